@@ -1,0 +1,18 @@
+namespace RiskCbf.Ros;
+
+/// <summary>
+/// Bad input: a file, an argument or a value that the user can correct. The message names the place and the cause and
+/// is shown as it stands. A program that ends on one exits with <see cref="ExitCode"/>.
+/// </summary>
+internal sealed class InputException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    public const int ExitCode = 2;
+
+    /// <summary>Quotes a user's text for a message: short, and without characters that a terminal would obey.</summary>
+    public static string Quote(string text)
+    {
+        const int Longest = 80;
+        var shown = text.Take(Longest).Select(c => char.IsControl(c) ? $"\\x{(int)c:x2}" : c.ToString());
+        return $"'{string.Concat(shown)}{(text.Length > Longest ? "..." : "")}'";
+    }
+}

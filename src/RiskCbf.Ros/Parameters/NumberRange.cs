@@ -1,0 +1,35 @@
+namespace RiskCbf.Ros.Parameters;
+
+/// <summary>The numbers that a parameter, or each element of it, may be. No range holds NaN.</summary>
+internal sealed record NumberRange(double Min, double Max, bool IncludesMin, bool IncludesMax)
+{
+    public static NumberRange Finite { get; } = Open(double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>For bounds, where <c>.inf</c> means that there is none.</summary>
+    public static NumberRange WithInfinities { get; } = Closed(double.NegativeInfinity, double.PositiveInfinity);
+
+    public static NumberRange Positive { get; } = Open(0, double.PositiveInfinity);
+
+    public static NumberRange NonNegative { get; } = AtLeast(0);
+
+    public static NumberRange Closed(double min, double max) => new(min, max, true, true);
+
+    public static NumberRange Open(double min, double max) => new(min, max, false, false);
+
+    public static NumberRange AtLeast(double min) => new(min, double.PositiveInfinity, true, false);
+
+    public bool Contains(double value) =>
+        (IncludesMin ? value >= Min : value > Min) && (IncludesMax ? value <= Max : value < Max);
+
+    /// <summary>In words that follow "must be", such as "at least 0 and below 1".</summary>
+    public override string ToString()
+    {
+        string?[] bounds =
+        [
+            double.IsFinite(Min) ? $"{(IncludesMin ? "at least" : "above")} {Min}" : null,
+            double.IsFinite(Max) ? $"{(IncludesMax ? "at most" : "below")} {Max}" : null,
+            (double.IsFinite(Min) || IncludesMin) && (double.IsFinite(Max) || IncludesMax) ? null : "finite",
+        ];
+        return string.Join(" and ", bounds.OfType<string>().DefaultIfEmpty("a number or ±.inf"));
+    }
+}

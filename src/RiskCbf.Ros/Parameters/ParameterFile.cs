@@ -1,0 +1,149 @@
+using System.Text;
+
+namespace RiskCbf.Ros.Parameters;
+
+/// <summary>One <c>ros__parameters</c> block, or one <c>-p</c> rule.</summary>
+internal sealed record ParameterSection(NodePattern Nodes, ParameterOrigin Origin, List<ParameterOverride> Values);
+
+/// <summary>Reads a ROS parameter file into its sections, and notes each form that stock rcl would refuse.</summary>
+internal sealed class ParameterFile
+{
+    public const int MaxBytes = 2 << 20;
+    public const int MaxParameters = 10_000;
+    public const int MaxNameLength = 256;
+
+    private const string Marker = "ros__parameters";
+
+    private readonly string path;
+    private readonly int layer;
+    private int count;
+
+    /// <param name="path">The file's name, for messages.</param>
+    /// <param name="bytes">Its content.</param>
+    /// <param name="layer">Its place among the sources.</param>
+    public ParameterFile(string path, byte[] bytes, int layer)
+    {
+        (this.path, this.layer) = (path, layer);
+        if (bytes.Length > MaxBytes)
+        {
+            throw At(0).Error($"larger than {MaxBytes >> 20} MiB, which is the limit for a parameter file");
+        }
+
+        var encoding = InputFile.EncodingOf(bytes);
+        if (encoding != Encoding.UTF8)
+        {
+            Refusals.Add(At(0).Locate($"the file is in {encoding.WebName}; save it as UTF-8"));
+        }
+
+        string text = encoding.GetString(bytes).TrimStart('\uFEFF');
+        int binary = text.IndexOf('\0');
+        if (binary >= 0)
+        {
+            // The YAML parser would take this for the end of the text, and drop what follows without a word.
+            throw At(1 + text.AsSpan(0, binary).Count('\n')).Error("holds a zero byte, so it is not a YAML text");
+        }
+
+        foreach (var root in YamlTree.Parse(text, At, line => Refusals.Add(At(line).Locate("an alias; write it out"))))
+        {
+            if (root is not YamlScalar { Value.Text: "" })
+            {
+                ReadNodes(root, "", root.Line);
+            }
+        }
+    }
+
+    public List<ParameterSection> Sections { get; } = [];
+
+    /// <summary>Each form that we accept and stock nodes do not, with its place and what to write instead.</summary>
+    public List<string> Refusals { get; } = [];
+
+    public static ParameterFile Load(string path, int layer)
+    {
+        using var stream = InputFile.Open(path);
+        return new ParameterFile(path, InputFile.ReadAtMost(stream, MaxBytes + 1), layer);
+    }
+
+    /// <summary>Why stock nodes would refuse this value, or null if they would not.</summary>
+    public static string? RefusalOf(ParameterOverride entry)
+    {
+        var types = entry.Value.Items.Select(item => item.RclType).ToHashSet();
+        string? cause = entry.Value switch
+        {
+            { RowLength: not null } => "is a list of rows; write it flat, row by row",
+            { Items: [] } => "is an empty list, which has no type; leave it out",
+            _ when types.Count == 1 => null,
+            _ when types.SetEquals([ParameterType.Integer, ParameterType.Double]) =>
+                "mixes whole and decimal numbers; give each a decimal point",
+            _ => "mixes names with what reads as numbers or booleans (such as y, n or on); put each in quotes",
+        };
+        return cause is null ? null : entry.Origin.Locate($"'{entry.Name}' {cause}");
+    }
+
+    private ParameterOrigin At(int line) => new(path, line, layer);
+
+    private void ReadNodes(YamlItem item, string node, int line)
+    {
+        if (item is not YamlMap { Entries: [_, ..] } map)
+        {
+            string misspelt = node.Split('/').FirstOrDefault(key => Spelling.Resembles(key, Marker)) is { } key
+                ? $", not {InputException.Quote(key)}"
+                : "";
+            throw At(line).Error($"parameters go under a node's name and then '{Marker}:' (two underscores){misspelt}");
+        }
+
+        foreach (var (key, value) in map.Entries)
+        {
+            if (key.Value.Text != Marker)
+            {
+                ReadNodes(value, Join(node, '/', key), key.Line);
+                continue;
+            }
+
+            var nodes = NodePattern.TryParse(node) ?? throw At(line).Error(node == ""
+                ? $"'{Marker}' needs a node's name above it, or '/**' for every node"
+                : $"{InputException.Quote(node)} is not a node's name: use letters, digits and '_' between slashes");
+            if (value is not YamlMap { Entries: [_, ..] } parameters)
+            {
+                throw At(key.Line).Error($"'{Marker}' needs lines of 'name: value' indented under it");
+            }
+
+            Sections.Add(new ParameterSection(nodes, At(line), []));
+            ReadParameters(parameters, "");
+        }
+    }
+
+    private void ReadParameters(YamlMap map, string group)
+    {
+        foreach (var (key, value) in map.Entries)
+        {
+            string name = Join(group, '.', key);
+            if (value is YamlMap { Entries: [_, ..] } inner)
+            {
+                ReadParameters(inner, name);
+                continue;
+            }
+
+            var origin = At(key.Line);
+            if (++count > MaxParameters)
+            {
+                throw origin.Error($"more than {MaxParameters:N0} parameters, which is the limit for a file");
+            }
+
+            var entry = new ParameterOverride(name, WrittenValue.From(value, name, origin), origin);
+            Sections[^1].Values.Add(entry);
+            if (RefusalOf(entry) is { } refusal)
+            {
+                Refusals.Add(refusal);
+            }
+        }
+    }
+
+    private string Join(string outer, char separator, YamlScalar key)
+    {
+        string name = outer == "" ? key.Value.Text : $"{outer}{separator}{key.Value.Text}";
+        return key.Value.Text != "" && name.Length <= MaxNameLength && !name.Any(char.IsControl)
+            ? name
+            : throw At(key.Line).Error(
+                $"{InputException.Quote(name)} is not a name of 1 to {MaxNameLength} printable characters");
+    }
+}

@@ -1,0 +1,173 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace RiskCbf.Ros.Parameters;
+
+/// <summary>A parameter that a configuration has, and the value in force. That is null while it is unset.</summary>
+internal sealed record ParameterSetting(Parameter Declaration, object? Value);
+
+/// <summary>
+/// Reads a node's configuration. Which parameters exist depends on the values of others, so a parameter exists by being
+/// asked for, and <see cref="Finish"/> refuses whatever was given and never asked for.
+/// </summary>
+/// <remarks>Every method reports bad input as an <see cref="InputException"/> with the file and the line.</remarks>
+internal sealed class ParameterReader
+{
+    private readonly ParameterOverrides overrides;
+    private readonly OrderedDictionary<string, ParameterSetting> settings = [];
+
+    public ParameterReader(ParameterOverrides overrides) =>
+        this.overrides = overrides.Missed is [var missed, ..] ? throw new InputException(missed.Message) : overrides;
+
+    /// <summary>Every parameter asked for so far, in order.</summary>
+    public IReadOnlyCollection<ParameterSetting> Settings => settings.Values;
+
+    /// <summary>The value given, or else the default. With neither, the parameter is reported as missing.</summary>
+    public T Get<T>(Parameter<T> parameter)
+        where T : notnull =>
+        TryGet(parameter, out var value) ? value : throw Error(parameter, $"is required. {parameter.Description}");
+
+    /// <summary>For an optional parameter whose default follows from other parameters.</summary>
+    public T Get<T>(Parameter<T> parameter, T fallback)
+        where T : notnull => TryGet(parameter, out var value) ? value : fallback;
+
+    /// <summary>The value given, or else the default. False with neither.</summary>
+    public bool TryGet<T>(Parameter<T> parameter, [MaybeNullWhen(false)] out T value)
+        where T : notnull
+    {
+        object? found = overrides.Find(parameter.Name) is { } written
+            ? ParameterConversion.Convert(parameter, written)
+            : parameter.DefaultValue;
+        settings[parameter.Name] = new ParameterSetting(parameter, found);
+
+        // The caller may change its array, which must change neither the default nor what the node reports.
+        value = found is null ? default : (T)(found is Array array ? array.Clone() : found);
+        return found is not null;
+    }
+
+    /// <summary>A list that must have <paramref name="length"/> numbers.</summary>
+    /// <param name="parameter">The declaration.</param>
+    /// <param name="length">The length needed.</param>
+    /// <param name="each">What each number stands for, such as "state", for the message.</param>
+    public double[] GetVector(Parameter<double[]> parameter, int length, string each) =>
+        Get(parameter) is var values && values.Length == length
+            ? values
+            : throw Error(parameter, $"has {values.Length} values, but needs {length}: one for each {each}");
+
+    /// <summary>A matrix, flat and row by row, however it was written. Null allows any number of rows from 1.</summary>
+    public double[] GetMatrix(Parameter<double[]> parameter, int? rows, int columns)
+    {
+        double[] values = Get(parameter);
+        if (RowLength(parameter) is { } written && written != columns)
+        {
+            throw Error(parameter, $"has rows of {written} values, but needs rows of {columns}");
+        }
+
+        return values.Length == (long)(rows ?? Math.Max(1, values.Length / Math.Max(1, columns))) * columns
+            ? values
+            : throw Error(parameter, $"has {values.Length} values, but needs " + (rows is null
+                ? $"one or more rows of {columns}"
+                : $"{(long)rows * columns}: a {rows} by {columns} matrix, row by row"));
+    }
+
+    /// <summary>The length of a matrix's rows, if the user wrote it as a list of rows.</summary>
+    public int? RowLength(Parameter<double[]> parameter) =>
+        overrides.Find(parameter.Name) is { } written ? ParameterConversion.Unwrap(parameter, written).RowLength : null;
+
+    /// <summary>Whether the user gave a value. Asking also makes the key a known one, even if it is not read.</summary>
+    public bool IsSet(Parameter parameter)
+    {
+        settings.TryAdd(parameter.Name, new ParameterSetting(parameter, null));
+        return overrides.Find(parameter.Name) is not null;
+    }
+
+    /// <summary>
+    /// Of two ways to say one thing, the one that the later source sets, or null if neither is set. One source may not
+    /// set both. The other stays known, but out of force and out of a dump.
+    /// </summary>
+    public Parameter<T>? Later<T>(Parameter<T> first, Parameter<T> second)
+        where T : notnull
+    {
+        int firstLayer = IsSet(first) ? OriginOf(first)!.Layer : -1;
+        int secondLayer = IsSet(second) ? OriginOf(second)!.Layer : -1;
+        return firstLayer != secondLayer ? (firstLayer > secondLayer ? first : second)
+            : firstLayer < 0 ? null
+            : throw Error(second, $"and '{first.Name}' are both set here; keep one of them");
+    }
+
+    /// <summary>What follows a prefix such as <c>model.constants.</c> in the names given. Read each of them.</summary>
+    public IReadOnlyList<string> NamesUnder(string prefix) =>
+    [
+        .. overrides.Values
+            .Where(value => value.Name.StartsWith(prefix, StringComparison.Ordinal))
+            .Select(value => value.Name[prefix.Length..]),
+    ];
+
+    /// <summary>Where the value was written, or null if it was not.</summary>
+    public ParameterOrigin? OriginOf(Parameter parameter) => overrides.Find(parameter.Name)?.Origin;
+
+    /// <summary>An error to throw, which reads "file:line: 'name' cause".</summary>
+    public InputException Error(Parameter parameter, string cause) => Error(parameter.Name, cause);
+
+    /// <summary>
+    /// An error to throw about a parameter, or about a group such as a safe set. When it is about something missing and
+    /// a misspelt key is the likely reason, it reports that key instead.
+    /// </summary>
+    public InputException Error(string name, string cause)
+    {
+        var given = overrides.Find(name);
+        if (given is null && FindMisspelling() is { } misspelling)
+        {
+            return misspelling;
+        }
+
+        given ??= overrides.Values.FirstOrDefault(value => value.Name.StartsWith(name + ".", StringComparison.Ordinal));
+        return (given?.Origin ?? new ParameterOrigin(overrides.Files, 0, 0)).Error($"'{name}' {cause}");
+    }
+
+    /// <summary>Refuses unknown keys. Call it once everything has been read.</summary>
+    /// <returns>A warning for each key that is ignored because it seems to be another node's.</returns>
+    /// <remarks>
+    /// A key under a wildcard may be another node's if its file also has sections for single nodes, or sets nothing of
+    /// this node's. Even then it is refused if it resembles one of this node's names.
+    /// </remarks>
+    public IReadOnlyList<string> Finish()
+    {
+        var ownLayers = overrides.Values
+            .Where(value => settings.ContainsKey(value.Name) && !UnknownKeys.IsStandard(value.Name))
+            .Select(value => value.Origin.Layer)
+            .ToHashSet();
+        List<string> warnings = [];
+        foreach (var key in Unclaimed())
+        {
+            bool shared = key.Audience == Audience.SeveralNodes
+                || (key.Audience == Audience.AnyNode && !ownLayers.Contains(key.Origin.Layer));
+            if (!shared || settings.Keys.Any(name => UnknownKeys.Resembles(key.Name, name)))
+            {
+                throw UnknownKeys.Error(key, settings.Keys);
+            }
+
+            warnings.Add(key.Origin.Locate($"ignoring {InputException.Quote(key.Name)}, taken to be another node's"));
+        }
+
+        return warnings;
+    }
+
+    private IEnumerable<ParameterOverride> Unclaimed() =>
+        overrides.Values.Where(value => !settings.ContainsKey(value.Name) && !UnknownKeys.IsStandard(value.Name));
+
+    // Reading has not ended, so an unclaimed key may yet be real: wall_b.type is no slip for wall_a.type if a list of
+    // names has both.
+    private InputException? FindMisspelling()
+    {
+        var groups = settings.Values.SelectMany(setting => setting.Value as string[] ?? []).ToHashSet();
+        var slips =
+            from name in settings.Keys.Reverse()
+            where overrides.Find(name) is null
+            from key in Unclaimed()
+            let keyGroup = key.Name.Split('.')[0]
+            where UnknownKeys.IsSlipFor(key.Name, name)
+                && (keyGroup == name.Split('.')[0] || !groups.Contains(keyGroup))
+            select UnknownKeys.Error(key, [name]);
+        return slips.FirstOrDefault();
+    }
+}
