@@ -102,7 +102,8 @@ internal ref struct CdrReader
         }
     }
 
-    private int ReadCount(int leastElementSize, int bound)
+    /// <summary>Reads the length of a sequence, which must fit in what is left of the payload.</summary>
+    public int ReadCount(int leastElementSize, int bound = int.MaxValue)
     {
         var count = Read<uint>();
         _failed |= count > bound || (long)count * leastElementSize > _body.Length - _position;

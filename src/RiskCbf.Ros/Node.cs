@@ -1,0 +1,182 @@
+using Microsoft.Extensions.Logging;
+using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Execution;
+using RiskCbf.Ros.Logging;
+using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Transports;
+
+namespace RiskCbf.Ros;
+
+/// <summary>A ROS 2 node.</summary>
+/// <remarks>
+/// Callbacks run on one of two threads. The control thread is whichever loops on <see cref="SpinOnce"/>. The
+/// background thread serves the rest, one callback at a time, so that none of it holds up a command. The message
+/// given to a callback is reused: copy what is needed later. Names may be relative or private, and are remapped.
+/// </remarks>
+internal sealed class Node : IDisposable
+{
+    // As deep as rclcpp's parameter services, since tools send their requests in bursts.
+    private static readonly Qos ServiceQos = Qos.Reliable(1000);
+
+    private readonly RosLogger _logger;
+    private readonly ITransport _transport;
+    private readonly Executor _control;
+    private readonly BackgroundExecutor _background;
+    private readonly ClockStepWatch _clockWatch;
+    private readonly Lock _disposal = new();
+    private volatile Subscription? _clockSubscription;
+    private volatile bool _stopRequested;
+    private bool _disposed;
+
+    /// <exception cref="InputException">The environment holds a bad setting.</exception>
+    /// <exception cref="TransportException">The middleware is missing, or it failed.</exception>
+    public Node(RosArguments arguments, NodeOptions? options = null)
+    {
+        options ??= new();
+        Arguments = arguments;
+        Clock = new RosClock(options.Time, SubscribeToClock);
+        _logger = new RosLogger(arguments, Clock, options.Console);
+        try
+        {
+            _transport = options.OpenTransport(new(arguments, options.Environment, _logger));
+            _control = new Executor(_transport.CreateWaitSet());
+            _background = new BackgroundExecutor(_transport.CreateWaitSet(), Clock, _logger);
+            _clockWatch = new ClockStepWatch(options.Time, Wake);
+            _logger.StartRosout(this);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The node's names and parameters.</summary>
+    public RosArguments Arguments { get; }
+
+    public RosClock Clock { get; }
+
+    /// <summary>Never blocks, but allocates: on the control thread, log changes and not steps.</summary>
+    public ILogger Logger => _logger;
+
+    /// <summary>Which transport and middleware the node is on.</summary>
+    public string Transport => _transport.Description;
+
+    /// <summary>Whether the control loop should end. Publishers still work, for a last message.</summary>
+    public bool StopRequested => _stopRequested;
+
+    /// <param name="qos">Reliable with a depth of 10 by default.</param>
+    public Publisher<T> CreatePublisher<T>(string topic, Qos? qos = null)
+        where T : IMessage<T>
+    {
+        topic = Arguments.ResolveTopic(topic);
+        return new(topic, _transport.CreatePublisher(topic, T.RosType, qos ?? Qos.Reliable(10)));
+    }
+
+    /// <summary>Subscribes with a callback on the control thread.</summary>
+    /// <param name="qos">By default best effort, which hears every publisher, and the newest message alone.</param>
+    public Subscription CreateSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
+        where T : IMessage<T>, new()
+    {
+        var subscription = Subscribe(topic, callback, qos);
+        _control.Add(subscription);
+        return subscription;
+    }
+
+    /// <summary>Subscribes with a callback on the background thread.</summary>
+    /// <inheritdoc cref="CreateSubscription" path="/param"/>
+    public Subscription CreateBackgroundSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
+        where T : IMessage<T>, new()
+    {
+        var subscription = Subscribe(topic, callback, qos);
+        _background.Add(subscription);
+        return subscription;
+    }
+
+    /// <summary>Serves on the background thread. The handler fills a response that starts out empty.</summary>
+    public void CreateService<TRequest, TResponse>(string name, Action<TRequest, TResponse> handler)
+        where TRequest : IMessage<TRequest>, new()
+        where TResponse : IMessage<TResponse>, new()
+    {
+        name = Arguments.ResolveService(name);
+        var responder = _transport.CreateService(name, TRequest.RosType, TResponse.RosType, ServiceQos);
+        _background.Add(new Service<TRequest, TResponse>(name, responder, handler, _logger));
+    }
+
+    /// <summary>Calls back on the background thread, once in each period of the monotonic clock.</summary>
+    public void CreateBackgroundTimer(TimeSpan period, Action callback) => _background.AddTimer(period, callback);
+
+    /// <summary>
+    /// Waits for messages, a <see cref="Wake"/> or the timeout, then runs the callbacks of the subscriptions that
+    /// have messages, in the order they were created. It may return early, and allocates nothing.
+    /// </summary>
+    /// <param name="timeout">Real time. With zero or less, only what has already arrived is handled.</param>
+    /// <exception cref="TransportException">The middleware failed.</exception>
+    public void SpinOnce(TimeSpan timeout)
+    {
+        var ready = _control.Wait(timeout);
+
+        // Time moves first, so that a message is never judged by a clock older than itself.
+        var clock = _clockSubscription;
+        clock?.Dispatch();
+        Clock.DetectJump();
+        foreach (var member in ready)
+        {
+            if (member != clock)
+            {
+                member.Dispatch();
+            }
+        }
+    }
+
+    /// <summary>Ends the current or next wait of <see cref="SpinOnce"/>. Safe from any thread, at any time.</summary>
+    public void Wake()
+    {
+        lock (_disposal)
+        {
+            if (!_disposed)
+            {
+                _control.Wake();
+            }
+        }
+    }
+
+    /// <summary>Sets <see cref="StopRequested"/> and wakes the control thread. Safe from any thread.</summary>
+    public void RequestStop()
+    {
+        _stopRequested = true;
+        Wake();
+    }
+
+    /// <summary>Leaves the graph. The control loop must have ended.</summary>
+    public void Dispose()
+    {
+        lock (_disposal)
+        {
+            if (_disposed)
+            {
+                return;
+            }
+
+            _disposed = true;
+        }
+
+        // Some of these are null if the constructor failed.
+        _clockWatch?.Dispose();
+        _background?.Dispose();
+        _logger.StopRosout();
+        _transport?.Dispose();
+        _logger.Dispose();
+    }
+
+    private Subscription Subscribe<T>(string topic, Action<T> callback, Qos? qos)
+        where T : IMessage<T>, new()
+    {
+        var message = new T();
+        topic = Arguments.ResolveTopic(topic);
+        return new(topic, T.RosType, qos ?? Qos.BestEffort(1), _transport, message, () => callback(message));
+    }
+
+    private void SubscribeToClock() => _control.Add(_clockSubscription =
+        Subscribe<ClockMessage>("/clock", message => Clock.SetSimulated(message.Clock.Nanoseconds), qos: null));
+}

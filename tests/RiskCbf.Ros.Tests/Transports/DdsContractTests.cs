@@ -1,0 +1,5 @@
+using RiskCbf.Testing;
+
+namespace RiskCbf.Ros.Tests.Transports;
+
+public sealed class DdsContractTests() : MiddlewareContract(new TestGraph("dds"));
