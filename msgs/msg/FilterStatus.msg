@@ -23,8 +23,11 @@ string barrier
 float64 h
 float64 margin
 
-# By how much the command misses the condition, in the units of h. Zero unless the status is RELAXED.
+# By how much the command misses that barrier's condition. Zero for UNCHANGED and CORRECTED.
 float64 violation
+
+# The least h(x) of all barriers. The state is in the safe set while this is not negative.
+float64 min_h
 
 # An upper bound on the probability of being outside the safe set after this step.
 float64 exit_probability

@@ -1,0 +1,141 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf.Barriers;
+
+/// <summary>One barrier in one filter: the user's h, the condition that keeps it, and their values in this step.</summary>
+internal sealed class Barrier
+{
+    // A condition counts as met when it is missed by less than this share of the sizes of its terms.
+    private const double Rounding = 1e-12;
+
+    private static readonly double[] Shares = [0.1, 0.5, 0.9];
+
+    private readonly Disturbance disturbance;
+    private readonly double[]? stateCovariance;
+    private readonly double[] gradient;
+    private readonly double[] scratch;
+    private readonly double shrinkShare;
+    private readonly double meanSag;
+    private readonly double scaleAtBoundary;
+    private double floor;
+    private double sizeNow;
+    private double risk;
+
+    public Barrier(BarrierDefinition definition, SetContext context, string set, double[]? stateCovariance)
+    {
+        (Name, Function, Set) = (definition.Name, definition.Function, set);
+        (Alpha, Epsilon, disturbance) = (context.Alpha, context.Epsilon, context.Disturbance);
+        (BarrierFunction reached, LookaheadSteps) = Lookahead.Reach(definition, context, set);
+        Condition = (LookaheadSteps == 0 ? definition.Condition : null) ?? Condition.For(reached, disturbance, Epsilon);
+        this.stateCovariance = stateCovariance;
+        (gradient, scratch) = (new double[disturbance.Dimension], new double[disturbance.Dimension]);
+        scaleAtBoundary = LookaheadSteps == 0 ? definition.SlopeAtBoundary : 0;
+
+        // Taking δ off h takes (1 − α)δ off its condition, and so on for each step of lookahead.
+        shrinkShare = Math.Pow(1 - Alpha, LookaheadSteps + 1);
+        meanSag = Dense.Dot(Function.Curvature, disturbance.Covariance) / 2;
+    }
+
+    public string Name { get; }
+
+    /// <summary>The name of the safe set that this barrier belongs to.</summary>
+    public string Set { get; }
+
+    public BarrierFunction Function { get; }
+
+    /// <summary>The condition on <see cref="Function"/>, or on what stands in for it after a lookahead.</summary>
+    public Condition Condition { get; }
+
+    public double Alpha { get; }
+
+    public double Epsilon { get; }
+
+    /// <summary>How many steps the input needs to reach h, less one.</summary>
+    public int LookaheadSteps { get; }
+
+    /// <summary>h(x)</summary>
+    public double Value { get; private set; }
+
+    /// <summary>By how much the uncertainty of the state shrinks the set here: <c>κ sqrt(∇h'C∇h)</c>.</summary>
+    public double Shrink { get; private set; }
+
+    /// <summary>Units of the condition for each unit of distance between states.</summary>
+    public double Scale { get; private set; }
+
+    /// <summary><c>R[−h(z + w)] + αh(x)</c> at the last evaluation. The condition is that it is not positive.</summary>
+    public double Excess => risk + floor;
+
+    /// <summary>The gradient of <see cref="Excess"/> in z.</summary>
+    public ReadOnlySpan<double> Gradient => gradient;
+
+    /// <summary>How much of <see cref="Excess"/> may be rounding.</summary>
+    public double Tolerance { get; private set; }
+
+    public bool IsMet => Excess <= Tolerance;
+
+    /// <summary>Evaluates every condition at an input. Returns false if one of them is not finite there.</summary>
+    public static bool EvaluateAll(Barrier[] barriers, Prediction prediction, ReadOnlySpan<double> input)
+    {
+        prediction.Apply(input);
+        bool finite = true;
+        foreach (Barrier barrier in barriers)
+        {
+            finite &= barrier.Evaluate(prediction);
+        }
+
+        return finite;
+    }
+
+    /// <summary>Works out what depends on the state alone. Returns false if h is not finite there.</summary>
+    public bool Prepare(Prediction prediction)
+    {
+        ReadOnlySpan<double> x = prediction.State;
+        Value = Function.Evaluate(x, scratch);
+        Shrink = stateCovariance is null ? 0
+            : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Dense.QuadraticForm(stateCovariance, scratch));
+        double kept = LookaheadSteps == 0 ? Value : Condition.Function.Evaluate(x, scratch);
+        floor = Alpha * kept + shrinkShare * Shrink;
+        Scale = Math.Max(Dense.Norm(scratch), scaleAtBoundary) is > 0 and < double.PositiveInfinity and var s ? s : 1;
+
+        // The last term lets a condition whose terms are all zero be met by a state within 1e-18 of the boundary.
+        sizeNow = Math.Abs(kept) + 1e-6 * Scale;
+        Condition.Prepare(prediction.Drift);
+        return double.IsFinite(Value + floor);
+    }
+
+    /// <summary>The room that the condition keeps for the disturbance, at the last evaluation.</summary>
+    public double Margin(Prediction prediction) =>
+        Condition is FaceCondition face ? face.Margin : risk + Condition.Function.Evaluate(prediction.Next, scratch);
+
+    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
+    public double ExitProbability(Prediction prediction)
+    {
+        double h = Function.Evaluate(prediction.Next, scratch), spread = disturbance.Spread(scratch);
+        double bound = LookaheadSteps == 0 && risk <= 0 ? Epsilon : 1;
+        if (meanSag <= 0 || !(h > 0))
+        {
+            return Math.Min(bound, meanSag <= 0 ? WorstCaseCvar.ChanceBelowZero(h, spread) : 1);
+        }
+
+        // To leave, the linear term must take a share of h (Cantelli), or the curvature the rest (Markov).
+        foreach (double share in Shares)
+        {
+            bound = Math.Min(bound, WorstCaseCvar.ChanceBelowZero(share * h, spread) + meanSag / ((1 - share) * h));
+        }
+
+        return bound;
+    }
+
+    private bool Evaluate(Prediction prediction)
+    {
+        risk = Condition.Risk(prediction.Next, gradient);
+        double size = sizeNow + Math.Abs(risk);
+        for (int i = 0; i < gradient.Length; i++)
+        {
+            size += Math.Abs(gradient[i]) * prediction.Sizes[i];
+        }
+
+        Tolerance = Rounding * size;
+        return double.IsFinite(size);
+    }
+}

@@ -1,0 +1,26 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf.Barriers;
+
+/// <summary><c>h(x) = normal · x + offset</c></summary>
+internal sealed class Face(double[] normal, double offset) : BarrierFunction
+{
+    public double[] Normal { get; } = normal;
+
+    public double Offset { get; } = offset;
+
+    public override double[] Curvature => [];
+
+    public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        Normal.CopyTo(gradient);
+        return Dense.Dot(Normal, x) + Offset;
+    }
+
+    public override ReadOnlySpan<double> Hessian() => [];
+
+    public override IEnumerable<double[]> Directions() => [Normal];
+
+    public override Quadric AsQuadric() =>
+        new(new double[Normal.Length * Normal.Length], Normal, Offset, new double[Normal.Length]);
+}

@@ -1,0 +1,39 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf.Barriers;
+
+/// <summary>
+/// <c>h(x) = ½ d'Hd + slope · d + height</c> with <c>d = x − center</c>. Measuring from a centre keeps the digits
+/// of a small obstacle that lies far from the origin.
+/// </summary>
+internal sealed class Quadric(double[] hessian, double[] slope, double height, double[] center) : BarrierFunction
+{
+    public double[] Slope { get; } = slope;
+
+    public double Height { get; } = height;
+
+    public double[] Center { get; } = center;
+
+    public override double[] Curvature => field ??= Symmetric.Map(hessian, Center.Length, value => Math.Max(-value, 0));
+
+    public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
+    {
+        Span<double> d = stackalloc double[x.Length];
+        x.CopyTo(d);
+        Dense.AddScaled(d, -1, Center);
+        Dense.Multiply(hessian, d, gradient);
+        double value = Dense.Dot(gradient, d) / 2 + Dense.Dot(Slope, d) + Height;
+        Dense.AddScaled(gradient, 1, Slope);
+        return value;
+    }
+
+    public override ReadOnlySpan<double> Hessian() => hessian;
+
+    public override IEnumerable<double[]> Directions() => [Slope, .. hessian.Chunk(Center.Length)];
+
+    public override Quadric AsQuadric() => this;
+
+    /// <summary>The same function as a <see cref="Face"/> if it is affine, and otherwise itself.</summary>
+    public BarrierFunction Simplest() =>
+        Dense.IsZero(hessian) ? new Face(Slope, Height - Dense.Dot(Slope, Center)) : this;
+}

@@ -1,0 +1,65 @@
+using RiskCbf.Solvers;
+
+namespace RiskCbf;
+
+/// <summary>Everything that defines a filter. Whatever bears on safety is required.</summary>
+public sealed record FilterOptions
+{
+    /// <summary>The plant.</summary>
+    public required Model Model { get; init; }
+
+    /// <summary>The model's error in one step.</summary>
+    public required Disturbance Disturbance { get; init; }
+
+    /// <summary>How that error is weighed.</summary>
+    public required RiskMeasure Risk { get; init; }
+
+    /// <summary>The share of h that must be left after each step, from 0 to 1. Larger acts earlier.</summary>
+    public required double Alpha { get; init; }
+
+    /// <summary>The sets to stay in, all at once.</summary>
+    public required IReadOnlyList<SafeSet> SafeSets { get; init; }
+
+    /// <summary>The least value of each input. The limits are never relaxed.</summary>
+    public IReadOnlyList<double>? InputMin { get; init; }
+
+    /// <summary>The greatest value of each input. The limits are never relaxed.</summary>
+    public IReadOnlyList<double>? InputMax { get; init; }
+
+    /// <summary>The filter minimises <c>Σ weight · (u − nominal)²</c>. All weights are 1 by default.</summary>
+    public IReadOnlyList<double>? InputWeights { get; init; }
+
+    /// <summary>The standard deviation of the estimate of each state. It shrinks the sets.</summary>
+    public IReadOnlyList<double>? StateStdDev { get; init; }
+
+    /// <summary>What to do when no input meets the condition.</summary>
+    public InfeasibilityPolicy Infeasible { get; init; } = InfeasibilityPolicy.LeastViolation;
+
+    /// <summary>Checks what does not belong to one set.</summary>
+    internal void Validate()
+    {
+        Require.Alpha(Alpha, "alpha");
+        Disturbance.RequireDimension(Model.StateCount);
+        Require.That(SafeSets.Count > 0, "safe_sets", "is empty, so there is nothing to keep safe");
+        string? repeated = SafeSets.CountBy(set => set.Name).FirstOrDefault(name => name.Value > 1).Key;
+        Require.That(repeated is null, "safe_sets", $"names '{repeated}' twice");
+    }
+
+    internal InputRange Range()
+    {
+        var range = new InputRange(
+            PerInput(InputMin, double.NegativeInfinity, "input.min"),
+            PerInput(InputMax, double.PositiveInfinity, "input.max"));
+        Require.Ordered(range.Min, range.Max, "input");
+        return range;
+    }
+
+    internal double[] Weights() =>
+        Require.Each(PerInput(InputWeights, 1, "input.weights"), "input.weights", Require.Positive);
+
+    internal double[]? StateCovariance() => StateStdDev is null ? null : Disturbance.DiagonalCovariance(
+        Require.Length([.. StateStdDev], Model.StateCount, "state.stddev", Model.OneForEachState), "state.stddev");
+
+    private double[] PerInput(IReadOnlyList<double>? values, double otherwise, string setting) => Require.Length(
+        [.. values ?? Enumerable.Repeat(otherwise, Model.InputCount)], Model.InputCount, setting, Model.OneForEachInput);
+}

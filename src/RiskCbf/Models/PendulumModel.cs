@@ -1,0 +1,28 @@
+namespace RiskCbf;
+
+/// <summary>
+/// The inverted pendulum of Kishida's paper: <c>θ⁺ = θ + ω dt</c> and <c>ω⁺ = ω + (sin θ + u) dt</c>, with θ
+/// measured from upright.
+/// </summary>
+public sealed class PendulumModel : Model
+{
+    private readonly double dt;
+
+    /// <summary>Describes the pendulum.</summary>
+    /// <param name="dt">The length of a step, in seconds.</param>
+    public PendulumModel(double dt)
+        : base(["theta", "omega"], ["torque"])
+    {
+        this.dt = Require.Positive(dt, "dt");
+        Structure = new ModelStructure([1, dt, double.NaN, double.NaN], [0, dt], [0, 0]);
+    }
+
+    internal override ModelStructure Structure { get; }
+
+    internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
+    {
+        drift[0] = x[0] + x[1] * dt;
+        drift[1] = x[1] + Math.Sin(x[0]) * dt;
+        Structure.B.CopyTo(gain);
+    }
+}

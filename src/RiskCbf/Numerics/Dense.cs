@@ -1,0 +1,131 @@
+namespace RiskCbf.Numerics;
+
+/// <summary>Small dense kernels on memory that the caller owns. Matrices are flat, row by row.</summary>
+internal static class Dense
+{
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+
+    public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
+
+    /// <summary>y += factor · x</summary>
+    public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
+    {
+        for (int i = 0; i < y.Length; i++)
+        {
+            y[i] += factor * x[i];
+        }
+    }
+
+    /// <summary>y = A x</summary>
+    public static void Multiply(ReadOnlySpan<double> a, ReadOnlySpan<double> x, Span<double> y)
+    {
+        for (int i = 0; i < y.Length; i++)
+        {
+            y[i] = Dot(a.Slice(i * x.Length, x.Length), x);
+        }
+    }
+
+    /// <summary>y = A' x</summary>
+    public static void MultiplyTransposed(ReadOnlySpan<double> a, ReadOnlySpan<double> x, Span<double> y)
+    {
+        y.Clear();
+        for (int i = 0; i < x.Length; i++)
+        {
+            // The normal of a joint limit or of a box's face is nearly all zeros.
+            if (x[i] != 0)
+            {
+                AddScaled(y, x[i], a.Slice(i * y.Length, y.Length));
+            }
+        }
+    }
+
+    /// <summary>x' A x</summary>
+    public static double QuadraticForm(ReadOnlySpan<double> a, ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++)
+        {
+            if (x[i] != 0)
+            {
+                sum += x[i] * Dot(a.Slice(i * x.Length, x.Length), x);
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>A += factor · x x'</summary>
+    public static void AddOuter(Span<double> a, double factor, ReadOnlySpan<double> x)
+    {
+        for (int i = 0; i < x.Length; i++)
+        {
+            AddScaled(a.Slice(i * x.Length, x.Length), factor * x[i], x);
+        }
+    }
+
+    /// <summary>result += factor · B' A B, where B has <paramref name="columns"/> columns.</summary>
+    public static void AddCongruence(
+        Span<double> result, double factor, ReadOnlySpan<double> a, ReadOnlySpan<double> b, int columns)
+    {
+        int n = b.Length / columns;
+        Span<double> row = stackalloc double[columns];
+        for (int i = 0; i < n; i++)
+        {
+            MultiplyTransposed(b, a.Slice(i * n, n), row);
+            for (int j = 0; j < columns; j++)
+            {
+                AddScaled(result.Slice(j * columns, columns), factor * b[i * columns + j], row);
+            }
+        }
+    }
+
+    public static bool IsFinite(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (!double.IsFinite(value))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    public static bool IsZero(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (value != 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    public static double[] Scaled(double factor, double[] values) => [.. values.Select(value => factor * value)];
+
+    public static double[] Diagonal(ReadOnlySpan<double> diagonal)
+    {
+        var matrix = new double[diagonal.Length * diagonal.Length];
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            matrix[i * diagonal.Length + i] = diagonal[i];
+        }
+
+        return matrix;
+    }
+
+    public static double[] Identity(int n, double factor = 1) => Diagonal([.. Enumerable.Repeat(factor, n)]);
+}

@@ -1,0 +1,65 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf;
+
+/// <summary>What is known of the model's error in one step: its mean and its covariance, in the state's units.</summary>
+public sealed class Disturbance
+{
+    private readonly double[] covariance;
+    private readonly double[] mean;
+    private readonly string setting;
+
+    private Disturbance(double[] covariance, ReadOnlySpan<double> mean, string setting)
+    {
+        this.covariance = covariance;
+        this.setting = setting;
+        Dimension = (int)Math.Sqrt(covariance.Length);
+        this.mean = mean.IsEmpty ? new double[Dimension] : Require.Finite(mean, "disturbance.mean");
+        Factor = Symmetric.Factor(covariance, Dimension);
+    }
+
+    /// <summary>The mean.</summary>
+    public ReadOnlySpan<double> Mean => mean;
+
+    /// <summary>The covariance, row by row.</summary>
+    public ReadOnlySpan<double> Covariance => covariance;
+
+    internal int Dimension { get; }
+
+    /// <summary>S with Σ = S S', row by row.</summary>
+    internal double[] Factor { get; }
+
+    /// <summary>A disturbance with any covariance.</summary>
+    /// <param name="covariance">Symmetric and positive semidefinite, row by row. It may be singular or zero.</param>
+    /// <param name="mean">One value for each state; zero if left out.</param>
+    public static Disturbance FromCovariance(ReadOnlySpan<double> covariance, ReadOnlySpan<double> mean = default) =>
+        new(Require.Semidefinite(covariance, "disturbance.covariance"), mean, "disturbance.covariance");
+
+    /// <summary>A disturbance whose components are uncorrelated.</summary>
+    /// <param name="stddev">The standard deviation for each state.</param>
+    /// <param name="mean">One value for each state; zero if left out.</param>
+    public static Disturbance FromStdDev(ReadOnlySpan<double> stddev, ReadOnlySpan<double> mean = default) =>
+        new(DiagonalCovariance(stddev, "disturbance.stddev"), mean, "disturbance.stddev");
+
+    internal static double[] DiagonalCovariance(ReadOnlySpan<double> stddev, string setting)
+    {
+        Require.Dimension(stddev.Length, setting, "states");
+        double[] variances = [.. Require.Each(stddev, setting, Require.NotNegative).Select(s => s * s)];
+        Require.That(Dense.IsFinite(variances), setting, "is too large: its square overflows");
+        return Dense.Diagonal(variances);
+    }
+
+    /// <summary>The standard deviation of <c>direction · w</c>.</summary>
+    internal double Spread(ReadOnlySpan<double> direction) =>
+        Math.Sqrt(Math.Max(Dense.QuadraticForm(covariance, direction), 0));
+
+    /// <summary>The paper's w̄: the risk of each component by itself, about the mean.</summary>
+    internal double[] ComponentRisks(double epsilon) =>
+        [.. Dense.Identity(Dimension).Chunk(Dimension).Select(axis => WorstCaseCvar.Kappa(epsilon) * Spread(axis))];
+
+    internal void RequireDimension(int states)
+    {
+        Require.That(Dimension == states, setting, $"is for {Dimension} states, but the model has {states}");
+        Require.Length(mean, states, "disturbance.mean", "one for each state");
+    }
+}

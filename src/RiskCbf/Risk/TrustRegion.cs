@@ -1,0 +1,44 @@
+namespace RiskCbf;
+
+/// <summary>
+/// Minimises <c>m'Λm + 2b'm</c> over <c>‖m‖ ≤ radius</c>, for a diagonal Λ ⪰ 0. The minimiser is
+/// <c>m = −(Λ + ν)⁻¹ b</c>, with the smallest ν ≥ 0 that brings it inside the ball.
+/// </summary>
+internal static class TrustRegion
+{
+    private const int MaxIterations = 100;
+
+    /// <summary>Writes the minimiser and ν, and returns the minimum.</summary>
+    public static double Minimise(
+        ReadOnlySpan<double> lambda, ReadOnlySpan<double> b, double radius, Span<double> m, out double nu)
+    {
+        // 1/‖m(ν)‖ is concave and rises, so Newton's steps from a lower bound on ν rise to the root and never past it.
+        nu = 0;
+        for (int i = 0; i < b.Length; i++)
+        {
+            nu = Math.Max(nu, Math.Abs(b[i]) / radius - lambda[i]);
+        }
+
+        for (int iteration = 0; ; iteration++)
+        {
+            double lengthSquared = 0, slope = 0, value = 0;
+            for (int i = 0; i < b.Length; i++)
+            {
+                double inverse = b[i] == 0 ? 0 : 1 / (lambda[i] + nu);
+                m[i] = -b[i] * inverse;
+                lengthSquared += m[i] * m[i];
+                slope += m[i] * m[i] * inverse;
+                value += b[i] * m[i];
+            }
+
+            double excess = Math.Sqrt(lengthSquared) / radius - 1;
+            if (!(excess > 1e-15) || iteration == MaxIterations)
+            {
+                // This is the dual value, a lower bound for every ν: any error left in ν overstates the risk.
+                return nu == 0 ? value : value - nu * radius * radius;
+            }
+
+            nu += excess * lengthSquared / slope;
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using RiskCbf.Barriers;
+using RiskCbf.Numerics;
+
+namespace RiskCbf;
+
+/// <summary>The surface <c>(x − center)'E(x − center) = level</c>, whichever side of it is safe.</summary>
+internal sealed class EllipsoidGeometry
+{
+    private readonly string name;
+    private readonly double level;
+    private readonly double[] center;
+
+    public EllipsoidGeometry(string name, ReadOnlySpan<double> matrix, double level, ReadOnlySpan<double> center)
+    {
+        this.name = name;
+        Matrix = Require.Semidefinite(matrix, $"{name}.matrix");
+        Require.That(!Dense.IsZero(Matrix), $"{name}.matrix", "is zero, so it describes no surface");
+        this.level = Require.Positive(level, $"{name}.level");
+        this.center = Require.Finite(center, $"{name}.center");
+    }
+
+    public double[] Matrix { get; }
+
+    /// <summary>The least ‖∇h‖ on the surface, which is at the end of its longest finite axis.</summary>
+    public double SlopeAtBoundary
+    {
+        get
+        {
+            double[] values = Symmetric.Eigen(Matrix, (int)Math.Sqrt(Matrix.Length)).Values;
+            return 2 * Math.Sqrt(level * values.First(value => value > 1e-12 * values[^1]));
+        }
+    }
+
+    /// <summary>The h that is positive outside for a sign of 1, and inside for −1.</summary>
+    public Quadric Function(double sign, Model model)
+    {
+        int n = model.StateCount;
+        Require.Length(Matrix, n * n, $"{name}.matrix", $"{n} rows of {n}, {model.OneForEachState}");
+        double[] at = center.Length == 0 ? new double[n] : Require.Length(center, n, $"{name}.center", model.OneForEachState);
+        return new Quadric(Dense.Scaled(2 * sign, Matrix), new double[n], -sign * level, at);
+    }
+}

@@ -1,0 +1,56 @@
+using RiskCbf.Barriers;
+using RiskCbf.Expressions;
+using RiskCbf.Numerics;
+
+namespace RiskCbf;
+
+/// <summary>Where an <see cref="ExpressionSet"/> expands h to bound the risk. Both are sound.</summary>
+public enum ExpansionPoint
+{
+    /// <summary>At the mean of the next state.</summary>
+    Mean,
+
+    /// <summary>At the worst-case CVaR of each component of the next state, as in Kishida's paper.</summary>
+    Cvar,
+}
+
+/// <summary>The states with <c>h(x) ≥ 0</c>, for an h written as a formula.</summary>
+public sealed class ExpressionSet : SafeSet
+{
+    private readonly string h;
+    private readonly double curvature;
+
+    /// <summary>Describes the set.</summary>
+    /// <param name="name">The set's name.</param>
+    /// <param name="h">A formula in the model's states and constants.</param>
+    /// <param name="curvature">A σ ≥ 0 with <c>∇²h ⪰ −σI</c> everywhere. The guarantee rests on it.</param>
+    public ExpressionSet(string name, string h, double curvature)
+        : base(name)
+    {
+        ArgumentNullException.ThrowIfNull(h);
+        this.h = h;
+        this.curvature = Require.NotNegative(curvature, Setting("curvature"));
+    }
+
+    /// <summary>Where h is expanded.</summary>
+    public ExpansionPoint ExpandAt { get; init; }
+
+    internal override IEnumerable<BarrierDefinition> Define(SetContext context)
+    {
+        Model model = context.Model;
+        Term term = new Parser(model.StateNames, model.Constants).Parse(h, Setting("h"));
+        Require.That(Calculus.Degree(term, 0, model.StateCount) > 0, Setting("h"), "does not depend on any state");
+        var function = new ExpressionFunction(term, model.StateCount, curvature, Setting("h"));
+
+        // Only a quadratic's curvature can be checked here once and for all.
+        Quadric? quadric = function.AsQuadric();
+        double needed = quadric is null ? 0 : Symmetric.Eigen(quadric.Curvature, model.StateCount).Values[^1];
+        Require.That(curvature >= needed * (1 - 1e-9), Setting("curvature"),
+            $"is {curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it needs {needed:G9}");
+
+        double[]? shift = ExpandAt == ExpansionPoint.Cvar ? context.Disturbance.ComponentRisks(context.Epsilon) : null;
+        var condition = new CurvedCondition(
+            function, function.Curvature, Shape.General, context.Disturbance, context.Epsilon, shift);
+        return [new(Name, function, condition)];
+    }
+}

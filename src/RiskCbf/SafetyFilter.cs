@@ -1,0 +1,145 @@
+using RiskCbf.Barriers;
+using RiskCbf.Numerics;
+using RiskCbf.Solvers;
+
+namespace RiskCbf;
+
+/// <summary>
+/// Changes a command as little as possible so that <c>R[−h(x⁺)] ≤ −αh(x)</c> for every barrier h, where R is the
+/// worst-case CVaR. Then <c>h(x⁺) ≥ αh(x)</c> with probability at least 1 − ε, in this step and for each barrier,
+/// under every disturbance with the given mean and covariance.
+/// </summary>
+/// <remarks>
+/// A step allocates nothing, and its result depends on its arguments alone. An instance is for one thread at a time.
+/// </remarks>
+public sealed class SafetyFilter
+{
+    private readonly Barrier[] barriers;
+    private readonly Prediction prediction;
+    private readonly InputSearch search;
+    private readonly double[] input;
+
+    /// <summary>Checks the options and does all the work that does not depend on the state.</summary>
+    /// <param name="options">The model, the disturbance, the sets and the limits.</param>
+    /// <exception cref="FilterConfigurationException">A setting is wrong, or a set cannot be enforced.</exception>
+    public SafetyFilter(FilterOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        options.Validate();
+        Options = options;
+        Range = options.Range();
+        double[]? stateCovariance = options.StateCovariance();
+        barriers = [.. options.SafeSets.SelectMany(set =>
+        {
+            SetContext context = set.ContextIn(options);
+            return set.Define(context).Select(barrier => new Barrier(barrier, context, set.Name, stateCovariance));
+        }).Take(Require.MaxBarriers + 1)];
+        Require.That(barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+        prediction = new Prediction(options.Model, options.Disturbance);
+        search = new InputSearch(barriers, prediction, options.Weights(), options.Infeasible.Rho);
+        input = new double[options.Model.InputCount];
+    }
+
+    /// <summary>The options that the filter was built from.</summary>
+    public FilterOptions Options { get; }
+
+    internal InputRange Range { get; }
+
+    /// <summary>The barriers, with their values at the last step's command.</summary>
+    internal IReadOnlyList<Barrier> Barriers => barriers;
+
+    /// <summary>Filters one command.</summary>
+    /// <param name="state">The plant's state now.</param>
+    /// <param name="nominal">The command that the controller wants.</param>
+    /// <param name="command">
+    /// Receives a finite command within the limits, unless the status is <see cref="StepStatus.Fallback"/>.
+    /// It may be the same memory as <paramref name="nominal"/>.
+    /// </param>
+    /// <exception cref="ArgumentException">A length does not match the model.</exception>
+    public FilterResult Step(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> command) =>
+        Step(state, nominal, Range, command);
+
+    /// <summary>Filters one command within limits that hold for this step alone.</summary>
+    internal FilterResult Step(
+        ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, InputRange range, Span<double> command)
+    {
+        Options.Model.RequireLengths(state.Length, nominal.Length);
+        Options.Model.RequireLengths(state.Length, command.Length);
+        if (!Dense.IsFinite(state) || !Dense.IsFinite(nominal))
+        {
+            return FilterResult.Fallback("the state or the nominal command is not finite");
+        }
+
+        if (!Prepare(state))
+        {
+            return FilterResult.Fallback("the model or a barrier is not finite at this state");
+        }
+
+        range.Clamp(nominal, input);
+        if (MeetsCondition())
+        {
+            return nominal.SequenceEqual(input)
+                ? Report(StepStatus.Unchanged, "", command)
+                : Report(StepStatus.Corrected, "the nominal command is outside the input limits", command);
+        }
+
+        SolverStatus status = search.Solve(nominal, range, input);
+        return status == SolverStatus.IterationLimit ? FilterResult.Fallback("the solver ran out of iterations")
+            : status != SolverStatus.Solved ? FilterResult.Fallback("the solver met numbers that it cannot resolve")
+            : MeetsCondition() ? Report(StepStatus.Corrected, "", command)
+            : Report(StepStatus.Relaxed, Options.Infeasible.Rho is null
+                ? "no input within the limits was found that meets the condition"
+                : "the penalty policy gave up part of the condition", command);
+    }
+
+    private bool Prepare(ReadOnlySpan<double> state)
+    {
+        bool finite = prediction.StartAt(state);
+        foreach (Barrier barrier in barriers)
+        {
+            finite &= barrier.Prepare(prediction);
+        }
+
+        return finite;
+    }
+
+    /// <summary>Checks the input against the conditions themselves, and not against the solver's model of them.</summary>
+    private bool MeetsCondition()
+    {
+        bool met = Barrier.EvaluateAll(barriers, prediction, input);
+        foreach (Barrier barrier in barriers)
+        {
+            met &= barrier.IsMet;
+        }
+
+        return met;
+    }
+
+    private FilterResult Report(StepStatus status, string reason, Span<double> command)
+    {
+        Barrier tightest = barriers[0];
+        double minH = double.PositiveInfinity, exitProbability = 0;
+        foreach (Barrier barrier in barriers)
+        {
+            bool tighter = barrier.IsMet == tightest.IsMet
+                ? barrier.Excess / barrier.Scale > tightest.Excess / tightest.Scale
+                : !barrier.IsMet;
+            tightest = tighter ? barrier : tightest;
+            minH = Math.Min(minH, barrier.Value);
+            exitProbability += barrier.ExitProbability(prediction);
+        }
+
+        input.CopyTo(command);
+        return new FilterResult
+        {
+            Status = status,
+            Reason = reason,
+            Barrier = tightest.Name,
+            H = tightest.Value,
+            Margin = tightest.Margin(prediction),
+            Violation = status == StepStatus.Relaxed ? tightest.Excess : 0,
+            MinH = minH,
+            ExitProbability = Math.Min(exitProbability, 1),
+        };
+    }
+}

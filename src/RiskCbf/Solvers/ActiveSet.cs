@@ -1,0 +1,134 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf.Solvers;
+
+/// <summary>
+/// The rows that hold with equality, as unit normals N = QR, with their bounds and multipliers.
+/// Working with Q and R, and never with N'N, keeps nearly parallel rows apart.
+/// </summary>
+internal sealed class ActiveSet(int dimension)
+{
+    private readonly double[] q = new double[dimension * dimension];
+    private readonly double[] r = new double[dimension * dimension];
+    private readonly double[] normals = new double[dimension * dimension];
+    private readonly double[] bounds = new double[dimension];
+    private readonly double[] multipliers = new double[dimension];
+    private readonly double[] scratch = new double[dimension];
+    private readonly int[] rows = new int[dimension];
+
+    public int Count { get; private set; }
+
+    public ReadOnlySpan<int> Rows => rows.AsSpan(0, Count);
+
+    public Span<double> Multipliers => multipliers.AsSpan(0, Count);
+
+    public void Clear() => Count = 0;
+
+    /// <summary>Splits a unit normal as <c>N · combination + rest</c>, and returns the length of the rest.</summary>
+    public double Split(ReadOnlySpan<double> normal, Span<double> combination, Span<double> rest)
+    {
+        normal.CopyTo(rest);
+        if (Count == 0)
+        {
+            return 1;
+        }
+
+        // Gram-Schmidt loses orthogonality when most of the normal cancels; a second pass restores it.
+        Span<double> column = scratch.AsSpan(0, Count);
+        column.Clear();
+        double length = 0;
+        for (int pass = 0; pass < 2 && length < 0.5; pass++)
+        {
+            for (int k = 0; k < Count; k++)
+            {
+                double along = Dense.Dot(Row(q, k), rest);
+                column[k] += along;
+                Dense.AddScaled(rest, -along, Row(q, k));
+            }
+
+            length = Dense.Norm(rest);
+        }
+
+        column.CopyTo(combination);
+        for (int k = Count - 1; k >= 0; k--)
+        {
+            combination[k] /= r[k * dimension + k];
+            Dense.AddScaled(combination[..k], -combination[k], Row(r, k));
+        }
+
+        return Count == dimension ? 0 : length;
+    }
+
+    /// <summary>Adds the normal that was last given to <see cref="Split"/>, with what that returned.</summary>
+    public void Add(
+        int row, ReadOnlySpan<double> normal, double bound, double multiplier, ReadOnlySpan<double> rest, double length)
+    {
+        int k = Count++;
+        (rows[k], bounds[k], multipliers[k]) = (row, bound, multiplier);
+        scratch[k] = length;
+        for (int j = 0; j < dimension; j++)
+        {
+            normals[k * dimension + j] = normal[j];
+            q[k * dimension + j] = rest[j] / length;
+            r[k * dimension + j] = scratch[j];
+        }
+    }
+
+    public void RemoveAt(int position)
+    {
+        Count--;
+        for (int k = position; k < Count; k++)
+        {
+            (rows[k], bounds[k], multipliers[k]) = (rows[k + 1], bounds[k + 1], multipliers[k + 1]);
+            Row(normals, k + 1).CopyTo(Row(normals, k));
+            Row(r, k + 1).CopyTo(Row(r, k));
+        }
+
+        // Each later column of R now has one element below its diagonal. Givens rotations take them out.
+        for (int k = position; k < Count; k++)
+        {
+            double top = r[k * dimension + k], below = r[k * dimension + k + 1];
+            double length = Math.Sqrt(top * top + below * below), cos = top / length, sin = below / length;
+            for (int column = k; column < Count; column++)
+            {
+                Rotate(ref r[column * dimension + k], ref r[column * dimension + k + 1], cos, sin);
+            }
+
+            for (int j = 0; j < dimension; j++)
+            {
+                Rotate(ref q[k * dimension + j], ref q[(k + 1) * dimension + j], cos, sin);
+            }
+        }
+    }
+
+    /// <summary>Moves a point by the least amount that puts it on every active row.</summary>
+    public void Restore(Span<double> point)
+    {
+        Span<double> residuals = scratch.AsSpan(0, Count);
+        for (int k = 0; k < Count; k++)
+        {
+            residuals[k] = Dense.Dot(Row(normals, k), point) - bounds[k];
+        }
+
+        SolveTransposed(residuals);
+        for (int k = 0; k < Count; k++)
+        {
+            Dense.AddScaled(point, -residuals[k], Row(q, k));
+        }
+    }
+
+    /// <summary>Replaces v by the solution of <c>R'y = v</c>.</summary>
+    public void SolveTransposed(Span<double> v)
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            v[k] = (v[k] - Dense.Dot(v[..k], Row(r, k))) / r[k * dimension + k];
+        }
+    }
+
+    private static void Rotate(ref double x, ref double y, double cos, double sin) =>
+        (x, y) = (cos * x + sin * y, cos * y - sin * x);
+
+    // Q, R and N are stored column after column.
+    private Span<double> Row(double[] matrix, int k) => matrix.AsSpan(k * dimension, dimension);
+}

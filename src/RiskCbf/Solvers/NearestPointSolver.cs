@@ -1,0 +1,166 @@
+using RiskCbf.Numerics;
+
+namespace RiskCbf.Solvers;
+
+/// <summary>
+/// Minimises <c>½‖u − target‖²</c> subject to <c>Au ≤ b</c>, by Goldfarb and Idnani's dual active-set method.
+/// It starts at the target and takes in the most violated row, letting go of any row whose multiplier reaches zero
+/// on the way. A safety filter has few active rows, so few steps are needed however many rows there are.
+/// </summary>
+internal sealed class NearestPointSolver(Rows rows)
+{
+    // Rows closer than this angle to the span of others are taken to lie in it. Two opposite faces are antiparallel
+    // only to rounding, and the "feasible" point where they would cross, 1e15 away, is no command.
+    private const double LeastAngle = 1e-12;
+
+    private readonly RowScanner scanner = new(rows.Capacity);
+    private readonly ActiveSet active = new(rows.Dimension);
+    private readonly double[] normal = new double[rows.Dimension];
+    private readonly double[] rest = new double[rows.Dimension];
+    private readonly double[] combination = new double[rows.Dimension];
+    private int conflictingRow;
+    private int stepsLeft;
+
+    /// <summary>The most changes of the active set in one solve.</summary>
+    public int MaxSteps { get; init; } = 100 + 30 * rows.Dimension;
+
+    /// <summary>
+    /// After <see cref="SolverStatus.Infeasible"/>: <c>−y'b</c> for the y of <see cref="Certificate"/>. It is positive.
+    /// </summary>
+    public double Conflict { get; private set; }
+
+    /// <summary>Writes the nearest point, which means something only if the status is Solved.</summary>
+    public SolverStatus Solve(ReadOnlySpan<double> target, Span<double> point)
+    {
+        target.CopyTo(point);
+        active.Clear();
+        stepsLeft = MaxSteps;
+        if (!scanner.Load(rows))
+        {
+            return SolverStatus.NumericalFailure;
+        }
+
+        for (int row = scanner.Worst(rows, point); row >= 0; row = scanner.Worst(rows, point))
+        {
+            SolverStatus status = Enforce(row, point);
+            if (status != SolverStatus.Solved)
+            {
+                return status;
+            }
+        }
+
+        return Dense.IsFinite(point) ? SolverStatus.Solved : SolverStatus.NumericalFailure;
+    }
+
+    /// <summary>After a solution: each row's Lagrange multiplier.</summary>
+    public void Multipliers(Span<double> multipliers) => Scatter(active.Multipliers, 1, multipliers);
+
+    /// <summary>After <see cref="SolverStatus.Infeasible"/>: y ≥ 0 with <c>y'A = 0</c> and <c>y'b &lt; 0</c>.</summary>
+    public void Certificate(Span<double> y)
+    {
+        Scatter(combination, -1, y);
+        y[conflictingRow] = scanner.InverseNorm(conflictingRow);
+    }
+
+    /// <summary>After a solution: how fast <c>λ's</c> falls as the bounds become <c>b + ts</c>.</summary>
+    public double Stiffness(ReadOnlySpan<double> s)
+    {
+        Span<double> scaled = rest.AsSpan(0, active.Count);
+        for (int k = 0; k < active.Count; k++)
+        {
+            scaled[k] = s[active.Rows[k]] * scanner.InverseNorm(active.Rows[k]);
+        }
+
+        active.SolveTransposed(scaled);
+        return Dense.Dot(scaled, scaled);
+    }
+
+    private SolverStatus Enforce(int row, Span<double> point)
+    {
+        double inverseNorm = scanner.InverseNorm(row), bound = rows.Bounds[row] * inverseNorm, multiplier = 0;
+        rows.CopyRow(row, normal);
+        foreach (ref double value in normal.AsSpan())
+        {
+            value *= inverseNorm;
+        }
+
+        conflictingRow = row;
+        scanner.Skip(row);
+        if (Dense.IsZero(normal))
+        {
+            combination.AsSpan().Clear();
+            Conflict = -bound;
+            return SolverStatus.Infeasible;
+        }
+
+        while (stepsLeft-- > 0)
+        {
+            double length = active.Split(normal, combination, rest);
+            double leverage = 1 + RowScanner.Size(combination.AsSpan(0, active.Count));
+            double size = RowScanner.Size(point), excess = Dense.Dot(normal, point) - bound;
+            bool dependent = length <= LeastAngle * leverage;
+            if (dependent && multiplier == 0 && excess <= RowScanner.Tolerance * leverage * size)
+            {
+                // The active rows already imply this one, and the excess is their rounding.
+                return SolverStatus.Solved;
+            }
+
+            double step = dependent ? double.PositiveInfinity : Math.Max(excess, 0) / (length * length);
+            int leaving = FirstToLeave(LeastAngle * leverage, ref step);
+            if (!double.IsFinite(step))
+            {
+                Conflict = excess;
+                return dependent ? SolverStatus.Infeasible : SolverStatus.NumericalFailure;
+            }
+
+            multiplier += step;
+            Dense.AddScaled(active.Multipliers, -step, combination);
+            Dense.AddScaled(point, dependent ? 0 : -step, rest);
+            if (leaving < 0)
+            {
+                active.Add(row, normal, bound, multiplier, rest, length);
+                Polish(point, size);
+                return SolverStatus.Solved;
+            }
+
+            scanner.Watch(active.Rows[leaving]);
+            active.RemoveAt(leaving);
+        }
+
+        return SolverStatus.IterationLimit;
+    }
+
+    /// <summary>Shortens the step to where an active multiplier first reaches zero, and returns which one.</summary>
+    private int FirstToLeave(double noise, ref double step)
+    {
+        int leaving = -1;
+        for (int k = 0; k < active.Count; k++)
+        {
+            if (combination[k] > noise && active.Multipliers[k] < step * combination[k])
+            {
+                (leaving, step) = (k, Math.Max(active.Multipliers[k], 0) / combination[k]);
+            }
+        }
+
+        return leaving;
+    }
+
+    /// <summary>A step from far away leaves that place's rounding in the point. Each pass regains 15 digits.</summary>
+    private void Polish(Span<double> point, double sizeBefore)
+    {
+        for (double size = RowScanner.Size(point); size < sizeBefore / 8; size = RowScanner.Size(point))
+        {
+            active.Restore(point);
+            sizeBefore = size;
+        }
+    }
+
+    private void Scatter(ReadOnlySpan<double> perActiveRow, double sign, Span<double> perRow)
+    {
+        perRow[..rows.Count].Clear();
+        for (int k = 0; k < active.Count; k++)
+        {
+            perRow[active.Rows[k]] = Math.Max(sign * perActiveRow[k], 0) * scanner.InverseNorm(active.Rows[k]);
+        }
+    }
+}
