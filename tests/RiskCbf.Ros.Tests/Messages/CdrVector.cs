@@ -11,7 +11,7 @@ internal sealed record CdrVector(string Name, string Type, JsonElement Fields, b
 {
     /// <summary>Every generated class, by its ROS name.</summary>
     public static Dictionary<string, Type> Classes { get; } = typeof(IMessage).Assembly.GetTypes()
-        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IMessage)))
+        .Where(type => type.IsClass && type.GetInterface(typeof(IMessage<>).Name) is not null)
         .ToDictionary(type => RosTypeOf(type).Name);
 
     public static Dictionary<string, CdrVector> All { get; } = JsonDocument
