@@ -212,9 +212,8 @@ EXPORT int rcbf_open(
         check(rcl_init_options_set_domain_id(&node->options, domain));
         check(rcl_init(argc, argv, &node->options, &node->context));
 
-        // Names come already remapped, and C# publishes the log itself.
+        // C# publishes the log itself.
         rcl_node_options_t options = rcl_node_get_default_options();
-        options.use_global_arguments = false;
         options.enable_rosout = false;
         check(rcl_node_init(&node->handle, name, space, &node->context, &options));
         *result = node.release();
