@@ -29,6 +29,15 @@ internal abstract record Parameter(string Name, string Description)
     public string Constraint =>
         Choices.Count > 0 ? $"one of {string.Join(", ", Choices)}" : Range == NumberRange.Finite ? "" : $"{Range}";
 
+    public static ParameterType TypeOf(Type type) =>
+        type == typeof(bool) ? ParameterType.Bool
+        : type == typeof(long) ? ParameterType.Integer
+        : type == typeof(double) ? ParameterType.Double
+        : type == typeof(string) ? ParameterType.String
+        : type == typeof(double[]) ? ParameterType.DoubleArray
+        : type == typeof(string[]) ? ParameterType.StringArray
+        : throw new NotSupportedException($"A parameter cannot be a {type.Name}.");
+
     /// <summary>The declarations in a type's static fields, in the order written.</summary>
     public static IEnumerable<Parameter> DeclaredIn(
         [DynamicallyAccessedMembers(
@@ -56,14 +65,7 @@ internal abstract record Parameter(string Name, string Description)
 internal sealed record Parameter<T>(string Name, string Description) : Parameter(Name, Description)
     where T : notnull
 {
-    public override ParameterType Type { get; } =
-        typeof(T) == typeof(bool) ? ParameterType.Bool
-        : typeof(T) == typeof(long) ? ParameterType.Integer
-        : typeof(T) == typeof(double) ? ParameterType.Double
-        : typeof(T) == typeof(string) ? ParameterType.String
-        : typeof(T) == typeof(double[]) ? ParameterType.DoubleArray
-        : typeof(T) == typeof(string[]) ? ParameterType.StringArray
-        : throw new NotSupportedException($"A parameter cannot be a {typeof(T).Name}.");
+    public override ParameterType Type { get; } = TypeOf(typeof(T));
 
     public T? Default
     {

@@ -132,8 +132,10 @@ internal sealed class ParameterReader
     /// </remarks>
     public IReadOnlyList<string> Finish()
     {
+        Get(StandardParameters.UseSimTime);
+        Get(StandardParameters.ReadOnly);
         var ownLayers = overrides.Values
-            .Where(value => settings.ContainsKey(value.Name) && !UnknownKeys.IsStandard(value.Name))
+            .Where(value => settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name))
             .Select(value => value.Origin.Layer)
             .ToHashSet();
         List<string> warnings = [];
@@ -152,8 +154,8 @@ internal sealed class ParameterReader
         return warnings;
     }
 
-    private IEnumerable<ParameterOverride> Unclaimed() =>
-        overrides.Values.Where(value => !settings.ContainsKey(value.Name) && !UnknownKeys.IsStandard(value.Name));
+    private IEnumerable<ParameterOverride> Unclaimed() => overrides.Values
+        .Where(value => !settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name));
 
     // Reading has not ended, so an unclaimed key may yet be real: wall_b.type is no slip for wall_a.type if a list of
     // names has both.

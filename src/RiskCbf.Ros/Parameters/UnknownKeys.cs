@@ -3,11 +3,6 @@ namespace RiskCbf.Ros.Parameters;
 /// <summary>Judges the keys that no declaration has claimed.</summary>
 internal static class UnknownKeys
 {
-    /// <summary>Whether ROS's own tools add this key to any node's parameters.</summary>
-    public static bool IsStandard(string name) =>
-        name is "use_sim_time" or "start_type_description_service"
-        || name.StartsWith("qos_overrides.", StringComparison.Ordinal);
-
     /// <summary>Whether the key is the name with a slip in one of its parts.</summary>
     public static bool IsSlipFor(string key, string name) =>
         key.Split('.') is var typed && name.Split('.') is var meant && typed.Length == meant.Length
