@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Transports;
 
 namespace RiskCbf.Ros;
 
@@ -29,7 +30,7 @@ internal sealed class Lifecycle
     ];
 
     private readonly Node _node;
-    private readonly Publisher<TransitionEvent> _events;
+    private readonly Publisher<TransitionEvent>? _events;
     private volatile LifecycleState _state;
 
     /// <param name="startActive">False leaves the node unconfigured, for a lifecycle manager to bring up.</param>
@@ -37,7 +38,16 @@ internal sealed class Lifecycle
     {
         _node = node;
         _state = startActive ? Active : Unconfigured;
-        _events = node.CreatePublisher<TransitionEvent>("~/transition_event");
+        try
+        {
+            _events = node.CreatePublisher<TransitionEvent>("~/transition_event");
+        }
+        catch (TransportException error)
+        {
+            // Lyrical changed this message, and a node can do without it.
+            node.Logger.LogWarning("Lifecycle events are not published. {Reason}", error.Message);
+        }
+
         node.CreateService<ChangeStateRequest, ChangeStateResponse>(
             "~/change_state", (request, response) => response.Success = TryChange(request.Transition));
         node.CreateService<GetStateRequest, GetStateResponse>(
@@ -90,7 +100,7 @@ internal sealed class Lifecycle
         message.Transition.CopyFrom(step.Transition);
         message.StartState.CopyFrom(step.StartState);
         message.GoalState.CopyFrom(step.GoalState);
-        _events.Publish(message);
+        _events?.Publish(message);
     }
 
     /// <summary>The way from one primary state to another, in two steps.</summary>

@@ -11,6 +11,7 @@
 #include <rmw/serialized_message.h>
 
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -196,13 +197,25 @@ struct WaitSet : Entity {
 };
 
 // Raised with any change to these functions or structures, here and in Shim.cs.
-EXPORT int rcbf_interface_version() { return 1; }
+EXPORT int rcbf_interface_version() { return 2; }
 
 EXPORT const char *rcbf_distribution() { return RISK_CBF_DISTRIBUTION; }
 
 EXPORT const char *rcbf_middleware() { return rmw_get_implementation_identifier(); }
 
 EXPORT const char *rcbf_error() { return last_error.c_str(); }
+
+// Gives 1 and the 32 bytes of a type's RIHS01 hash, or 0 if it has none, as in Humble.
+EXPORT int rcbf_type_hash([[maybe_unused]] const rosidl_message_type_support_t *type, [[maybe_unused]] uint8_t *bytes) {
+#ifdef ROSIDL_TYPE_HASH_SIZE
+    const rosidl_type_hash_t *hash = type->get_type_hash_func ? type->get_type_hash_func(type) : nullptr;
+    if (hash != nullptr && hash->version == 1) {
+        std::memcpy(bytes, hash->value, 32);
+        return 1;
+    }
+#endif
+    return 0;
+}
 
 EXPORT int rcbf_open(
     const char *name, const char *space, uint32_t domain, int argc, const char *const *argv, Node **result) {

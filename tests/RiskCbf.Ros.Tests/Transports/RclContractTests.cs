@@ -2,7 +2,10 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
+using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Tests.Messages;
 using RiskCbf.Ros.Transports;
+using RiskCbf.Ros.Transports.Rcl;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Ros.Tests.Transports;
@@ -11,6 +14,18 @@ namespace RiskCbf.Ros.Tests.Transports;
 [Trait("Category", "rcl")]
 public sealed class RclContractTests() : MiddlewareContract(SourcedGraph())
 {
+    [Fact]
+    public void Every_type_has_type_support_and_the_definition_that_ROS_has() => Assert.All(
+        CdrVector.Classes.Values, type => Assert.NotEqual(0, TypeSupport.OfMessage(CdrVector.RosTypeOf(type))));
+
+    [Fact]
+    public void A_type_that_ROS_defines_differently_is_refused()
+    {
+        Assert.SkipWhen(Graph.Environment["ROS_DISTRO"] == "humble", "Humble has no type hashes.");
+        var other = StringMessage.RosType with { Hash = Float64.RosType.Hash };
+        Assert.Contains("other fields", Assert.Throws<TransportException>(() => TypeSupport.OfMessage(other)).Message);
+    }
+
     private protected override string CallEcho(string service, string prefix, ulong depth)
     {
         string[] arguments =

@@ -9,7 +9,7 @@ internal static unsafe partial class Shim
     public const string FileName = "librisk_cbf_rcl.so";
 
     private const string Library = "risk_cbf_rcl";
-    private const int InterfaceVersion = 1;
+    private const int InterfaceVersion = 2;
     private const string Remedy = "Delete the package's build and install directories, and run colcon build again.";
 
     /// <summary>Comes before any other call. Refuses a library that was built against other headers.</summary>
@@ -48,6 +48,9 @@ internal static unsafe partial class Shim
 
     [LibraryImport(Library)]
     public static partial byte* rcbf_middleware();
+
+    [LibraryImport(Library)]
+    public static partial int rcbf_type_hash(nint type, Span<byte> hash);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int rcbf_open(string name, string space, uint domain, int argc, string[] argv, out nint node);

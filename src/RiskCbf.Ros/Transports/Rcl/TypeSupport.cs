@@ -8,7 +8,18 @@ internal static unsafe class TypeSupport
 {
     private const string Generator = "rosidl_typesupport_c";
 
-    public static nint OfMessage(MessageType type) => Handle(type.Name, "message");
+    /// <summary>Refuses a type that this ROS 2 defines differently, since our bytes would be misread as it.</summary>
+    public static nint OfMessage(MessageType type)
+    {
+        var handle = Handle(type.Name, "message");
+        Span<byte> hash = stackalloc byte[32];
+        if (Shim.rcbf_type_hash(handle, hash) > 0 && $"RIHS01_{Convert.ToHexStringLower(hash)}" != type.Hash)
+        {
+            throw new TransportException($"The sourced {type.Name} has other fields than this program was built for.");
+        }
+
+        return handle;
+    }
 
     public static nint OfService(MessageType request) => Handle(request.Name[..^"_Request".Length], "service");
 
