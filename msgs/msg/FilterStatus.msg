@@ -13,6 +13,9 @@ uint8 status
 # Why, in words. Empty when there is nothing to add to `status`.
 string reason
 
+# Whether the step answered no nominal command: it was a repeat or the fallback.
+bool unprompted
+
 # The command that the filter was given, and the one that it sent.
 float64[] nominal
 float64[] command

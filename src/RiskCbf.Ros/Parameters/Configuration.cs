@@ -46,6 +46,9 @@ internal sealed class Configuration<T>
 
     public bool IsReadOnly(Parameter parameter) => _frozen || !parameter.Live;
 
+    /// <summary>The same parameters built again, for when something else that the build reads has changed.</summary>
+    public Configuration<T> Rebuilt() => new(_overrides, _build);
+
     /// <summary>The configuration after the changes, or this same one if they change nothing.</summary>
     /// <param name="changes">Names with their new values. A null value unsets its parameter.</param>
     /// <exception cref="InputException">The changes are refused, all of them.</exception>

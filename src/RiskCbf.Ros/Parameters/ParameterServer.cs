@@ -54,6 +54,10 @@ internal sealed class ParameterServer<T>
     /// <summary>What <c>build</c> last made of accepted parameters. Reading it allocates nothing.</summary>
     public T Current => _configuration.Value;
 
+    /// <summary>Builds <see cref="Current"/> again from the same parameters. For the background thread.</summary>
+    /// <exception cref="InputException">The build refused, and nothing has changed.</exception>
+    public void Rebuild() => _configuration = _configuration.Rebuilt();
+
     private ParameterValue Get(string name) => ParameterMessages.FromValue(_configuration.ValueOf(name));
 
     private ParameterDescriptor Describe(string name) => _configuration.DeclarationOf(name) is { } parameter

@@ -16,4 +16,18 @@ internal sealed class InputRange(double[] min, double[] max)
             clamped[j] = Clamp(j, input[j]);
         }
     }
+
+    /// <summary>Whether every value is finite and within its limits.</summary>
+    public bool Contains(ReadOnlySpan<double> input)
+    {
+        for (int j = 0; j < input.Length; j++)
+        {
+            if (!double.IsFinite(input[j]) || input[j] < Min[j] || input[j] > Max[j])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

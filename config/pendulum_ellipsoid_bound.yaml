@@ -1,0 +1,52 @@
+# The paper's pendulum, kept inside an ellipse just as the paper does it.
+#
+#   scripts/demo config/pendulum_ellipsoid_bound.yaml
+#
+# Every parameter is explained in docs/parameters.md. "/**/" lets the nodes run in any namespace.
+
+/**/safety_filter:
+  ros__parameters:
+    # The plant. Its state is [theta, omega], the angle from upright and its rate. Its one input is a torque.
+    model:
+      type: pendulum
+    dt: 0.01
+
+    # How far the real next state may stray from the model's in one step. The matrix is written row by row.
+    disturbance:
+      covariance: [1.0e-6, 0.0,
+                   0.0, 9.0e-6]
+
+    # The state is safe where h >= 0. Each step must leave at least this share of h, so the filter acts before the edge.
+    alpha: 0.8
+
+    # A step may fall short of that with a probability of at most epsilon, whatever the shape of the disturbance.
+    risk:
+      epsilon: 0.3
+
+    # Each name in this list heads a group of parameters.
+    safe_sets: [oval]
+    oval:
+      # h = level - x' matrix x
+      type: ellipsoid
+      matrix: [6.0, -5.0,
+               -5.0, 6.0]
+      level: 1.0
+      # Stricter than "exact", so at times no torque can meet it.
+      condition: bound
+
+    # The paper then trades the violation against the change of the command, at the price rho.
+    infeasible:
+      policy: penalty
+      rho: 500.0
+
+    # Sent when the filter cannot vouch for any command: without a fresh state, and when it shuts down.
+    fallback:
+      command: [0.0]
+
+# The simulated plant. A real robot's file has no such section.
+/**/pendulum:
+  ros__parameters:
+    initial_state: [0.3, 0.2]
+    noise: gaussian
+    noise_stddev: [0.001, 0.003]
+    seed: 1

@@ -1,0 +1,45 @@
+# For comparison: the wedge under a standard barrier, which ignores the noise and so lets the pendulum out.
+#
+#   scripts/demo config/pendulum_polytope_standard.yaml
+#
+# Every parameter is explained in docs/parameters.md. "/**/" lets the nodes run in any namespace.
+
+/**/safety_filter:
+  ros__parameters:
+    # The plant. Its state is [theta, omega], the angle from upright and its rate. Its one input is a torque.
+    model:
+      type: pendulum
+    dt: 0.01
+
+    # How far the real next state may stray from the model's in one step. The matrix is written row by row.
+    disturbance:
+      covariance: [1.0e-6, 0.0,
+                   0.0, 9.0e-6]
+
+    # The state is safe where h >= 0. Each step must leave at least this share of h, so the filter acts before the edge.
+    alpha: 0.8
+
+    # Only the average step has to do that. No room is kept for the disturbance.
+    risk:
+      measure: expectation
+
+    # Each name in this list heads a group of parameters.
+    safe_sets: [wedge]
+    wedge:
+      # One face a row: 1.125 theta + omega + 0.075 >= 0, and 0.5 theta + omega + 0.1 >= 0.
+      type: polytope
+      normals: [1.125, 1.0,
+                0.5, 1.0]
+      offsets: [0.075, 0.1]
+
+    # Sent when the filter cannot vouch for any command: without a fresh state, and when it shuts down.
+    fallback:
+      command: [0.0]
+
+# The simulated plant. A real robot's file has no such section.
+/**/pendulum:
+  ros__parameters:
+    initial_state: [0.3, 0.2]
+    noise: gaussian
+    noise_stddev: [0.001, 0.003]
+    seed: 1

@@ -1,0 +1,88 @@
+using RiskCbf.Nodes.Setup;
+
+namespace RiskCbf.Nodes.Filter;
+
+/// <summary>
+/// One topic that the filter depends on: how fresh it is, and what is wrong with it. The control thread writes, and
+/// any thread may read.
+/// </summary>
+/// <param name="what">What the topic carries, such as "state".</param>
+/// <param name="timeout">How old its newest message may be, in nanoseconds.</param>
+/// <param name="maxClockSkew">How far a stamp may lie ahead.</param>
+/// <param name="ports">The clock.</param>
+internal sealed class InputChannel(string what, long timeout, long maxClockSkew, IPorts ports)
+{
+    private const long Never = long.MinValue;
+
+    private long newest = Never;
+    private long accepted;
+    private long rejected;
+    private volatile string? rejection;
+    private string? silence;
+
+    public string What => what;
+
+    /// <summary>The full name, which is known once the topic is subscribed to.</summary>
+    public string Topic { get; set; } = "";
+
+    public long Accepted => Volatile.Read(ref accepted);
+
+    public long Rejected => Volatile.Read(ref rejected);
+
+    /// <summary>Why the last message to be dropped was dropped.</summary>
+    public string? LastRejection { get; private set; }
+
+    /// <summary>The time of the newest good message: its stamp or its arrival, whichever is earlier.</summary>
+    public long Newest => Volatile.Read(ref newest);
+
+    /// <summary>The first time at which the newest message is too old.</summary>
+    public long Expiry => Newest == Never ? Never : Newest + timeout;
+
+    public double AgeInSeconds => Newest == Never ? double.NaN : (ports.Now - Newest) / 1e9;
+
+    /// <summary>Why the topic is not fresh, for use when it is not.</summary>
+    public string Complaint => rejection ?? (silence ??= $"no fresh {what} on {Topic} (timeout {timeout / 1e9} s)");
+
+    public bool IsFresh(long now) => now < Expiry;
+
+    /// <summary>Takes a message that is good in itself if its stamp is too. Zero stands for no stamp.</summary>
+    public bool TryAccept(long stamp)
+    {
+        long now = ports.Now, age = stamp == 0 ? 0 : now - stamp;
+        if (age >= timeout || -age > maxClockSkew)
+        {
+            Reject(StampProblem(age));
+            return false;
+        }
+
+        Volatile.Write(ref newest, now - Math.Max(age, 0));
+        Volatile.Write(ref accepted, accepted + 1);
+        rejection = null;
+        return true;
+    }
+
+    /// <summary>Counts a dropped message, which does not refresh the timeout.</summary>
+    /// <param name="problem">Words that follow "it", such as "holds NaN".</param>
+    public void Reject(string problem)
+    {
+        Volatile.Write(ref rejected, rejected + 1);
+        if (LastRejection?.EndsWith(problem, StringComparison.Ordinal) != true)
+        {
+            LastRejection = $"dropped a {what} on {Topic}: it {problem}";
+        }
+
+        rejection = LastRejection;
+    }
+
+    public void Forget() => Volatile.Write(ref newest, Never);
+
+    // The words hold no figure that changes from one message to the next, so that they are logged once.
+    private string StampProblem(long age) =>
+        Math.Abs(age) > Wiring.Nanoseconds(60) + timeout
+            ? age > 0
+                ? "is stamped long before this node's time; do use_sim_time and the sender's clock agree?"
+                : "is stamped long after this node's time; do use_sim_time and the sender's clock agree?"
+            : age > 0
+                ? "is stamped further back than its timeout; check the delay, the clocks and use_sim_time"
+                : "is stamped in the future by more than max_clock_skew; check the clocks and use_sim_time";
+}

@@ -1,0 +1,33 @@
+namespace RiskCbf.Nodes.Filter;
+
+/// <summary>Gives a filter a real node's topics and clock.</summary>
+internal sealed class NodePorts(Node node) : IPorts
+{
+    private readonly List<(Subscription Subscription, string? TypeParameter)> subscriptions = [];
+    private readonly List<Func<TimeSpan, bool>> flushes = [];
+
+    public long Now => node.Clock.Now;
+
+    public bool UsesSimTime => node.Clock.UseSimTime;
+
+    public IReadOnlyList<(Subscription Subscription, string? TypeParameter)> Subscriptions => subscriptions;
+
+    public string Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter = null)
+        where T : IMessage<T>, new()
+    {
+        Subscription subscription = node.CreateSubscription(topic, callback, qos);
+        subscriptions.Add((subscription, typeParameter));
+        return subscription.Topic;
+    }
+
+    public Action<T> Advertise<T>(string topic)
+        where T : IMessage<T>, new()
+    {
+        Publisher<T> publisher = node.CreatePublisher<T>(topic);
+        flushes.Add(publisher.WaitForAcknowledgement);
+        return publisher.Publish;
+    }
+
+    /// <summary>Waits, for at most the timeout on each topic, until what was published has arrived.</summary>
+    public void Flush(TimeSpan timeout) => flushes.ForEach(flush => flush(timeout));
+}

@@ -1,0 +1,58 @@
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.Setup;
+
+namespace RiskCbf.Nodes.Joints;
+
+/// <summary>What a position controller needs remembered: the last command, and the position at which to hold.</summary>
+internal sealed class PositionGuard(int joints) : Guard
+{
+    private readonly double[] last = new double[joints];
+    private readonly double[] held = new double[joints];
+    private long? lastTime;
+    private bool holding;
+
+    /// <summary>
+    /// Speed is measured from the last command. Measured from the joints, it would slow an arm that lags to a crawl,
+    /// and follow one that sags all the way down.
+    /// </summary>
+    public override FilterResult Step(
+        FilterSetup setup, long now, StateSample state, ReadOnlySpan<double> nominal, Span<double> command)
+    {
+        var filter = (PositionFilter)setup.Filter!;
+        return lastTime is { } time
+            ? filter.Step(state.Values, nominal, last, Math.Clamp((now - time) / 1e9, 0, 2 * setup.Dt), command)
+            : filter.Step(state.Values, nominal, command);
+    }
+
+    /// <summary>The position is taken once, when the stop begins. Taken again in each step, it would drift.</summary>
+    public override bool TryGetFallback(FilterSetup setup, StateSample? state, Span<double> command)
+    {
+        if (base.TryGetFallback(setup, state, command))
+        {
+            return true;
+        }
+
+        if (!holding && (state is not null || lastTime is not null))
+        {
+            // A stale state is somewhere that the arm has left, and the last command is where it is going.
+            (state?.Values ?? last).CopyTo(held, 0);
+            holding = true;
+        }
+
+        held.CopyTo(command);
+        return holding;
+    }
+
+    public override bool Release(FilterSetup setup, long now, ReadOnlySpan<double> command, bool stopping)
+    {
+        command.CopyTo(last);
+        (lastTime, holding) = (now, holding && stopping);
+
+        // If the filter had to move the held position, a later unfiltered stop must not take the arm back.
+        command.CopyTo(held);
+        return true;
+    }
+
+    /// <summary>After a simulation is reset the arm is somewhere else, and nothing is sent until its state says where.</summary>
+    public override void Forget() => (lastTime, holding) = (null, false);
+}

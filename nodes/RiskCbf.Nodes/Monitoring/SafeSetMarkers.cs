@@ -1,0 +1,58 @@
+using RiskCbf.Nodes.Setup;
+
+namespace RiskCbf.Nodes.Monitoring;
+
+/// <summary>Draws the safe set and the state for RViz, while someone listens. For the background thread.</summary>
+internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telemetry telemetry)
+{
+    public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
+
+    private readonly Publisher<MarkerArray> publisher = node.CreatePublisher<MarkerArray>("~/markers", Qos.Reliable(1));
+    private readonly MarkerArray message = new();
+    private (FilterSetup Setup, SafeRegion Region)? drawn;
+
+    public void Publish()
+    {
+        if (publisher.SubscriberCount == 0)
+        {
+            return;
+        }
+
+        FilterSetup setup = current();
+        drawn = drawn?.Setup == setup ? drawn : (setup, new SafeRegion(setup.Options));
+        double[]? state = telemetry.State();
+        double size = (setup.Markers.Window.Right - setup.Markers.Window.Left) / 200;
+        message.Markers.Clear();
+
+        Marker boundary = Begin(setup, "safe_set", Marker.LINE_LIST, size, (0.1f, 0.6f, 0.9f));
+        double[] through = state ?? new double[setup.Model.Model.StateCount];
+        foreach (var outline in drawn.Value.Region.Outlines(setup.Markers.Window, through, 64))
+        {
+            for (int i = 0; i < 2 * outline.Length; i++)
+            {
+                Point point = boundary.Points.Add();
+                (point.X, point.Y) = outline[(i + 1) / 2 % outline.Length];
+            }
+        }
+
+        Marker dot = Begin(setup, "state", Marker.SPHERE, 5 * size, telemetry.Status switch
+        {
+            StepStatus.Unchanged => (0.1f, 0.7f, 0.2f),
+            StepStatus.Corrected => (1f, 0.6f, 0f),
+            _ => (0.9f, 0.1f, 0.1f),
+        });
+        dot.Action = state is null ? Marker.DELETE : Marker.ADD;
+        (dot.Pose.Position.X, dot.Pose.Position.Y) = (through[0], through.ElementAtOrDefault(1));
+        publisher.Publish(message);
+    }
+
+    private Marker Begin(FilterSetup setup, string name, int type, double size, (float R, float G, float B) color)
+    {
+        Marker marker = message.Markers.Add();
+        (marker.Header.FrameId, marker.Header.Stamp.Nanoseconds) = (setup.Markers.Frame, node.Clock.Now);
+        (marker.Ns, marker.Type) = (name, type);
+        (marker.Scale.X, marker.Scale.Y, marker.Scale.Z) = (size, size, size);
+        (marker.Color.R, marker.Color.G, marker.Color.B, marker.Color.A) = (color.R, color.G, color.B, 1);
+        return marker;
+    }
+}

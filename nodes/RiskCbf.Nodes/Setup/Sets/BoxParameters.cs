@@ -1,0 +1,16 @@
+namespace RiskCbf.Nodes.Setup.Sets;
+
+internal static class BoxParameters
+{
+    public static readonly Parameter<double[]> Min = new("min", "The least value of each state, or -.inf for none.")
+    {
+        Range = NumberRange.WithInfinities,
+        Live = true,
+    };
+
+    public static readonly Parameter<double[]> Max =
+        Min with { Name = "max", Description = "The greatest value of each state, or .inf for none." };
+
+    public static SafeSet Read(SetRequest set) =>
+        new Box(set.Name, set.Vector(Min), set.Vector(Max)) { Alpha = set.Alpha, Epsilon = set.Epsilon };
+}

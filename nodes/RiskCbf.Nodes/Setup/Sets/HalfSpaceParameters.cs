@@ -1,0 +1,12 @@
+namespace RiskCbf.Nodes.Setup.Sets;
+
+internal static class HalfSpaceParameters
+{
+    public static readonly Parameter<double[]> Normal =
+        new("normal", "One value for each state. The set is normal · x + offset ≥ 0.") { Live = true };
+
+    public static readonly Parameter<double> Offset = new("offset", "The value of h at the origin.") { Live = true };
+
+    public static SafeSet Read(SetRequest set) =>
+        new HalfSpace(set.Name, set.Vector(Normal), set.Get(Offset)) { Alpha = set.Alpha, Epsilon = set.Epsilon };
+}

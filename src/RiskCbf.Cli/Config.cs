@@ -1,0 +1,49 @@
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Parameters;
+
+namespace RiskCbf.Cli;
+
+/// <summary>Layered parameter files, and the filter that the node would build from them.</summary>
+internal sealed class Config
+{
+    private readonly Configuration<FilterSetup> configuration;
+
+    public Config(string[] paths, ParameterSources sources, string node, Terminal terminal)
+    {
+        (Paths, Sources, Node) = (paths, sources, node);
+        configuration = new Configuration<FilterSetup>(sources.For(node), reader => FilterSetup.Read(reader));
+        Setup = configuration.Value;
+        foreach (string warning in configuration.Warnings)
+        {
+            terminal.Warn(warning);
+        }
+    }
+
+    public IReadOnlyList<string> Paths { get; }
+
+    public ParameterSources Sources { get; }
+
+    /// <summary>The filter's name, as the user gave it.</summary>
+    public string Node { get; }
+
+    public FilterSetup Setup { get; }
+
+    /// <summary>The filter, for a command that has no topic on which a URDF could come.</summary>
+    public IStepFilter Filter => Setup.Filter ?? throw new InputException(
+        $"{string.Join(", ", Paths)}: the joints' limits come from the topic robot_description, which only the node "
+        + "can hear. Add -p model.urdf_file:=FILE");
+
+    /// <summary>Each of the filter's parameters that has a value, as <c>ros2 param dump</c> would list them.</summary>
+    public IEnumerable<(string Name, object Value)> InForce() =>
+        configuration.Names.Select(name => (name, configuration.ValueOf(name)!));
+
+    /// <summary>Reads the section of another node, such as the simulated pendulum, from the same files.</summary>
+    public T Section<T>(string node, Func<ParameterReader, T> read)
+    {
+        // Loaded again, since the -p rules and whatever stands under a wildcard are the filter's.
+        ParameterOverrides all = ParameterSources.Load(Paths).For(node);
+        var own = new ParameterOverrides(all.Files, all.Values.Where(value => value.Audience == Audience.ThisNode), []);
+        return new Configuration<T>(own, read).Value;
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Parameters;
+
+namespace RiskCbf.Cli;
+
+/// <summary>The arguments by which every command names its parameter files, and a log after them if it takes one.</summary>
+internal sealed class ConfigArguments
+{
+    private readonly Argument<string[]> files;
+    private readonly bool withLog;
+
+    private readonly Option<string> node = new("--node")
+    {
+        Description = "The filter's name in the files, in full if they hold several, such as /robot1/safety_filter.",
+        DefaultValueFactory = _ => FilterSetup.NodeName,
+    };
+
+    private readonly Option<string[]> rules = new("--param", "-p")
+    {
+        Description = "Sets one parameter after the files.",
+        HelpName = "NAME:=VALUE",
+    };
+
+    public ConfigArguments(Command command, bool withLog = false)
+    {
+        this.withLog = withLog;
+        files = new(withLog ? "CONFIG... LOG" : "CONFIG")
+        {
+            Description = "Parameter files; a later one overrides an earlier one."
+                + (withLog ? " Last, a CSV file, a bag's folder, or an .mcap or .db3 file." : ""),
+            Arity = ArgumentArity.OneOrMore,
+        };
+        command.Add(files);
+        command.Add(node);
+        command.Add(rules);
+    }
+
+    public string Log(ParseResult parsed) => parsed.GetRequiredValue(files)[^1];
+
+    /// <exception cref="InputException">A file or a parameter is bad.</exception>
+    public Config Load(ParseResult parsed, Terminal terminal)
+    {
+        string[] given = parsed.GetRequiredValue(files), paths = withLog ? given[..^1] : given;
+        if (given.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } option)
+        {
+            throw new InputException($"unknown option {InputException.Quote(option)}");
+        }
+
+        var sources = paths.Length > 0
+            ? ParameterSources.Load(paths)
+            : throw new InputException("give a parameter file and then a log");
+        Array.ForEach(parsed.GetValue(rules) ?? [], sources.AddRule);
+        return new Config(paths, sources, parsed.GetRequiredValue(node), terminal);
+    }
+}

@@ -1,0 +1,127 @@
+using RiskCbf.Cli.Logs;
+using RiskCbf.Cli.Plots;
+using RiskCbf.Nodes.Monitoring;
+using RiskCbf.Nodes.Pendulum;
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Messages;
+
+namespace RiskCbf.Cli.Demo;
+
+/// <summary>
+/// The paper's experiment on real nodes in lockstep. A second pendulum, with the same noise and no filter, runs
+/// beside it.
+/// </summary>
+internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal terminal)
+{
+    private const double PapersSeconds = 8;
+    private static readonly Qos Everything = Qos.Reliable(10_000);
+
+    private readonly Track filtered = new(graph.Recorder, "state");
+    private readonly Track unfiltered = new(graph.Recorder, "unfiltered/state");
+    private readonly Dictionary<long, FilterStatus> answers = [];
+
+    public void Run(string folder, string? noise, bool fast)
+    {
+        PendulumSetup plant = config.Section(PendulumSetup.NodeName, reader => new PendulumSetup(reader));
+        double[] gains = config.Section(NominalControllerNode.NodeName, NominalControllerNode.ReadGains);
+        double dt = config.Setup.Dt, seconds = plant.Duration > 0 ? plant.Duration : PapersSeconds;
+        int steps = (int)Math.Max(Math.Round(seconds / dt), 1);
+        Directory.CreateDirectory(folder);
+        graph.Recorder.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", Record, Everything);
+
+        terminal.Say($"Running pendulum, nominal_controller and safety_filter over DDS for {seconds} s.");
+        graph.Start(FilterSetup.NodeName, "", config.InForce().Where(each => each.Name != "use_sim_time"));
+        foreach (string group in new[] { "", "/unfiltered" })
+        {
+            graph.Start(PendulumSetup.NodeName, group, [
+                (PendulumSetup.StepLength.Name, dt),
+                (PendulumSetup.Start.Name, plant.InitialState),
+                (PendulumSetup.NoiseLaw.Name, noise ?? plant.Law),
+                (PendulumSetup.NoiseStdDev.Name, plant.StdDev),
+                (PendulumSetup.NoiseSeed.Name, (long)plant.Seed),
+                (PendulumSetup.InLockstep.Name, true),
+                (PendulumSetup.TimeFactor.Name, fast ? double.PositiveInfinity : plant.Speed),
+            ]);
+        }
+
+        // The pendulums wait for their controllers, so those start only once the recorder hears everyone.
+        graph.RecordUntilDone("starting", () => filtered.Count > 0 && unfiltered.Count > 0 && answers.Count > 0 ? 1 : 0);
+        (string, object)[] law = [(NominalControllerNode.Gains.Name, gains)];
+        graph.Start(NominalControllerNode.NodeName, "", law);
+        graph.Start(NominalControllerNode.NodeName, "/unfiltered", law, "nominal_command:=command");
+        graph.RecordUntilDone("running", () => Math.Min(filtered.Count, unfiltered.Count) / (steps + 1.0));
+        graph.RecordUntilDone("finishing", () => Enumerable.Range(0, steps).All(step => Answer(step) is not null) ? 1 : 0);
+
+        FilterStatus[] statuses = [.. Enumerable.Range(0, steps).Select(step => Answer(step)!)];
+        WriteTable(Path.Combine(folder, "run.csv"), statuses);
+        File.WriteAllText(Path.Combine(folder, "phase.svg"), PhasePortrait.Create(
+            $"The pendulum under {Path.GetFileName(config.Paths[^1])}",
+            config.Setup.Options,
+            plant.InitialState,
+            new Curve("without the filter", unfiltered.Path(steps), Charts.Unfiltered),
+            new Curve("with the filter", filtered.Path(steps), Charts.Filtered)).ToSvg());
+        Summarise(statuses, folder);
+    }
+
+    private void Record(FilterStatus status)
+    {
+        // Whatever the filter says unasked goes under a key that no state has.
+        var copy = answers[status.Unprompted ? 0 : status.Header.Stamp.Nanoseconds] = new FilterStatus();
+        copy.CopyFrom(status);
+    }
+
+    private FilterStatus? Answer(int step) =>
+        filtered[step].Stamps.Select(answers.GetValueOrDefault).FirstOrDefault(answer => answer is not null);
+
+    private void WriteTable(string path, FilterStatus[] statuses)
+    {
+        using var file = new StreamWriter(path);
+        using var table = new CsvOutput(file);
+        table.WriteRow("t", "x0", "x1", "u_nom0", "u0", "status", "h");
+        foreach (var (step, status) in statuses.Index())
+        {
+            table.Write([Math.Round(step * config.Setup.Dt, 9), .. filtered[step].Values, status.Nominal[0], status.Command[0]]);
+            table.Write(((StepStatus)status.Status).Name());
+            table.Write(status.MinH);
+            table.EndRow();
+        }
+    }
+
+    private void Summarise(FilterStatus[] statuses, string folder)
+    {
+        var region = new SafeRegion(config.Setup.Options);
+        foreach (var (name, track) in new[] { ("With the filter:   ", filtered), ("Without the filter:", unfiltered) })
+        {
+            double[] h = [.. track.Take(statuses.Length).Select(state => region.MinH(state.Values))];
+            int outside = h.Count(value => value < -1e-9);
+            terminal.Output.WriteLine($"{name} least h {h.Min(),8:F5}, "
+                + (outside == 0 ? "always inside the safe set" : $"outside the safe set in {outside} steps"));
+        }
+
+        var counts = statuses.CountBy(status => (StepStatus)status.Status).OrderBy(count => count.Key);
+        terminal.Output.WriteLine($"{statuses.Length} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
+        terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")} and {Path.Combine(folder, "phase.svg")}");
+    }
+
+    /// <summary>A pendulum's states, one for each step, with the stamps under which each was sent.</summary>
+    private sealed class Track : List<(double[] Values, List<long> Stamps)>
+    {
+        public Track(Node recorder, string topic) => recorder.CreateSubscription<State>(topic, Record, Everything);
+
+        public List<(double, double)> Path(int steps) => [.. this.Take(steps).Select(state => (state.Values[0], state.Values[1]))];
+
+        private void Record(State state)
+        {
+            long stamp = state.Header.Stamp.Nanoseconds;
+            bool resent = Count > 0 && state.Values.SequenceEqual(this[^1].Values)
+                && stamp - this[^1].Stamps[^1] > PendulumNode.ResendAfter / 2;
+            if (!resent)
+            {
+                Add(([.. state.Values], []));
+            }
+
+            this[^1].Stamps.Add(stamp);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace RiskCbf.Cli.Plots;
+
+/// <summary>A named line. A point with NaN breaks it.</summary>
+internal sealed record Curve(string Name, IReadOnlyList<(double X, double Y)> Points, OxyColor Color, bool Dashed = false);
+
+/// <summary>The look that all our pictures share. The colours stay apart for the colour-blind.</summary>
+internal static class Charts
+{
+    public static readonly OxyColor Filtered = OxyColor.Parse("#0072B2");
+    public static readonly OxyColor Unfiltered = OxyColor.Parse("#555555");
+    public static readonly OxyColor Standard = OxyColor.Parse("#D55E00");
+    public static readonly OxyColor Unsafe = OxyColor.Parse("#F9DADA");
+
+    public static PlotModel Create(string title, string xName, string yName, params IEnumerable<Curve> curves)
+    {
+        var plot = new PlotModel
+        {
+            Title = title,
+            TitleFontSize = 15,
+            TitleFontWeight = FontWeights.Normal,
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            Padding = new OxyThickness(12, 12, 24, 12),
+            Axes =
+            {
+                new LinearAxis { Position = AxisPosition.Bottom, Title = xName },
+                new LinearAxis { Position = AxisPosition.Left, Title = yName, AxisTitleDistance = 12 },
+            },
+            Legends =
+            {
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.BottomCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendSymbolLength = 24,
+                },
+            },
+        };
+        foreach (Curve curve in curves)
+        {
+            plot.Series.Add(new LineSeries
+            {
+                Title = curve.Name.Length == 0 ? null : curve.Name,
+                Color = curve.Color,
+                StrokeThickness = 1.6,
+                LineStyle = curve.Dashed ? LineStyle.Dash : LineStyle.Solid,
+                ItemsSource = curve.Points.Select(point => new DataPoint(point.X, point.Y)).ToList(),
+            });
+        }
+
+        return plot;
+    }
+
+    /// <summary>The picture as an <c>svg</c> element, which is also a whole file. Text in it is escaped.</summary>
+    public static string ToSvg(this PlotModel plot, int width = 720, int height = 500)
+    {
+        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        return plot.GetLastPlotException() is { } error
+            ? throw new InvalidOperationException("A plot could not be drawn.", error)
+            : svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];
+    }
+}
