@@ -15,47 +15,47 @@ namespace RiskCbf.Cli.Logs;
 /// </example>
 internal sealed class CsvLog : IDisposable
 {
-    private readonly string path;
-    private readonly Stream stream;
-    private readonly Action<string> warn;
-    private readonly CsvText text;
-    private readonly CsvHeader header;
-    private readonly CsvParser parser;
-    private readonly CsvNumbers numbers = new();
-    private readonly double[] values;
-    private readonly int cellsNeeded;
-    private long rows, emptyCells;
-    private int firstEmptyLine;
-    private bool ended;
+    private readonly string _path;
+    private readonly Stream _stream;
+    private readonly Action<string> _warn;
+    private readonly CsvText _text;
+    private readonly CsvHeader _header;
+    private readonly CsvParser _parser;
+    private readonly CsvNumbers _numbers = new();
+    private readonly double[] _values;
+    private readonly int _cellsNeeded;
+    private long _rows, _emptyCells;
+    private int _firstEmptyLine;
+    private bool _ended;
 
     private CsvLog(string path, Stream stream, IReadOnlyList<CsvColumn> columns, Action<string> warn)
     {
-        (this.path, this.stream, this.warn) = (path, stream, warn);
-        text = new CsvText(path, stream);
-        if (text.Start.AsSpan(0, Math.Min(text.Start.Length, 64)).Contains('\0'))
+        (_path, _stream, _warn) = (path, stream, warn);
+        _text = new CsvText(path, stream);
+        if (_text.Start.AsSpan(0, Math.Min(_text.Start.Length, 64)).Contains('\0'))
         {
-            string hint = text.Start.StartsWith("PK", StringComparison.Ordinal) ? "; save the workbook as CSV" : "";
+            string hint = _text.Start.StartsWith("PK", StringComparison.Ordinal) ? "; save the workbook as CSV" : "";
             throw new InputException($"{path}: not a text file, so not a CSV log{hint}");
         }
 
-        header = CsvHeader.Find(path, text.Start, columns);
-        text.BeginAt(header.End);
-        parser = CsvHeader.Parser(text, header.Separator);
-        values = new double[columns.Count];
-        cellsNeeded = 1 + header.Positions.Max();
+        _header = CsvHeader.Find(path, _text.Start, columns);
+        _text.BeginAt(_header.End);
+        _parser = CsvHeader.Parser(_text, _header.Separator);
+        _values = new double[columns.Count];
+        _cellsNeeded = 1 + _header.Positions.Max();
     }
 
     /// <summary>
     /// The current row, in the order of the columns asked for. A value is NaN where its cell is empty, and may be NaN
     /// or infinite where the file says so.
     /// </summary>
-    public ReadOnlySpan<double> Values => values;
+    public ReadOnlySpan<double> Values => _values;
 
     /// <summary>The current row's line in the file.</summary>
     public int Line { get; private set; }
 
     /// <summary>The share of the file that has been read, from 0 to 1.</summary>
-    public double Progress => text.Progress;
+    public double Progress => _text.Progress;
 
     /// <exception cref="InputException">The file cannot be read, or lacks a column that is not optional.</exception>
     public static CsvLog Open(string path, IReadOnlyList<CsvColumn> columns, Action<string> warn)
@@ -73,29 +73,29 @@ internal sealed class CsvLog : IDisposable
     }
 
     /// <summary>Whether the file has the column at this index of those asked for.</summary>
-    public bool Has(int column) => header.Positions[column] >= 0;
+    public bool Has(int column) => _header.Positions[column] >= 0;
 
     /// <summary>Moves to the next row of numbers. False at the end.</summary>
     /// <exception cref="InputException">The row is malformed, or the file has no rows at all.</exception>
     public bool Read()
     {
-        while (!ended && NextCells() is { } cells)
+        while (!_ended && NextCells() is { } cells)
         {
-            if (rows == 0 && HoldsUnits(cells))
+            if (_rows == 0 && HoldsUnits(cells))
             {
                 string row = InputException.Quote(string.Join(", ", cells));
-                warn($"{path}:{Line}: skipped the row {row}; if these are units, note that nothing is converted");
+                _warn($"{_path}:{Line}: skipped the row {row}; if these are units, note that nothing is converted");
                 continue;
             }
 
-            if (cells.Length < cellsNeeded)
+            if (cells.Length < _cellsNeeded)
             {
                 SkipIfLast(cells);
                 break;
             }
 
             Convert(cells);
-            rows++;
+            _rows++;
             return true;
         }
 
@@ -105,28 +105,28 @@ internal sealed class CsvLog : IDisposable
 
     public void Dispose()
     {
-        parser.Dispose();
-        text.Dispose();
-        stream.Dispose();
+        _parser.Dispose();
+        _text.Dispose();
+        _stream.Dispose();
     }
 
     private string[]? NextCells()
     {
         while (true)
         {
-            Line = header.Line + parser.RawRow + 1;
-            text.BeginRow(Line);
-            if (!parser.Read())
+            Line = _header.Line + _parser.RawRow + 1;
+            _text.BeginRow(Line);
+            if (!_parser.Read())
             {
                 return null;
             }
 
-            if (header.Line + parser.RawRow > Line && parser.RawRecord.AsSpan().Count('"') % 2 == 1)
+            if (_header.Line + _parser.RawRow > Line && _parser.RawRecord.AsSpan().Count('"') % 2 == 1)
             {
                 throw Error("a quote opens here and never closes");
             }
 
-            string[] cells = CsvHeader.CellsOf(parser);
+            string[] cells = CsvHeader.CellsOf(_parser);
             if (cells.Any(cell => cell != "") && cells[0] is not ("#" or ['#', ' ', ..]))
             {
                 return cells;
@@ -135,26 +135,26 @@ internal sealed class CsvLog : IDisposable
     }
 
     private bool HoldsUnits(string[] cells) =>
-        Line <= header.Line + 2 && cells.Length >= cellsNeeded && cellsNeeded > 0
+        Line <= _header.Line + 2 && cells.Length >= _cellsNeeded && _cellsNeeded > 0
         && cells.All(cell => CsvNumbers.Parse(cell) is null && cell is not [>= '0' and <= '9', ..]);
 
     private void SkipIfLast(string[] cells)
     {
-        var fault = Error($"the row has {cells.Length} cells, but the header has {header.Cells.Length}");
-        warn(rows > 0 && NextCells() is null ? $"{fault.Message}; skipped it as a cut-off end" : throw fault);
+        var fault = Error($"the row has {cells.Length} cells, but the header has {_header.Cells.Length}");
+        _warn(_rows > 0 && NextCells() is null ? $"{fault.Message}; skipped it as a cut-off end" : throw fault);
     }
 
     private void Convert(string[] cells)
     {
-        if (cells.AsSpan(Math.Min(cells.Length, header.Cells.Length)).ContainsAnyExcept(""))
+        if (cells.AsSpan(Math.Min(cells.Length, _header.Cells.Length)).ContainsAnyExcept(""))
         {
-            throw Error($"the row has {cells.Length} cells, but the header has {header.Cells.Length}"
-                + (header.Separator == ',' ? ". Decimal commas need ';' between the cells" : ""));
+            throw Error($"the row has {cells.Length} cells, but the header has {_header.Cells.Length}"
+                + (_header.Separator == ',' ? ". Decimal commas need ';' between the cells" : ""));
         }
 
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < _values.Length; i++)
         {
-            values[i] = Has(i) ? Number(cells[header.Positions[i]], header.Cells[header.Positions[i]]) : double.NaN;
+            _values[i] = Has(i) ? Number(cells[_header.Positions[i]], _header.Cells[_header.Positions[i]]) : double.NaN;
         }
     }
 
@@ -162,35 +162,35 @@ internal sealed class CsvLog : IDisposable
     {
         if (cell == "")
         {
-            firstEmptyLine = emptyCells++ == 0 ? Line : firstEmptyLine;
+            _firstEmptyLine = _emptyCells++ == 0 ? Line : _firstEmptyLine;
             return double.NaN;
         }
 
         double? value = CsvNumbers.Parse(cell);
-        return (value is null ? CsvNumbers.FaultOf(cell) : numbers.Note(cell, Line)) is { } fault
+        return (value is null ? CsvNumbers.FaultOf(cell) : _numbers.Note(cell, Line)) is { } fault
             ? throw Error($"{InputException.Quote(cell)} in the column {InputException.Quote(column)} {fault}")
             : value!.Value;
     }
 
     private void End()
     {
-        if (rows == 0)
+        if (_rows == 0)
         {
-            throw new InputException($"{path}: there are no rows of numbers under the header");
+            throw new InputException($"{_path}: there are no rows of numbers under the header");
         }
 
-        if (!ended && emptyCells > 0)
+        if (!_ended && _emptyCells > 0)
         {
-            warn($"{path}:{firstEmptyLine}: an empty cell was read as NaN ({emptyCells:N0} in all)");
+            _warn($"{_path}:{_firstEmptyLine}: an empty cell was read as NaN ({_emptyCells:N0} in all)");
         }
 
-        if (!ended && numbers.CommasAreInDoubt)
+        if (!_ended && _numbers.CommasAreInDoubt)
         {
-            warn($"{path}: numbers such as 1,234 were read with a decimal comma, not a thousands separator");
+            _warn($"{_path}: numbers such as 1,234 were read with a decimal comma, not a thousands separator");
         }
 
-        ended = true;
+        _ended = true;
     }
 
-    private InputException Error(string cause) => new($"{path}:{Line}: {cause}");
+    private InputException Error(string cause) => new($"{_path}:{Line}: {cause}");
 }

@@ -4,16 +4,17 @@ using System.Text.RegularExpressions;
 namespace RiskCbf.Cli.Logs;
 
 /// <summary>
-/// Reads one file's numbers, with decimal points or with decimal commas. A file that has both is refused, since one of
-/// the two must then be separating thousands.
+/// Reads one file's numbers, with decimal points or with decimal commas. Where a file has both, a number such as
+/// 1.234 is refused, since its mark may be separating thousands.
 /// </summary>
 internal sealed partial class CsvNumbers
 {
-    private int pointLine, commaLine;
-    private bool commaIsCertain;
+    private int _pointLine, _commaLine;
+    private string? _doubtful;
+    private bool _commaIsCertain;
 
     /// <summary>Whether there were commas, and every one of them could have been separating thousands.</summary>
-    public bool CommasAreInDoubt => commaLine > 0 && !commaIsCertain;
+    public bool CommasAreInDoubt => _commaLine > 0 && !_commaIsCertain;
 
     /// <summary>The cell's number, or null if it holds none.</summary>
     public static double? Parse(string cell) =>
@@ -34,19 +35,21 @@ internal sealed partial class CsvNumbers
     /// <summary>Notes a number's decimal mark. Returns why it contradicts an earlier one, or null.</summary>
     public string? Note(string cell, int line)
     {
+        bool isGrouped = Grouped().IsMatch(cell);
+        _doubtful ??= isGrouped ? $"'{cell}' in line {line}" : null;
         if (cell.Contains(','))
         {
-            commaLine = commaLine > 0 ? commaLine : line;
-            commaIsCertain = commaIsCertain || !Grouped().IsMatch(cell);
+            _commaLine = _commaLine > 0 ? _commaLine : line;
+            _commaIsCertain |= !isGrouped;
         }
-        else if (pointLine == 0 && cell.Contains('.'))
+        else if (_pointLine == 0 && cell.Contains('.'))
         {
-            pointLine = line;
+            _pointLine = line;
         }
 
-        return pointLine > 0 && commaLine > 0
-            ? $"is ambiguous: line {pointLine} has a number with a point and line {commaLine} one with a comma. "
-                + "Save the file with one decimal mark and no thousands separator"
+        return _pointLine > 0 && _commaLine > 0 && _doubtful is not null
+            ? $"shows that the file mixes points (line {_pointLine}) with commas (line {_commaLine}), so {_doubtful} "
+                + "is ambiguous. Save it with one decimal mark and no thousands separator"
             : null;
     }
 

@@ -8,7 +8,7 @@ namespace RiskCbf.Cli.Logs;
 /// <param name="output">Flushed on disposal, and left open.</param>
 internal sealed class CsvOutput(TextWriter output) : IDisposable
 {
-    private readonly CsvWriter csv =
+    private readonly CsvWriter _csv =
         new(output, new CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" }, leaveOpen: true);
 
     /// <summary>Writes a whole row of text, such as the header.</summary>
@@ -26,10 +26,10 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
     {
         // The library's own escaping is not used, because it would also turn negative numbers into text.
         string inert = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
-        csv.WriteField(inert, shouldQuote: inert.Any(c => c is ',' or ';' or '"' or < ' ') || inert != inert.Trim());
+        _csv.WriteField(inert, shouldQuote: inert.Any(c => c is ',' or ';' or '"' or < ' ') || inert != inert.Trim());
     }
 
-    public void Write(double value) => csv.WriteField(value.ToString("R", CultureInfo.InvariantCulture), false);
+    public void Write(double value) => _csv.WriteField(value.ToString("R", CultureInfo.InvariantCulture), false);
 
     public void Write(ReadOnlySpan<double> values)
     {
@@ -39,7 +39,7 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
         }
     }
 
-    public void EndRow() => csv.NextRecord();
+    public void EndRow() => _csv.NextRecord();
 
-    public void Dispose() => csv.Dispose();
+    public void Dispose() => _csv.Dispose();
 }

@@ -5,7 +5,7 @@ namespace RiskCbf.Ros.Arguments;
 /// <summary>What the command line says about logging.</summary>
 internal sealed class LogOptions
 {
-    private readonly Dictionary<string, LogLevel?> levels = [];
+    private readonly Dictionary<string, LogLevel?> _levels = [];
 
     /// <summary>False after <c>--disable-stdout-logs</c>.</summary>
     public bool ToConsole { get; set; } = true;
@@ -15,14 +15,14 @@ internal sealed class LogOptions
 
     /// <summary>The level of a logger like <c>robot1.safety_filter</c>: its own, or its nearest ancestor's.</summary>
     public LogLevel LevelOf(string logger) =>
-        levels.GetValueOrDefault(logger)
+        _levels.GetValueOrDefault(logger)
         ?? (logger == "" ? LogLevel.Information : LevelOf(logger[..Math.Max(logger.LastIndexOf('.'), 0)]));
 
     /// <summary>Takes the operand of <c>--log-level</c>: <c>LEVEL</c> or <c>LOGGER:=LEVEL</c>.</summary>
     public void SetLevel(string rule)
     {
         string[] parts = rule.Split(":=", 2);
-        levels[parts.Length == 2 ? parts[0] : ""] = parts[^1].ToUpperInvariant() switch
+        _levels[parts.Length == 2 ? parts[0] : ""] = parts[^1].ToUpperInvariant() switch
         {
             "UNSET" => null,
             "DEBUG" => LogLevel.Debug,

@@ -5,9 +5,9 @@ namespace RiskCbf.Ros.Arguments;
 /// <summary>A node's command line, read as rcl reads it, except that the later source of a parameter wins.</summary>
 internal sealed class RosArguments
 {
-    private readonly List<RemapRule> rules = [];
-    private readonly List<string> nonRos = [], warnings = [], forRcl = ["--ros-args"];
-    private readonly ParameterSources sources = new();
+    private readonly List<RemapRule> _rules = [];
+    private readonly List<string> _nonRos = [], _warnings = [], _forRcl = ["--ros-args"];
+    private readonly ParameterSources _sources = new();
 
     private RosArguments(IReadOnlyList<string> arguments, string defaultName)
     {
@@ -24,19 +24,19 @@ internal sealed class RosArguments
             }
             else if (RemapRule.TryParse(argument, out _) is { } rule && !IsRos1Parameter(argument))
             {
-                rules.Add(rule);
-                warnings.Add($"The rule '{argument}' is in a deprecated form: write '--ros-args -r {argument}'.");
+                _rules.Add(rule);
+                _warnings.Add($"The rule '{argument}' is in a deprecated form: write '--ros-args -r {argument}'.");
             }
             else
             {
-                nonRos.Add(argument);
+                _nonRos.Add(argument);
             }
         }
 
-        NodeName = rules.Find(rule => rule.AppliesTo(defaultName, RemapTarget.NodeName))?.To ?? defaultName;
-        Namespace = rules.Find(rule => rule.AppliesTo(NodeName, RemapTarget.Namespace))?.To ?? "/";
+        NodeName = _rules.Find(rule => rule.AppliesTo(defaultName, RemapTarget.NodeName))?.To ?? defaultName;
+        Namespace = _rules.Find(rule => rule.AppliesTo(NodeName, RemapTarget.Namespace))?.To ?? "/";
         FullName = $"{Namespace.TrimEnd('/')}/{NodeName}";
-        Parameters = sources.ForNode(FullName, defaultName);
+        Parameters = _sources.ForNode(FullName, defaultName);
     }
 
     /// <summary>The node's name after remapping, such as <c>safety_filter</c>.</summary>
@@ -57,16 +57,16 @@ internal sealed class RosArguments
     public string? Enclave { get; private set; }
 
     /// <summary>The arguments that are the program's own.</summary>
-    public IReadOnlyList<string> NonRosArguments => nonRos;
+    public IReadOnlyList<string> NonRosArguments => _nonRos;
 
     /// <summary>Deprecated forms that were accepted, for the node to log.</summary>
-    public IReadOnlyList<string> Warnings => warnings;
+    public IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>
     /// <c>--ros-args</c> with only the enclave and the logging flags. Names reach rcl already resolved, and parameter
     /// files not at all, since it refuses some that we accept.
     /// </summary>
-    public IReadOnlyList<string> ArgumentsForRcl => forRcl;
+    public IReadOnlyList<string> ArgumentsForRcl => _forRcl;
 
     /// <param name="arguments">The command line without the program's name.</param>
     /// <param name="defaultName">The node's name unless a rule renames it.</param>
@@ -84,7 +84,7 @@ internal sealed class RosArguments
 
     // The first rule that matches wins, and its result is not remapped again.
     private string Resolve(string name, RemapTarget target) =>
-        Expand(rules.Find(rule => rule.AppliesTo(NodeName, target) && Expand(rule.From) == Expand(name))?.To ?? name);
+        Expand(_rules.Find(rule => rule.AppliesTo(NodeName, target) && Expand(rule.From) == Expand(name))?.To ?? name);
 
     private string Expand(string name) => name switch
     {
@@ -98,27 +98,27 @@ internal sealed class RosArguments
         switch (flag)
         {
             case "--params-file":
-                sources.AddFile(Operand("a file"));
+                _sources.AddFile(Operand("a file"));
                 return;
             case "-p" or "--param":
-                sources.AddRule(Operand("NAME:=VALUE"));
+                _sources.AddRule(Operand("NAME:=VALUE"));
                 return;
             case "-r" or "--remap":
                 string text = Operand("FROM:=TO");
-                rules.Add(RemapRule.TryParse(text, out string fault)
+                _rules.Add(RemapRule.TryParse(text, out string fault)
                     ?? throw new InputException($"{flag} {InputException.Quote(text)}: {fault}"));
                 return;
             case "-e" or "--enclave":
                 Enclave = Operand("an enclave");
-                forRcl.AddRange([flag, Enclave]);
+                _forRcl.AddRange([flag, Enclave]);
                 return;
             case "--log-level":
                 string level = Operand("a level");
                 Logging.SetLevel(level);
-                forRcl.AddRange([flag, level]);
+                _forRcl.AddRange([flag, level]);
                 return;
             case "--log-config-file" or "--log-file-name":
-                forRcl.AddRange([flag, Operand("a file")]);
+                _forRcl.AddRange([flag, Operand("a file")]);
                 return;
             case "--enable-stdout-logs" or "--disable-stdout-logs":
                 Logging.ToConsole = flag == "--enable-stdout-logs";
@@ -135,7 +135,7 @@ internal sealed class RosArguments
                 throw new InputException($"unknown ROS argument {InputException.Quote(flag)}: {hint}");
         }
 
-        forRcl.Add(flag);
+        _forRcl.Add(flag);
 
         string Operand(string what) =>
             rest.TryDequeue(out string? operand) ? operand : throw new InputException($"{flag} needs {what} after it");

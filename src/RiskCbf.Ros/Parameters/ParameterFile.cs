@@ -14,16 +14,16 @@ internal sealed class ParameterFile
 
     private const string Marker = "ros__parameters";
 
-    private readonly string path;
-    private readonly int layer;
-    private int count;
+    private readonly string _path;
+    private readonly int _layer;
+    private int _count;
 
     /// <param name="path">The file's name, for messages.</param>
     /// <param name="bytes">Its content.</param>
     /// <param name="layer">Its place among the sources.</param>
     public ParameterFile(string path, byte[] bytes, int layer)
     {
-        (this.path, this.layer) = (path, layer);
+        (_path, _layer) = (path, layer);
         if (bytes.Length > MaxBytes)
         {
             throw At(0).Error($"larger than {MaxBytes >> 20} MiB, which is the limit for a parameter file");
@@ -79,7 +79,7 @@ internal sealed class ParameterFile
         return cause is null ? null : entry.Origin.Locate($"'{entry.Name}' {cause}");
     }
 
-    private ParameterOrigin At(int line) => new(path, line, layer);
+    private ParameterOrigin At(int line) => new(_path, line, _layer);
 
     private void ReadNodes(YamlItem item, string node, int line)
     {
@@ -124,7 +124,7 @@ internal sealed class ParameterFile
             }
 
             var origin = At(key.Line);
-            if (++count > MaxParameters)
+            if (++_count > MaxParameters)
             {
                 throw origin.Error($"more than {MaxParameters:N0} parameters, which is the limit for a file");
             }

@@ -23,14 +23,14 @@ internal sealed record MissedSource(string Message, bool LooksMeantForThisNode);
 /// <summary>The values that one node was given, each from the latest source that sets it. Immutable.</summary>
 internal sealed class ParameterOverrides
 {
-    private readonly OrderedDictionary<string, ParameterOverride> values = [];
+    private readonly OrderedDictionary<string, ParameterOverride> _values = [];
 
     public ParameterOverrides(string files, IEnumerable<ParameterOverride> inOrder, IReadOnlyList<MissedSource> missed)
     {
         (Files, Missed) = (files, missed);
         foreach (var value in inOrder)
         {
-            values[value.Name] = value;
+            _values[value.Name] = value;
         }
     }
 
@@ -42,9 +42,9 @@ internal sealed class ParameterOverrides
     /// <summary>The sources keyed to other nodes. <see cref="ParameterReader"/> refuses to start with any.</summary>
     public IReadOnlyList<MissedSource> Missed { get; }
 
-    public IReadOnlyCollection<ParameterOverride> Values => values.Values;
+    public IReadOnlyCollection<ParameterOverride> Values => _values.Values;
 
-    public ParameterOverride? Find(string name) => values.GetValueOrDefault(name);
+    public ParameterOverride? Find(string name) => _values.GetValueOrDefault(name);
 
     /// <summary>
     /// For a node that needs no section of its own in every file, such as the simulated pendulum. A section that bears
@@ -61,10 +61,10 @@ internal sealed class ParameterOverrides
         var copy = new ParameterOverrides(Files, Values, Missed);
         foreach (var (name, value) in changes)
         {
-            copy.values.Remove(name);
+            copy._values.Remove(name);
             if (value is not null)
             {
-                copy.values.Add(name, new ParameterOverride(name, WrittenValue.Of(value), origin));
+                copy._values.Add(name, new ParameterOverride(name, WrittenValue.Of(value), origin));
             }
         }
 

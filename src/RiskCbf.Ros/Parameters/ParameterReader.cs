@@ -12,14 +12,14 @@ internal sealed record ParameterSetting(Parameter Declaration, object? Value);
 /// <remarks>Every method reports bad input as an <see cref="InputException"/> with the file and the line.</remarks>
 internal sealed class ParameterReader
 {
-    private readonly ParameterOverrides overrides;
-    private readonly OrderedDictionary<string, ParameterSetting> settings = [];
+    private readonly ParameterOverrides _overrides;
+    private readonly OrderedDictionary<string, ParameterSetting> _settings = [];
 
     public ParameterReader(ParameterOverrides overrides) =>
-        this.overrides = overrides.Missed is [var missed, ..] ? throw new InputException(missed.Message) : overrides;
+        _overrides = overrides.Missed is [var missed, ..] ? throw new InputException(missed.Message) : overrides;
 
     /// <summary>Every parameter asked for so far, in order.</summary>
-    public IReadOnlyCollection<ParameterSetting> Settings => settings.Values;
+    public IReadOnlyCollection<ParameterSetting> Settings => _settings.Values;
 
     /// <summary>The value given, or else the default. With neither, the parameter is reported as missing.</summary>
     public T Get<T>(Parameter<T> parameter)
@@ -34,10 +34,10 @@ internal sealed class ParameterReader
     public bool TryGet<T>(Parameter<T> parameter, [MaybeNullWhen(false)] out T value)
         where T : notnull
     {
-        object? found = overrides.Find(parameter.Name) is { } written
+        object? found = _overrides.Find(parameter.Name) is { } written
             ? ParameterConversion.Convert(parameter, written)
             : parameter.DefaultValue;
-        settings[parameter.Name] = new ParameterSetting(parameter, found);
+        _settings[parameter.Name] = new ParameterSetting(parameter, found);
 
         // The caller may change its array, which must change neither the default nor what the node reports.
         value = found is null ? default : (T)(found is Array array ? array.Clone() : found);
@@ -70,14 +70,15 @@ internal sealed class ParameterReader
     }
 
     /// <summary>The length of a matrix's rows, if the user wrote it as a list of rows.</summary>
-    public int? RowLength(Parameter<double[]> parameter) =>
-        overrides.Find(parameter.Name) is { } written ? ParameterConversion.Unwrap(parameter, written).RowLength : null;
+    public int? RowLength(Parameter<double[]> parameter) => _overrides.Find(parameter.Name) is { } written
+        ? ParameterConversion.Unwrap(parameter, written).RowLength
+        : null;
 
     /// <summary>Whether the user gave a value. Asking also makes the key a known one, even if it is not read.</summary>
     public bool IsSet(Parameter parameter)
     {
-        settings.TryAdd(parameter.Name, new ParameterSetting(parameter, null));
-        return overrides.Find(parameter.Name) is not null;
+        _settings.TryAdd(parameter.Name, new ParameterSetting(parameter, null));
+        return _overrides.Find(parameter.Name) is not null;
     }
 
     /// <summary>
@@ -97,13 +98,13 @@ internal sealed class ParameterReader
     /// <summary>What follows a prefix such as <c>model.constants.</c> in the names given. Read each of them.</summary>
     public IReadOnlyList<string> NamesUnder(string prefix) =>
     [
-        .. overrides.Values
+        .. _overrides.Values
             .Where(value => value.Name.StartsWith(prefix, StringComparison.Ordinal))
             .Select(value => value.Name[prefix.Length..]),
     ];
 
     /// <summary>Where the value was written, or null if it was not.</summary>
-    public ParameterOrigin? OriginOf(Parameter parameter) => overrides.Find(parameter.Name)?.Origin;
+    public ParameterOrigin? OriginOf(Parameter parameter) => _overrides.Find(parameter.Name)?.Origin;
 
     /// <summary>An error to throw, which reads "file:line: 'name' cause".</summary>
     public InputException Error(Parameter parameter, string cause) => Error(parameter.Name, cause);
@@ -114,14 +115,14 @@ internal sealed class ParameterReader
     /// </summary>
     public InputException Error(string name, string cause)
     {
-        var given = overrides.Find(name);
+        var given = _overrides.Find(name);
         if (given is null && FindMisspelling() is { } misspelling)
         {
             return misspelling;
         }
 
-        given ??= overrides.Values.FirstOrDefault(value => value.Name.StartsWith(name + ".", StringComparison.Ordinal));
-        return (given?.Origin ?? new ParameterOrigin(overrides.Files, 0, 0)).Error($"'{name}' {cause}");
+        given ??= _overrides.Values.FirstOrDefault(key => key.Name.StartsWith(name + ".", StringComparison.Ordinal));
+        return (given?.Origin ?? new ParameterOrigin(_overrides.Files, 0, 0)).Error($"'{name}' {cause}");
     }
 
     /// <summary>Refuses unknown keys. Call it once everything has been read.</summary>
@@ -134,8 +135,8 @@ internal sealed class ParameterReader
     {
         Get(StandardParameters.UseSimTime);
         Get(StandardParameters.ReadOnly);
-        var ownLayers = overrides.Values
-            .Where(value => settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name))
+        var ownLayers = _overrides.Values
+            .Where(value => _settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name))
             .Select(value => value.Origin.Layer)
             .ToHashSet();
         List<string> warnings = [];
@@ -143,9 +144,9 @@ internal sealed class ParameterReader
         {
             bool shared = key.Audience == Audience.SeveralNodes
                 || (key.Audience == Audience.AnyNode && !ownLayers.Contains(key.Origin.Layer));
-            if (!shared || settings.Keys.Any(name => UnknownKeys.Resembles(key.Name, name)))
+            if (!shared || _settings.Keys.Any(name => UnknownKeys.Resembles(key.Name, name)))
             {
-                throw UnknownKeys.Error(key, settings.Keys);
+                throw UnknownKeys.Error(key, _settings.Keys);
             }
 
             warnings.Add(key.Origin.Locate($"ignoring {InputException.Quote(key.Name)}, taken to be another node's"));
@@ -154,17 +155,17 @@ internal sealed class ParameterReader
         return warnings;
     }
 
-    private IEnumerable<ParameterOverride> Unclaimed() => overrides.Values
-        .Where(value => !settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name));
+    private IEnumerable<ParameterOverride> Unclaimed() => _overrides.Values
+        .Where(value => !_settings.ContainsKey(value.Name) && !StandardParameters.Include(value.Name));
 
     // Reading has not ended, so an unclaimed key may yet be real: wall_b.type is no slip for wall_a.type if a list of
     // names has both.
     private InputException? FindMisspelling()
     {
-        var groups = settings.Values.SelectMany(setting => setting.Value as string[] ?? []).ToHashSet();
+        var groups = _settings.Values.SelectMany(setting => setting.Value as string[] ?? []).ToHashSet();
         var slips =
-            from name in settings.Keys.Reverse()
-            where overrides.Find(name) is null
+            from name in _settings.Keys.Reverse()
+            where _overrides.Find(name) is null
             from key in Unclaimed()
             let keyGroup = key.Name.Split('.')[0]
             where UnknownKeys.IsSlipFor(key.Name, name)

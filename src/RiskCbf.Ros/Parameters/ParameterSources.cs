@@ -5,12 +5,12 @@ namespace RiskCbf.Ros.Parameters;
 /// <summary>Parameter files and <c>-p</c> rules in the order given, for whichever nodes they name.</summary>
 internal sealed partial class ParameterSources
 {
-    private readonly List<ParameterSection> sections = [];
-    private readonly List<string> refusals = [], files = [];
-    private int layers;
+    private readonly List<ParameterSection> _sections = [];
+    private readonly List<string> _refusals = [], _files = [];
+    private int _layers;
 
     /// <summary>Each form that we accept and stock ROS nodes would refuse, as "file:line: what to change".</summary>
-    public IReadOnlyList<string> StockRefusals => refusals;
+    public IReadOnlyList<string> StockRefusals => _refusals;
 
     /// <summary>Reads files that layer as they would after <c>--params-file</c>.</summary>
     public static ParameterSources Load(params IEnumerable<string> paths)
@@ -24,16 +24,16 @@ internal sealed partial class ParameterSources
         return sources;
     }
 
-    public void AddFile(string path) => Add(path, ParameterFile.Load(path, layers++));
+    public void AddFile(string path) => Add(path, ParameterFile.Load(path, _layers++));
 
     /// <summary>Adds a file's content that is already in memory.</summary>
     public void AddText(string name, string yaml) =>
-        Add(name, new ParameterFile(name, System.Text.Encoding.UTF8.GetBytes(yaml), layers++));
+        Add(name, new ParameterFile(name, System.Text.Encoding.UTF8.GetBytes(yaml), _layers++));
 
     /// <summary>Adds the operand of <c>-p</c>: <c>[node:]name:=value</c>.</summary>
     public void AddRule(string rule)
     {
-        var origin = new ParameterOrigin($"-p {InputException.Quote(rule)}", 0, layers++);
+        var origin = new ParameterOrigin($"-p {InputException.Quote(rule)}", 0, _layers++);
         if (Rule().Match(rule) is not { Success: true } parts)
         {
             throw origin.Error("expected NAME:=VALUE, with only letters, digits, '_' and '.' in the name");
@@ -41,10 +41,10 @@ internal sealed partial class ParameterSources
 
         string name = parts.Groups["name"].Value;
         var entry = new ParameterOverride(name, WrittenValue.Parse(parts.Groups["value"].Value, name, origin), origin);
-        sections.Add(new(NodePattern.TryParse(parts.Groups["node"].Value) ?? NodePattern.EveryNode, origin, [entry]));
+        _sections.Add(new(NodePattern.TryParse(parts.Groups["node"].Value) ?? NodePattern.EveryNode, origin, [entry]));
         if (ParameterFile.RefusalOf(entry) is { } refusal)
         {
-            refusals.Add(refusal);
+            _refusals.Add(refusal);
         }
     }
 
@@ -59,11 +59,11 @@ internal sealed partial class ParameterSources
             return ForNode("/" + node.Trim('/'), node.TrimEnd('/').Split('/')[^1]);
         }
 
-        var keys = sections.Select(s => s.Nodes).Where(key => key.Example(node) is not null)
+        var keys = _sections.Select(s => s.Nodes).Where(key => key.Example(node) is not null)
             .DistinctBy(key => key.ToString()).ToList();
         string fullName = keys.Select(key => key.Example(node)!).Append("/" + node)
             .FirstOrDefault(name => keys.All(key => key.Matches(name)))
-            ?? throw new InputException($"{string.Join(", ", files)}: more than one node could be '{node}' "
+            ?? throw new InputException($"{string.Join(", ", _files)}: more than one node could be '{node}' "
                 + $"({string.Join(", ", keys.Take(8))}); give the full name of the one you mean");
         return ForNode(fullName, node);
     }
@@ -76,7 +76,7 @@ internal sealed partial class ParameterSources
         string[] ownNames = [defaultName, fullName.Split('/')[^1]];
         List<ParameterOverride> values = [];
         List<MissedSource> missed = [];
-        foreach (var source in sections.GroupBy(section => section.Origin.Layer))
+        foreach (var source in _sections.GroupBy(section => section.Origin.Layer))
         {
             var applies = source.ToLookup(section => section.Nodes.Matches(fullName));
             bool namesNodes = source.Any(section => section.Nodes.NamesANode);
@@ -99,14 +99,14 @@ internal sealed partial class ParameterSources
             }
         }
 
-        return new ParameterOverrides(string.Join(", ", files), values, missed);
+        return new ParameterOverrides(string.Join(", ", _files), values, missed);
     }
 
     private void Add(string name, ParameterFile file)
     {
-        files.Add(name);
-        sections.AddRange(file.Sections);
-        refusals.AddRange(file.Refusals);
+        _files.Add(name);
+        _sections.AddRange(file.Sections);
+        _refusals.AddRange(file.Refusals);
     }
 
     [GeneratedRegex(

@@ -26,14 +26,14 @@ internal sealed class YamlTree
     public const int MaxDepth = 32;
     public const int MaxValues = 1_000_000;
 
-    private readonly Dictionary<AnchorName, YamlItem> anchors = [];
-    private readonly Parser parser;
-    private readonly Func<int, ParameterOrigin> place;
-    private readonly Action<int> onAlias;
-    private long aliased;
+    private readonly Dictionary<AnchorName, YamlItem> _anchors = [];
+    private readonly Parser _parser;
+    private readonly Func<int, ParameterOrigin> _place;
+    private readonly Action<int> _onAlias;
+    private long _aliased;
 
     private YamlTree(string text, Func<int, ParameterOrigin> place, Action<int> onAlias) =>
-        (parser, this.place, this.onAlias) = (new Parser(new StringReader(text)), place, onAlias);
+        (_parser, _place, _onAlias) = (new Parser(new StringReader(text)), place, onAlias);
 
     /// <summary>The root of each document in the text.</summary>
     /// <param name="text">The YAML.</param>
@@ -49,21 +49,40 @@ internal sealed class YamlTree
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             // YamlDotNet reports a few malformed texts with the general exceptions, which carry no place.
-            int line = (int)((error as YamlException)?.Start.Line ?? tree.parser.Current?.End.Line ?? 1);
+            int line = (int)((error as YamlException)?.Start.Line ?? tree._parser.Current?.End.Line ?? 1);
             string cause = error is YamlException ? error.Message : "Check the brackets, quotes and escapes near here.";
-            string tabs = text.Contains("\n\t", StringComparison.Ordinal) ? " Indent with spaces, not tabs." : "";
-            throw place(line).Error($"not valid YAML. {cause}{tabs}");
+            (line, cause) = FindPastingFault(text) ?? (line, cause);
+            throw place(line).Error($"not valid YAML. {cause}");
         }
+    }
+
+    // The parser stumbles on these some lines away, and most of them cannot be seen in an editor.
+    private static (int Line, string Cause)? FindPastingFault(string text)
+    {
+        foreach (var (index, line) in text.ReplaceLineEndings("\n").Split('\n').Index())
+        {
+            string code = line.Split('#')[0].TrimStart(' ');
+            string? cause = code.StartsWith('\t') && code.Trim() != "" ? "Indent with spaces, not tabs."
+                : code.Contains('\u00A0') ? "This line has a no-break space; type an ordinary one."
+                : code.StartsWith("```", StringComparison.Ordinal) ? "Remove the lines with ```."
+                : null;
+            if (cause is not null)
+            {
+                return (index + 1, cause);
+            }
+        }
+
+        return null;
     }
 
     private List<YamlItem> ReadDocuments()
     {
         List<YamlItem> roots = [];
-        parser.Consume<StreamStart>();
-        while (parser.TryConsume<DocumentStart>(out _))
+        _parser.Consume<StreamStart>();
+        while (_parser.TryConsume<DocumentStart>(out _))
         {
             roots.Add(Read(0));
-            parser.Consume<DocumentEnd>();
+            _parser.Consume<DocumentEnd>();
         }
 
         return roots;
@@ -71,7 +90,7 @@ internal sealed class YamlTree
 
     private YamlItem Read(int depth)
     {
-        var start = parser.Consume<ParsingEvent>();
+        var start = _parser.Consume<ParsingEvent>();
         int line = (int)start.Start.Line;
         YamlItem? item = depth > MaxDepth ? null : start switch
         {
@@ -79,16 +98,16 @@ internal sealed class YamlTree
             SequenceStart => ReadList(line, depth),
             MappingStart => ReadMap(line, depth),
             AnchorAlias alias => Follow(alias, line),
-            _ => throw place(line).Error("not valid YAML"),
+            _ => throw _place(line).Error("not valid YAML"),
         };
         if (item is null || depth + item.Depth > MaxDepth)
         {
-            throw place(line).Error($"nested more than {MaxDepth} levels deep, which is the limit");
+            throw _place(line).Error($"nested more than {MaxDepth} levels deep, which is the limit");
         }
 
         if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
         {
-            anchors[anchored.Anchor] = item;
+            _anchors[anchored.Anchor] = item;
         }
 
         return item;
@@ -99,19 +118,19 @@ internal sealed class YamlTree
 
     private YamlItem Follow(AnchorAlias alias, int line)
     {
-        onAlias(line);
-        var item = anchors.GetValueOrDefault(alias.Value)
-            ?? throw place(line).Error($"the alias {InputException.Quote("*" + alias.Value)} has no anchor before it");
-        aliased += item.Size;
-        return aliased <= MaxValues
+        _onAlias(line);
+        var item = _anchors.GetValueOrDefault(alias.Value)
+            ?? throw _place(line).Error($"the alias {InputException.Quote("*" + alias.Value)} has no anchor before it");
+        _aliased += item.Size;
+        return _aliased <= MaxValues
             ? item
-            : throw place(line).Error($"aliases expand to more than {MaxValues:N0} values, which is the limit");
+            : throw _place(line).Error($"aliases expand to more than {MaxValues:N0} values, which is the limit");
     }
 
     private YamlList ReadList(int line, int depth)
     {
         List<YamlItem> items = [];
-        while (!parser.TryConsume<SequenceEnd>(out _))
+        while (!_parser.TryConsume<SequenceEnd>(out _))
         {
             items.Add(Read(depth + 1));
         }
@@ -122,10 +141,10 @@ internal sealed class YamlTree
     private YamlMap ReadMap(int line, int depth)
     {
         List<(YamlScalar, YamlItem)> merged = [], own = [];
-        while (!parser.TryConsume<MappingEnd>(out _))
+        while (!_parser.TryConsume<MappingEnd>(out _))
         {
             var first = Read(depth + 1);
-            var key = first as YamlScalar ?? throw place(first.Line).Error("a key must be a name");
+            var key = first as YamlScalar ?? throw _place(first.Line).Error("a key must be a name");
             var value = Read(depth + 1);
             if (key.Value is not { Text: "<<", Quoted: false })
             {
@@ -136,7 +155,7 @@ internal sealed class YamlTree
             // A map's own keys win over merged ones, and an earlier merged map over a later one.
             foreach (var source in value is YamlList list ? list.Items : [value])
             {
-                merged.InsertRange(0, (source as YamlMap)?.Entries ?? throw place(key.Line).Error("'<<' needs a map"));
+                merged.InsertRange(0, (source as YamlMap)?.Entries ?? throw _place(key.Line).Error("'<<' needs a map"));
             }
         }
 

@@ -10,23 +10,24 @@ public sealed class CsvTests : IDisposable
     private static readonly CsvColumn[] Columns = [new("x0", "theta"), new("u_nom0", "torque")];
     private static readonly double[][] Expected = [[0.5, -1], [0.001, 2]];
 
-    private readonly TemporaryFolder folder = new();
-    private readonly List<string> warnings = [];
+    private readonly TemporaryFolder _folder = new();
+    private readonly List<string> _warnings = [];
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("x0,u_nom0\n0.5,-1\n1e-3,2")]
     [InlineData("note,Torque,THETA\r\n\"a,\nb\",-1,0.5\r\n5\" wheel,2,0.001\r\n")]
     [InlineData("x0;u_nom0\r0,5;\u22121\r0,001;2\r")]
     [InlineData("\"x0\",\"u_nom0\"\n\"0,5\", \"-1\"\n\"0,001\",\"2\"\n")]
+    [InlineData("x0;u_nom0\n0,5;-1\n0.001;2\n")]
     [InlineData("X_0 \tU Nom0\n0.5\t-1\n\n   \n0.001\t2\n\t\n")]
     [InlineData("sep=;\nA \"run with x0 u_nom0\n\nx0;u_nom0;\n0.5;-1;\n;;\n0.001;2;\n")]
     [InlineData("# x0  u_nom0\n  0.5   -1\n# a remark\n0.001 2\n")]
     public void A_log_reads_the_same_however_it_was_saved(string text)
     {
         Assert.Equal(Expected, Read(text));
-        Assert.Empty(warnings);
+        Assert.Empty(_warnings);
     }
 
     [Theory]
@@ -44,7 +45,7 @@ public sealed class CsvTests : IDisposable
     public void A_row_of_units_or_a_cut_off_end_is_skipped_with_a_warning(string text, string warning)
     {
         Assert.Equal(Expected, Read(text));
-        Assert.Contains(warning, Assert.Single(warnings));
+        Assert.Contains(warning, Assert.Single(_warnings));
     }
 
     [Theory]
@@ -56,11 +57,19 @@ public sealed class CsvTests : IDisposable
     [InlineData("x0,u_nom0\n0,5,1,5\n", ":2: the row has 4 cells, but the header has 2. Decimal commas")]
     [InlineData("x0,u_nom0\n1,2\n1\n1,2\n", ":3: the row has 1 cells")]
     [InlineData("x0;u_nom0\n1.234,5;1\n", ":2: '1.234,5' in the column 'x0' has a thousands separator")]
-    [InlineData("x0;u_nom0\n0,5;1\n1.234;1\n", ":3: '1.234' in the column 'x0' is ambiguous")]
+    [InlineData("x0;u_nom0\n0,5;1\n1.234;1\n", ":3: '1.234' in the column 'x0' shows that the file mixes points")]
+    [InlineData("x0;u_nom0\n1,234;1\n0.5;1\n", ":3: '0.5' in the column 'x0' shows that the file mixes points")]
     [InlineData("x0,u_nom0,note\n1,2,\"a\n3,4,b\n", ":2: a quote opens here and never closes")]
     [InlineData("PK\u0003\u0004\0\0", ": not a text file, so not a CSV log; save the workbook as CSV")]
     public void A_malformed_or_ambiguous_file_is_refused_with_the_line_and_the_cause(string text, string message) =>
-        Assert.StartsWith(folder.PathOf("log.csv") + message, Assert.Throws<InputException>(() => Read(text)).Message);
+        Assert.StartsWith(_folder.PathOf("log.csv") + message, Assert.Throws<InputException>(() => Read(text)).Message);
+
+    [Fact]
+    public void Commas_that_could_all_be_separating_thousands_get_a_warning()
+    {
+        Assert.Equal([[1.234, 5]], Read("x0;u_nom0\n1,234;5\n"));
+        Assert.Contains("read with a decimal comma", Assert.Single(_warnings));
+    }
 
     [Fact]
     public void An_endless_row_is_refused() => Assert.Contains(
@@ -73,7 +82,7 @@ public sealed class CsvTests : IDisposable
         Assert.Equal(
             [[double.NaN, double.NegativeInfinity, double.NaN]],
             Read("x0,u_nom0\n,-inf\n", [.. Columns, new("t") { Optional = true }]));
-        Assert.Contains(":2: an empty cell was read as NaN", Assert.Single(warnings));
+        Assert.Contains(":2: an empty cell was read as NaN", Assert.Single(_warnings));
     }
 
     [Theory]
@@ -126,7 +135,7 @@ public sealed class CsvTests : IDisposable
 
     private List<double[]> Read(byte[] bytes, CsvColumn[]? columns = null)
     {
-        using var log = CsvLog.Open(folder.Write("log.csv", bytes), columns ?? Columns, warnings.Add);
+        using var log = CsvLog.Open(_folder.Write("log.csv", bytes), columns ?? Columns, _warnings.Add);
         List<double[]> rows = [];
         while (log.Read())
         {

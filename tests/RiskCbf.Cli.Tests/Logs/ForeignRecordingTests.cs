@@ -32,8 +32,8 @@ public sealed class ForeignRecordingTests
 
             Assert.Equal(expected, messages.CountBy(m => m.Topic.Name).Select(c => (c.Key, (long)c.Value)).Order());
             Assert.Equal(expected, bag.TopicsOf().Select(topic => (topic.Name, bag.CountOf(topic))).Order());
-            Assert.Equal(messages.Select(m => m.Time).Order(), messages.Select(m => m.Time));
-            Assert.All(messages, message => Assert.Equal([0, 1], message.Data[..2]));
+            Assert.True(messages.Select(m => m.Time).Order().SequenceEqual(messages.Select(m => m.Time)));
+            Assert.DoesNotContain(messages, message => message.Data is not [0, 1, ..]);
         });
     }
 

@@ -72,6 +72,13 @@ public sealed class ParameterFileTests
         AssertRefused("a.yaml:10003: more than 10,000 parameters", () => Sources(many));
     }
 
+    [Theory]
+    [InlineData("a:\n ros__parameters:\n\tb: 1\n", "a.yaml:3: not valid YAML. Indent with spaces")]
+    [InlineData("a:\n ros__parameters:\n  b:\u00A01\n  c: 2\n", "a.yaml:3: not valid YAML. This line has a no-break")]
+    [InlineData("```yaml\na: {ros__parameters: {b: 1}}\n```\n", "a.yaml:1: not valid YAML. Remove the lines")]
+    public void What_pasting_leaves_behind_is_named_with_its_line(string file, string message) =>
+        AssertRefused(message, () => Sources(file));
+
     [Fact]
     public void A_zero_byte_does_not_hide_the_rest_of_the_file() => AssertRefused(
         "a.yaml:2: holds a zero byte", () => Sources("a: {ros__parameters: {b: 1}}\n\0\na: {ros__parameters: {b: 2}}"));
