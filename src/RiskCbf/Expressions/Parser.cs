@@ -1,7 +1,7 @@
 using System.Globalization;
-using Pidgin;
-using static Pidgin.Parser;
-using static Pidgin.Parser<char>;
+using Superpower;
+using Superpower.Model;
+using Superpower.Parsers;
 
 namespace RiskCbf.Expressions;
 
@@ -15,12 +15,12 @@ internal sealed class Parser
     public const int MaxNesting = 32;
     public const int MaxDepth = 256;
 
-    private static readonly Dictionary<string, Operation> Functions = System.Enum.GetValues<Operation>()
+    private static readonly Dictionary<string, Operation> Functions = Enum.GetValues<Operation>()
         .Where(operation => operation >= Operation.Pow)
         .ToDictionary(operation => operation.ToString().ToLowerInvariant());
 
     private readonly Dictionary<string, Term> names = new() { ["pi"] = Math.PI };
-    private readonly Parser<char, Term> formula;
+    private readonly TextParser<Term> formula;
     private Func<int, string, Exception> error = (_, problem) => new InvalidOperationException(problem);
 
     public Parser(IReadOnlyList<string> variables, IReadOnlyDictionary<string, double> constants)
@@ -35,29 +35,30 @@ internal sealed class Parser
             names[name] = Term.Variable(index);
         }
 
-        Parser<char, Term> sum = null!;
-        var inner = Rec(() => sum);
-        var digits = Token(char.IsAsciiDigit).AtLeastOnceString();
-        var mantissa = Token(c => char.IsAsciiDigit(c) || c == '.').AtLeastOnceString();
-        var exponent = Try(OneOf('e', 'E').Then(OneOf('+', '-').Optional()).Then(digits)).Optional();
-        var number = Map(Number, CurrentOffset, mantissa.Then(exponent).Slice((text, _) => text.ToString()));
-        var identifier = Token(IsNameStart).Then(Token(IsNamePart).SkipMany()).Slice((text, _) => text.ToString());
-        var arguments = inner.Separated(Symbol(",")).Between(Symbol("("), Symbol(")"));
-        var reference = Map(Reference, CurrentOffset, identifier.Before(SkipWhitespaces), arguments.Optional());
-        var atom = OneOf(number.Before(SkipWhitespaces), reference, inner.Between(Symbol("("), Symbol(")")));
+        TextParser<Term> sum = null!;
+        var inner = Superpower.Parse.Ref(() => sum);
+        var exponent = Character.In('e', 'E').IgnoreThen(Character.In('+', '-').Optional()).IgnoreThen(Superpower.Parsers.Numerics.Natural);
+        var digits = Character.Matching(c => char.IsAsciiDigit(c) || c == '.', "digit").AtLeastOnce();
+        var number = Word(digits.IgnoreThen(exponent.Try().Optional())).Select(Number);
+        var letters = Character.Matching(IsNameStart, "name").IgnoreThen(Character.Matching(IsNamePart, "name").Many());
+        var arguments = inner.AtLeastOnceDelimitedBy(Symbol(",")).Between(Symbol("("), Symbol(")"));
+        var reference = Word(letters).Then(name => arguments.OptionalOrDefault([]).Select(given => Reference(name, given)));
+        var atom = number.Or(reference).Or(inner.Between(Symbol("("), Symbol(")")));
+
+        // A formula pasted from a paper has the second kind of minus.
+        var minus = Symbol("-").Or(Symbol("\u2212"));
 
         // Lists in place of recursion: only parentheses deepen the stack, and those are counted first.
-        var signs = OneOf(Symbol("+").ThenReturn(1.0), Minus.ThenReturn(-1.0)).Many()
-            .Select(all => all.Aggregate(1.0, (a, b) => a * b));
-        var factor = Map((sign, term, at) => (sign, term, at), signs, atom, CurrentOffset);
-        var power = factor.SeparatedAtLeastOnce(Try(Symbol("**")).Or(Symbol("^"))).Select(Tower);
-        var product = Chain(power, Symbol("*").ThenReturn(Operation.Multiply), Symbol("/").ThenReturn(Operation.Divide));
-        sum = Chain(product, Symbol("+").ThenReturn(Operation.Add), Minus.ThenReturn(Operation.Subtract));
-        formula = SkipWhitespaces.Then(sum).Before(End);
+        var factor =
+            from signs in Symbol("+").Value(1.0).Or(minus.Value(-1.0)).Many()
+            from term in atom
+            from end in Word(Superpower.Parse.Return(0))
+            select (signs.Aggregate(1.0, (a, b) => a * b), term, end.Position.Absolute);
+        var power = factor.AtLeastOnceDelimitedBy(Symbol("**").Try().Or(Symbol("^"))).Select(Tower);
+        var product = Chain(power, Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide)));
+        sum = Chain(product, Operator(Symbol("+"), Operation.Add).Or(Operator(minus, Operation.Subtract)));
+        formula = Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
     }
-
-    // A formula pasted from a paper has the second kind.
-    private static Parser<char, string> Minus => Symbol("-").Or(Symbol("\u2212"));
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
 
@@ -85,10 +86,10 @@ internal sealed class Parser
             }
         }
 
-        var result = formula.Parse(text);
-        if (!result.Success)
+        var result = formula.TryParse(text);
+        if (!result.HasValue)
         {
-            int offset = (int)Math.Min(result.Error!.ErrorOffset, text.Length);
+            int offset = result.Remainder.Position.Absolute;
             throw error(offset, "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
         }
 
@@ -99,17 +100,22 @@ internal sealed class Parser
 
     private static bool IsNamePart(char c) => IsNameStart(c) || char.IsAsciiDigit(c);
 
-    private static Parser<char, string> Symbol(string text) => String(text).Before(SkipWhitespaces);
+    /// <summary>The text that a parser matches. Any space after it is skipped.</summary>
+    private static TextParser<TextSpan> Word<T>(TextParser<T> parser) =>
+        Span.MatchedBy(parser).Then(word => Character.WhiteSpace.Many().Value(word));
 
-    private Parser<char, Term> Chain(Parser<char, Term> operand, params Parser<char, Operation>[] operators) => Map(
-        (first, rest) => rest.Aggregate(first, (left, next) => Make(next.operation, left, next.right, next.at)),
-        operand,
-        Map((at, operation, right) => (at, operation, right), CurrentOffset, OneOf(operators), operand).Many());
+    private static TextParser<TextSpan> Symbol(string text) => Word(Span.EqualTo(text));
 
-    private Term Tower(IEnumerable<(double Sign, Term Term, int At)> factors)
+    private static TextParser<(Operation Operation, int At)> Operator(TextParser<TextSpan> symbol, Operation operation) =>
+        symbol.Select(word => (operation, word.Position.Absolute));
+
+    private TextParser<Term> Chain(TextParser<Term> operand, TextParser<(Operation Operation, int At)> operators) =>
+        Superpower.Parse.Chain(operators, operand, (each, left, right) => Make(each.Operation, left, right, each.At));
+
+    private Term Tower((double Sign, Term Term, int At)[] factors)
     {
         Term? exponent = null;
-        foreach (var (sign, term, at) in factors.Reverse())
+        foreach (var (sign, term, at) in Enumerable.Reverse(factors))
         {
             exponent = sign * (exponent is null ? term : Make(Operation.Pow, term, exponent, at));
         }
@@ -117,20 +123,20 @@ internal sealed class Parser
         return exponent!;
     }
 
-    private Term Number(int at, string text) =>
-        double.TryParse(text, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+    private Term Number(TextSpan text) =>
+        double.TryParse(text.ToStringValue(), CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
-            : throw error(at, $"has '{text}', which is not a finite number");
+            : throw error(text.Position.Absolute, $"has '{text}', which is not a finite number");
 
-    private Term Reference(int at, string name, Maybe<IEnumerable<Term>> arguments)
+    private Term Reference(TextSpan word, Term[] given)
     {
-        if (!arguments.HasValue)
+        var (name, at) = (word.ToStringValue(), word.Position.Absolute);
+        if (given.Length == 0)
         {
             return names.GetValueOrDefault(name)
                 ?? throw error(at, $"has the unknown name '{name}' (known: {string.Join(", ", names.Keys)})");
         }
 
-        Term[] given = [.. arguments.Value];
         return !Functions.TryGetValue(name, out Operation function)
             ? throw error(at, $"has the unknown function '{name}' (known: {string.Join(", ", Functions.Keys)})")
             : given.Length != function.Arity()
