@@ -153,9 +153,9 @@ internal sealed class YamlTree
             }
 
             // A map's own keys win over merged ones, and an earlier merged map over a later one.
-            foreach (var source in value is YamlList list ? list.Items : [value])
+            foreach (var source in value is YamlList list ? Enumerable.Reverse(list.Items) : [value])
             {
-                merged.InsertRange(0, (source as YamlMap)?.Entries ?? throw _place(key.Line).Error("'<<' needs a map"));
+                merged.AddRange((source as YamlMap)?.Entries ?? throw _place(key.Line).Error("'<<' needs a map"));
             }
         }
 

@@ -60,6 +60,12 @@ public sealed class ParameterFileTests
         Assert.EndsWith("save it as UTF-8", Assert.Single(sources.StockRefusals));
     }
 
+    [Theory]
+    [InlineData("{<<: [{alpha: 1}, {alpha: 2}]}")]
+    [InlineData("{alpha: 1, <<: {alpha: 2}}")]
+    public void A_maps_own_key_wins_over_a_merged_one_and_an_earlier_merge_over_a_later(string parameters) =>
+        Assert.Equal(1, new ParameterReader(Sources($"a: {{ros__parameters: {parameters}}}").For("a")).Get(Alpha));
+
     [Fact]
     public void A_file_past_a_limit_is_refused()
     {
