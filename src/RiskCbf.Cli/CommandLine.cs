@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using RiskCbf.Cli.Check;
 using RiskCbf.Cli.Demo;
 using RiskCbf.Cli.Replay;
+using RiskCbf.Cli.Simulate;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Transports;
 
@@ -17,9 +18,13 @@ internal static class CommandLine
         {
             CheckCommand.Create(terminal),
             ReplayCommand.Create(terminal),
+            SimulateCommand.Create(terminal),
             DemoCommand.Create(terminal),
         };
-        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+
+        // A formula such as "-p - v" and a file named "@home" are values, and nothing else.
+        var plain = new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false };
+        ParseResult parsed = root.Parse(args, plain);
         if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
             foreach (ParseError error in parsed.Errors)
@@ -37,10 +42,12 @@ internal static class CommandLine
         }
         catch (Exception error)
         {
+            bool bad = error is InputException or FilterConfigurationException;
+
             // Only a fault of our own needs its stack.
-            bool explained = error is InputException or IOException or UnauthorizedAccessException or TransportException;
+            bool explained = bad || error is IOException or UnauthorizedAccessException or TransportException;
             terminal.Say($"risk-cbf: {(explained ? error.Message : error.ToString())}");
-            return error is InputException ? InputException.ExitCode : 1;
+            return bad ? InputException.ExitCode : 1;
         }
         finally
         {

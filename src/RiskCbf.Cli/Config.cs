@@ -30,7 +30,7 @@ internal sealed class Config
     public FilterSetup Setup { get; }
 
     /// <summary>The filter, for a command that has no topic on which a URDF could come.</summary>
-    public IStepFilter Filter => Setup.Filter ?? throw new InputException(
+    public IStepFilter RequireFilter() => Setup.Filter ?? throw new InputException(
         $"{string.Join(", ", Paths)}: the joints' limits come from the topic robot_description, which only the node "
         + "can hear. Add -p model.urdf_file:=FILE");
 

@@ -8,14 +8,19 @@ internal readonly record struct Window(double Left, double Right, double Bottom,
 /// <summary>A filter's safe sets as shapes to measure and draw, apart from the filter. For one thread.</summary>
 internal sealed class SafeRegion(FilterOptions options)
 {
-    private readonly BarrierFunction[] functions =
-        [.. options.SafeSets.SelectMany(set => set.Define(set.ContextIn(options))).Select(barrier => barrier.Function)];
+    public (string Name, BarrierFunction Function, SetContext Context)[] Barriers { get; } =
+    [
+        .. from set in options.SafeSets
+           let context = set.ContextIn(options)
+           from barrier in set.Define(context)
+           select (barrier.Name, barrier.Function, context),
+    ];
 
     /// <summary>The least h of all barriers.</summary>
     public double MinH(ReadOnlySpan<double> state)
     {
         double least = double.PositiveInfinity;
-        foreach (BarrierFunction function in functions)
+        foreach (var (_, function, _) in Barriers)
         {
             least = Math.Min(least, function.Value(state));
         }

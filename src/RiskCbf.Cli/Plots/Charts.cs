@@ -24,7 +24,7 @@ internal static class Charts
             TitleFontSize = 15,
             TitleFontWeight = FontWeights.Normal,
             DefaultFont = "Helvetica, Arial, sans-serif",
-            DefaultFontSize = 13,
+            DefaultFontSize = 12,
             Background = OxyColors.White,
             Padding = new OxyThickness(12, 12, 24, 12),
             Axes =
@@ -40,6 +40,9 @@ internal static class Charts
                     LegendPosition = LegendPosition.BottomCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
                     LegendSymbolLength = 24,
+                    LegendItemSpacing = 40,
+                    LegendPadding = 14,
+                    LegendMargin = 0,
                 },
             },
         };
@@ -61,7 +64,8 @@ internal static class Charts
     /// <summary>The picture as an <c>svg</c> element, which is also a whole file. Text in it is escaped.</summary>
     public static string ToSvg(this PlotModel plot, int width = 720, int height = 500)
     {
-        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        // Not every viewer knows dominant-baseline, by which OxyPlot would otherwise place its text.
+        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, useVerticalTextAlignmentWorkaround: true);
         return plot.GetLastPlotException() is { } error
             ? throw new InvalidOperationException("A plot could not be drawn.", error)
             : svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];

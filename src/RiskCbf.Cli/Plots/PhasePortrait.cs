@@ -37,7 +37,7 @@ internal static class PhasePortrait
         }
 
         plot.Series.Add(new LineSeries { Title = "unsafe", Color = Charts.Unsafe, StrokeThickness = 12 });
-        plot.Annotations.Add(new PointAnnotation { X = start[0], Y = start[1], Text = "start", Fill = OxyColors.Black, TextVerticalAlignment = VerticalAlignment.Bottom, TextMargin = -8 });
+        plot.Annotations.Add(new PointAnnotation { X = start[0], Y = start[1], Text = "start", Fill = OxyColors.Black, TextMargin = -26 });
         return plot;
     }
 

@@ -8,7 +8,7 @@ internal static class CsvReplay
 {
     public static void Run(Config config, string path, Terminal terminal)
     {
-        IStepFilter filter = config.Filter;
+        IStepFilter filter = config.RequireFilter();
         Model model = config.Setup.Model.Model;
         int n = model.StateCount, m = model.InputCount;
 

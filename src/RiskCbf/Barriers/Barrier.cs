@@ -25,8 +25,9 @@ internal sealed class Barrier
     {
         (Name, Function, Set) = (definition.Name, definition.Function, set);
         (Alpha, Epsilon, disturbance) = (context.Alpha, context.Epsilon, context.Disturbance);
-        (BarrierFunction reached, LookaheadSteps) = Lookahead.Reach(definition, context, set);
-        Condition = (LookaheadSteps == 0 ? definition.Condition : null) ?? Condition.For(reached, disturbance, Epsilon);
+        Stages = Lookahead.Stages(definition, context, set);
+        LookaheadSteps = Stages.Count - 1;
+        Condition = (LookaheadSteps == 0 ? definition.Condition : null) ?? Condition.For(Stages[^1], disturbance, Epsilon);
         this.stateCovariance = stateCovariance;
         (gradient, scratch) = (new double[disturbance.Dimension], new double[disturbance.Dimension]);
         scaleAtBoundary = LookaheadSteps == 0 ? definition.SlopeAtBoundary : 0;
@@ -46,6 +47,9 @@ internal sealed class Barrier
     /// <summary>The condition on <see cref="Function"/>, or on what stands in for it after a lookahead.</summary>
     public Condition Condition { get; }
 
+    /// <summary><see cref="Function"/>, and then each function that stands in for it in a lookahead.</summary>
+    public IReadOnlyList<BarrierFunction> Stages { get; }
+
     public double Alpha { get; }
 
     public double Epsilon { get; }
@@ -55,9 +59,6 @@ internal sealed class Barrier
 
     /// <summary>h(x)</summary>
     public double Value { get; private set; }
-
-    /// <summary>By how much the uncertainty of the state shrinks the set here: <c>κ sqrt(∇h'C∇h)</c>.</summary>
-    public double Shrink { get; private set; }
 
     /// <summary>Units of the condition for each unit of distance between states.</summary>
     public double Scale { get; private set; }
@@ -91,10 +92,9 @@ internal sealed class Barrier
     {
         ReadOnlySpan<double> x = prediction.State;
         Value = Function.Evaluate(x, scratch);
-        Shrink = stateCovariance is null ? 0
-            : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Dense.QuadraticForm(stateCovariance, scratch));
+        double shrink = ShrinkAlong(scratch);
         double kept = LookaheadSteps == 0 ? Value : Condition.Function.Evaluate(x, scratch);
-        floor = Alpha * kept + shrinkShare * Shrink;
+        floor = Alpha * kept + shrinkShare * shrink;
         Scale = Math.Max(Dense.Norm(scratch), scaleAtBoundary) is > 0 and < double.PositiveInfinity and var s ? s : 1;
 
         // The last term lets a condition whose terms are all zero be met by a state within 1e-18 of the boundary.
@@ -107,14 +107,21 @@ internal sealed class Barrier
     public double Margin(Prediction prediction) =>
         Condition is FaceCondition face ? face.Margin : risk + Condition.Function.Evaluate(prediction.Next, scratch);
 
+    /// <summary>By how much the uncertainty of the state shrinks the set where h has this gradient: <c>κ sqrt(∇h'C∇h)</c>.</summary>
+    public double ShrinkAlong(ReadOnlySpan<double> slope) => stateCovariance is null ? 0
+        : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Dense.QuadraticForm(stateCovariance, slope));
+
     /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
-    public double ExitProbability(Prediction prediction)
+    public double ExitProbability(Prediction prediction) => Math.Min(
+        ExitProbability(Function.Evaluate(prediction.Next, scratch), scratch), LookaheadSteps == 0 && risk <= 0 ? Epsilon : 1);
+
+    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, from h and its gradient at z.</summary>
+    public double ExitProbability(double h, ReadOnlySpan<double> slope)
     {
-        double h = Function.Evaluate(prediction.Next, scratch), spread = disturbance.Spread(scratch);
-        double bound = LookaheadSteps == 0 && risk <= 0 ? Epsilon : 1;
+        double spread = disturbance.Spread(slope), bound = 1;
         if (meanSag <= 0 || !(h > 0))
         {
-            return Math.Min(bound, meanSag <= 0 ? WorstCaseCvar.ChanceBelowZero(h, spread) : 1);
+            return meanSag <= 0 ? WorstCaseCvar.ChanceBelowZero(h, spread) : 1;
         }
 
         // To leave, the linear term must take a share of h (Cantelli), or the curvature the rest (Markov).

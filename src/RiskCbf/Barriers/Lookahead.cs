@@ -13,13 +13,13 @@ namespace RiskCbf.Barriers;
 /// </remarks>
 internal static class Lookahead
 {
-    /// <summary>Returns the function that the input reaches, and how many times h was replaced on the way.</summary>
-    public static (BarrierFunction Function, int Steps) Reach(BarrierDefinition barrier, SetContext context, string set)
+    /// <summary>Returns h and each function that takes its place, up to the one that the input reaches.</summary>
+    public static List<BarrierFunction> Stages(BarrierDefinition barrier, SetContext context, string set)
     {
         ModelStructure model = context.Model.Structure;
         BarrierFunction function = barrier.Function;
-        int steps = 0;
-        for (; !function.Directions().Any(model.InputMoves); steps++)
+        List<BarrierFunction> stages = [function];
+        for (int steps = 0; !function.Directions().Any(model.InputMoves); steps++)
         {
             string refusal = $"cannot be enforced: the input does not reach {barrier.Name} in "
                 + (steps == 0 ? "one step" : $"{steps + 1} steps");
@@ -35,9 +35,10 @@ internal static class Lookahead
                 + $"'{context.Model.StateNames[Math.Max(curved, 0)]}' is not linear in the state. "
                 + "Use a set of type expression whose h has a term in a state that the input moves, such as a velocity");
             function = Lift(h, model, context).Simplest();
+            stages.Add(function);
         }
 
-        return (function, steps);
+        return stages;
     }
 
     /// <summary>ψ for an affine h, and a quadratic lower bound on ψ for a quadratic h.</summary>

@@ -1,0 +1,80 @@
+using RiskCbf.Barriers;
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Numerics;
+using Barrier = RiskCbf.Barriers.Barrier;
+
+namespace RiskCbf.Cli.Check;
+
+/// <summary>Looks for safe states at which no input within the limits meets the condition.</summary>
+internal sealed class InputCheck(FilterSetup setup, Samples samples)
+{
+    private const int Corners = 100;
+
+    // The penalty policy relaxes where it need not, so the question is put to the other one.
+    private readonly PlainFilter filter =
+        (PlainFilter)setup.Model.CreateFilter(setup.Options with { Infeasible = InfeasibilityPolicy.LeastViolation });
+
+    private readonly Model model = setup.Model.Model;
+    private readonly double[] command = new double[setup.Model.Model.InputCount];
+
+    private IReadOnlyList<Barrier> Barriers => filter.Core.Barriers;
+
+    public IEnumerable<Finding> Run()
+    {
+        double[][] inside = [.. samples.States.Where(state => Depth(state) >= 0)];
+        double[][] tried = [.. inside, .. samples.OnBoundary(Depth, 200), .. CornersOfTheFaces().Where(state => Depth(state) >= -1e-9)];
+        var results = tried.Select(state => (State: state, Result: Step(state))).ToList();
+        foreach (var (state, result) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
+        {
+            yield return new("fallback_state", Severity.Warning, Basis.Exact,
+                $"The filter falls back at the safe state {Printing.Named(model, state)}: {result.Reason}.", state);
+        }
+
+        var stuck = results.Where(each => each.Result.Status == StepStatus.Relaxed).ToList();
+        if (stuck.Count == 0)
+        {
+            yield return new("inputs_suffice", Severity.Note, Basis.Sampled,
+                $"An input within the limits meets the condition at each of the {tried.Length} safe states that were tried.");
+            yield break;
+        }
+
+        var (example, worst) = stuck.MaxBy(each => each.Result.Violation);
+        double share = results.Take(inside.Length).Count(each => each.Result.Status == StepStatus.Relaxed) / (double)inside.Length;
+        yield return new("infeasible_state", Severity.Warning, IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled,
+            $"No input within the limits meets the condition at the safe state {Printing.Named(model, example)}: {worst.Barrier} "
+            + $"is missed by {worst.Violation:g3}. The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
+    }
+
+    /// <summary>The least of all barriers and their lookaheads: not negative where the filter means to keep the state.</summary>
+    private double Depth(double[] state) => Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
+
+    private FilterResult Step(double[] state) => filter.Step(state, new double[command.Length], command);
+
+    /// <summary>With a linear model and flat faces, the states that can be held are a convex set, so a corner fails first.</summary>
+    private List<double[]> CornersOfTheFaces()
+    {
+        using var faces = new LinearProgram(samples.Min, samples.Max);
+        foreach (Face face in Barriers.SelectMany(barrier => barrier.Stages).OfType<Face>())
+        {
+            faces.Add(face.Normal, face.Offset);
+        }
+
+        return [.. Enumerable.Range(0, Corners).Select(_ => faces.Lowest(samples.Direction())).OfType<double[]>()];
+    }
+
+    /// <summary>Asks OR-Tools about the flat conditions and the tangents of the convex ones, which only allow more.</summary>
+    private bool IsProvedInfeasible(double[] state)
+    {
+        Step(state);
+        double[] gain = new double[model.StateCount * command.Length], row = new double[command.Length];
+        model.Evaluate(state, new double[state.Length], gain);
+        using var inputs = new LinearProgram(setup.Range.Min, setup.Range.Max);
+        foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Shape != Shape.General))
+        {
+            Dense.MultiplyTransposed(gain, barrier.Gradient, row);
+            inputs.Add(Dense.Scaled(-1, row), Dense.Dot(row, command) - barrier.Excess);
+        }
+
+        return inputs.Deepest().Depth < -LinearProgram.Tolerance;
+    }
+}

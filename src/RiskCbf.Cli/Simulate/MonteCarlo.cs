@@ -1,0 +1,41 @@
+namespace RiskCbf.Cli.Simulate;
+
+/// <summary>Many runs on several threads, with a result that does not depend on how many.</summary>
+internal static class MonteCarlo
+{
+    private const int MostBatches = 1024;
+
+    /// <param name="scenario">What is simulated.</param>
+    /// <param name="options">The filter's options, or null for no filter.</param>
+    /// <param name="runs">How many runs to make.</param>
+    /// <param name="threads">How many threads to use at most.</param>
+    /// <param name="progress">Is told the share that is done, from any thread.</param>
+    public static Tally Run(Scenario scenario, FilterOptions? options, int runs, int threads, Action<double> progress)
+    {
+        // The batches are fixed and are added in order, since the rounding of a sum depends on its order.
+        Tally[] batches = new Tally[Math.Min(runs, MostBatches)];
+        int done = 0;
+        Parallel.For(
+            0,
+            batches.Length,
+            new ParallelOptions { MaxDegreeOfParallelism = threads },
+            () => new ClosedLoop(scenario, options),
+            (batch, _, loop) =>
+            {
+                var tally = new Tally();
+                for (long run = batch; run < runs; run += batches.Length)
+                {
+                    loop.Run(run, tally);
+                }
+
+                batches[batch] = tally;
+                progress(Interlocked.Increment(ref done) / (double)batches.Length);
+                return loop;
+            },
+            _ => { });
+
+        var total = new Tally();
+        Array.ForEach(batches, total.Add);
+        return total;
+    }
+}

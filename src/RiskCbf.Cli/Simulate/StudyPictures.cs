@@ -1,0 +1,80 @@
+using OxyPlot;
+using OxyPlot.Annotations;
+using RiskCbf.Cli.Plots;
+using RiskCbf.Cli.Reports;
+
+namespace RiskCbf.Cli.Simulate;
+
+/// <summary>Draws the first run of a study, with and without its noise, and the trade-off over all runs.</summary>
+internal sealed class StudyPictures(Study study)
+{
+    private readonly Scenario scenario = study.Scenario;
+    private readonly FilterOptions options = study.Scenario.Setup.Options;
+
+    private Trace Filtered => field ??= Trace(options, "filtered", Charts.Filtered);
+
+    private Trace Standard => field ??= Trace(study.StandardOptions, "standard", Charts.Standard);
+
+    /// <summary>The two kinds of portrait in the paper. A model with one state has none.</summary>
+    public IEnumerable<(string Name, PlotModel Plot)> Portraits()
+    {
+        if (options.Model.StateCount < 2)
+        {
+            yield break;
+        }
+
+        Curve calm = Trace(options, "filtered, calm", Charts.Filtered, calm: true).Path();
+        Curve nominal = Trace(null, "no filter, calm", Charts.Unfiltered, calm: true).Path();
+        Curve standard = Trace(study.StandardOptions, "standard, calm", Charts.Standard, calm: true).Path();
+        yield return ("filter", PhasePortrait.Create("With and without the filter", options, scenario.Start, nominal, calm, Filtered.Path()));
+        yield return ("standard", PhasePortrait.Create(
+            "Beside the standard barrier", options, scenario.Start, standard, Standard.Path(), calm, Filtered.Path()));
+    }
+
+    public void Fill(HtmlReport report)
+    {
+        report.Paragraph(study.Summary);
+        report.Table(study.Table());
+        report.Paragraph(Study.Legend);
+        report.Figures(TradeOff());
+        report.Heading("The first run");
+        report.Paragraph("Dashed paths are calm: they have no noise.");
+        report.Figures(Portraits().Select(portrait => portrait.Plot));
+        report.Figures([Reports.Trace.BarrierChart(Trace(null, "no filter", Charts.Unfiltered), Standard, Filtered), .. Filtered.CommandCharts(options.Model)]);
+    }
+
+    private PlotModel TradeOff()
+    {
+        static (double X, double Y) Place(Tally tally) => (tally.MeanCorrection, 100.0 * tally.UnsafeRuns / tally.Runs);
+        PlotModel plot = Charts.Create(
+            "What safety costs",
+            "mean change of the command",
+            "runs that left the set (%)",
+            new Curve(study.Sweep?.Parameter ?? "", [.. study.Swept.OrderBy(each => each.Value).Select(each => Place(each.Tally))], Charts.Filtered));
+        (string Label, Tally Tally, OxyColor Color)[] points =
+        [
+            .. study.Swept.Select(each => ($"{each.Value}", each.Tally, Charts.Filtered)),
+            ("none", study.Unfiltered, Charts.Unfiltered),
+            ("standard", study.Standard, Charts.Standard),
+            ("configured", study.Configured, OxyColors.Black),
+        ];
+        foreach (var (label, tally, color) in points)
+        {
+            var (x, y) = Place(tally);
+            double margin = color == Charts.Filtered ? -26 : 2;
+            plot.Annotations.Add(new PointAnnotation { X = x, Y = y, Text = label, Fill = color, TextMargin = margin });
+        }
+
+        double widest = Math.Max(points.Max(point => point.Tally.MeanCorrection), 1e-9);
+        (plot.Axes[0].Minimum, plot.Axes[0].Maximum) = (-0.08 * widest, 1.1 * widest);
+        (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (-12, 112);
+        return plot;
+    }
+
+    private Trace Trace(FilterOptions? filter, string name, OxyColor color, bool calm = false)
+    {
+        var trace = new Trace(name, color, dashed: calm);
+        new ClosedLoop(calm ? scenario with { Noise = NoiseLaw.Of("none", options.Disturbance) } : scenario, filter).Run(0, new Tally(), trace);
+        return trace;
+    }
+}

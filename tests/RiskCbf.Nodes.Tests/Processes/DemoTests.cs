@@ -1,0 +1,77 @@
+using System.Xml.Linq;
+
+namespace RiskCbf.Nodes.Tests.Processes;
+
+[Collection("processes")]
+public sealed class DemoTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+    private readonly TestGraph graph = new("dds");
+
+    public void Dispose()
+    {
+        graph.Dispose();
+        folder.Dispose();
+    }
+
+    [Theory]
+    [InlineData("half_space", "half_space")]
+    [InlineData("polytope", "polytope")]
+    [InlineData("polytope_standard", "polytope_standard")]
+    [InlineData("ellipsoid", "ellipsoid_exact")]
+    [InlineData("ellipsoid_bound", "ellipsoid_bound")]
+    public void Three_processes_in_lockstep_reproduce_the_reference(string config, string reference)
+    {
+        string[][] rows = Run(config, "--noise", "none");
+        Assert.Equal(["t", "x0", "x1", "u_nom0", "u0", "status", "h"], rows[0]);
+        Reference.AssertClose(
+            [.. Reference.PendulumRun($"{reference}.calm").SelectMany(row => row[..6])],
+            [.. rows[1..].SelectMany(row => row.Where((_, column) => column != 5).Select(double.Parse))],
+            1e-6);
+        Assert.Contains("without the filter", XDocument.Load(folder.PathOf("phase.svg")).Root!.Value);
+    }
+
+    [Fact]
+    public void A_noisy_run_repeats_exactly_and_stays_inside()
+    {
+        string[][] first = Run("polytope");
+        Assert.Equal(first, Run("polytope"));
+        Assert.All(first[1..], row => Assert.True(double.Parse(row[6]) > 0));
+        Assert.NotEqual(Reference.PendulumRun("polytope.calm")[1][1], double.Parse(first[2][1]), 1e-6);
+    }
+
+    [Theory]
+    [InlineData((int)Signal.Interrupt)]
+    [InlineData((int)Signal.Terminate)]
+    [InlineData((int)Signal.Kill)]
+    public void An_interrupted_demo_leaves_no_process_behind(int signal)
+    {
+        Child demo = Start("polytope");
+        Wait.Until(() => NodesOf(demo) == 5);
+        demo.Send((Signal)signal);
+        Assert.NotEqual(0, demo.WaitForExit());
+        Wait.Until(() => NodesOf(demo) == 0);
+    }
+
+    private static int NodesOf(Child demo) => Directory.GetDirectories("/proc").Count(process =>
+    {
+        try
+        {
+            return File.ReadAllText($"{process}/cmdline").Contains($"/risk_cbf_demo_{demo.Id}", StringComparison.Ordinal);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    });
+
+    private Child Start(string config, params string[] options) => new(
+        graph, Child.Built("risk-cbf"), ["demo", Repository.PathOf($"config/pendulum_{config}.yaml"), "--out", folder.Root, .. options]);
+
+    private string[][] Run(string config, params string[] options)
+    {
+        Child demo = Start(config, [.. options, "--fast"]);
+        Assert.True(demo.WaitForExit() == 0, $"{demo.Output}");
+        return [.. File.ReadLines(folder.PathOf("run.csv")).Select(line => line.Split(','))];
+    }
+}

@@ -1,0 +1,73 @@
+using RiskCbf.Ros;
+
+namespace RiskCbf.Nodes.Tests.Processes;
+
+/// <summary>The native filter, as it is shipped, over a real DDS.</summary>
+[Collection("processes")]
+public sealed class FilterProcessTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+    private readonly TestGraph graph = new("dds");
+
+    public void Dispose()
+    {
+        graph.Dispose();
+        folder.Dispose();
+    }
+
+    [Theory]
+    [InlineData((int)Signal.Interrupt, true)]
+    [InlineData((int)Signal.Terminate, false)]
+    public void The_last_message_after_a_signal_is_the_fallback(int signal, bool reliablePublishers)
+    {
+        Child filter = Filter(Rig.Line, "-p", "state.timeout:=600", "-p", "nominal.timeout:=600");
+        Node peer = graph.CreateNode("peer");
+        Qos qos = reliablePublishers ? Qos.Reliable(1) : Qos.BestEffort(1);
+        var (states, nominals) = (peer.CreatePublisher<State>("state", qos), peer.CreatePublisher<Command>("nominal_command", qos));
+        double last = double.NaN;
+        peer.CreateSubscription<Command>("command", command => last = command.Values[0], Qos.Reliable(1000));
+        peer.SpinUntil(() =>
+        {
+            states.Publish(new State { Values = { 0 } });
+            nominals.Publish(new Command { Values = { 0.5 } });
+            return last == 0.5;
+        });
+
+        filter.Send((Signal)signal);
+        Assert.Equal(0, filter.WaitForExit());
+        peer.SpinOnce(TimeSpan.Zero);
+        Assert.Equal(0, last);
+    }
+
+    [Fact]
+    public void A_peer_on_fast_dds_gets_the_right_answers()
+    {
+        var peer = new Child(graph, Repository.PathOf("out/peer/fastdds_peer"), graph.Environment["ROS_DOMAIN_ID"], graph.Namespace);
+        Child.Node(graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
+        Assert.True(peer.WaitForExit() == 0, $"{peer.Output}");
+        Assert.Contains("3 right answers", $"{peer.Output}");
+    }
+
+    [Theory]
+    [InlineData("-p", "alpha:=2", "'alpha'")]
+    [InlineData("-p", "risk.epsilom:=0.1", "risk.epsilon")]
+    [InlineData("-p", "disturbance.covariance:=[1.0, 2.0]", "'disturbance.covariance'")]
+    public void Bad_parameters_end_the_node_with_code_2(string flag, string rule, string name)
+    {
+        Child filter = Filter(Rig.Line, flag, rule);
+        Assert.Equal(2, filter.WaitForExit());
+        Assert.Contains(name, $"{filter.Output}");
+    }
+
+    [Fact]
+    public void A_file_keyed_to_another_name_is_refused_with_both_names()
+    {
+        string file = folder.Write("a.yaml", Rig.File(Rig.Line).Replace("/**", "safety_filter"));
+        Child filter = Child.Node(graph, "safety_filter", "--params-file", file, "-r", "__node:=filter");
+        Assert.Equal(2, filter.WaitForExit());
+        Assert.All(["safety_filter'", $"{graph.Namespace}/filter"], name => Assert.Contains(name, $"{filter.Output}"));
+    }
+
+    private Child Filter(string parameters, params string[] arguments) =>
+        Child.Node(graph, "safety_filter", ["--params-file", folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
+}
