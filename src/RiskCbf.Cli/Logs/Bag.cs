@@ -32,7 +32,7 @@ internal sealed class Bag : IDisposable
 
     /// <summary>Whether a path is a recording rather than a CSV log: by its name, or else by its first bytes.</summary>
     public static bool IsBag(string path) =>
-        Directory.Exists(path) || Path.GetFileName(path) == BagFolder.MetadataName
+        Directory.Exists(path) || BagFolder.IsMetadata(path)
         || BagFolder.IsStorage(Path.GetFileName(path)) || Path.GetExtension(path) == ".bag"
         || (IsPlainFile(path) && StorageOpener.Recognises(path));
 
@@ -42,7 +42,7 @@ internal sealed class Bag : IDisposable
     /// <exception cref="InputException">Nothing at the path can be read.</exception>
     public static Bag Open(string path, Action<string> warn, Action<double>? progress = null)
     {
-        var isMetadata = Path.GetFileName(path) == BagFolder.MetadataName && File.Exists(path);
+        var isMetadata = BagFolder.IsMetadata(path) && File.Exists(path);
         var bag = new Bag(isMetadata ? Path.GetDirectoryName(Path.GetFullPath(path))! : path, warn);
         try
         {

@@ -12,6 +12,9 @@ internal static class BagFolder
 
     private const int MaxMetadataBytes = 16 << 20;
 
+    public static bool IsMetadata(string path) =>
+        Path.GetFileName(path).Equals(MetadataName, StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Whether the name is that of a file that holds messages.</summary>
     public static bool IsStorage(string name) => !name.StartsWith('.')
         && Path.GetExtension(WithoutZstd(name)).ToUpperInvariant() is ".MCAP" or ".DB3";
@@ -21,7 +24,8 @@ internal static class BagFolder
     {
         // Of a file and its compressed twin, the plain one is whole: rosbag2 removes it after compressing.
         var present = new OrderedDictionary<string, string>();
-        foreach (var name in Names(folder, Directory.GetFiles).Where(IsStorage))
+        var files = Names(folder, Directory.GetFiles);
+        foreach (var name in files.Where(IsStorage))
         {
             present.TryAdd(WithoutZstd(name), Path.Combine(folder, name));
         }
@@ -34,7 +38,7 @@ internal static class BagFolder
                 $"{folder}: there is no .mcap or .db3 file in this folder{(inner == "" ? "" : $"; it holds {inner}")}");
         }
 
-        var listed = Listed(Path.Combine(folder, MetadataName));
+        var listed = Listed(Path.Combine(folder, files.Find(IsMetadata) ?? MetadataName));
         if (!listed.Any(present.ContainsKey))
         {
             warn($"{folder}: {MetadataName} is missing, damaged or out of date; every file in the folder is read");

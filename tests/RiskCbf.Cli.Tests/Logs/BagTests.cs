@@ -106,13 +106,15 @@ public sealed class BagTests : IDisposable
             warning => Assert.EndsWith("a_11.mcap: this is an empty file, so it is skipped", warning));
     }
 
-    [Fact]
-    public void Files_that_the_metadata_and_the_folder_disagree_on_are_named()
+    [Theory]
+    [InlineData("metadata.yaml")]
+    [InlineData("metadata.YAML")]
+    public void Files_that_the_metadata_and_the_folder_disagree_on_are_named(string name)
     {
         _folder.Write("a_0.mcap", IndexedMcap(Times(10)));
         _folder.Write("copy.mcap", IndexedMcap(Times(10)));
         var metadata = "rosbag2_bagfile_information: {relative_file_paths: [a/a_0.mcap, ../a_1.mcap]}";
-        using var bag = Bag.Open(_folder.Write("metadata.yaml", metadata), _warnings.Add);
+        using var bag = Bag.Open(_folder.Write(name, metadata), _warnings.Add);
 
         Assert.Equal(Times(10), TimesIn(bag));
         Assert.Collection(
