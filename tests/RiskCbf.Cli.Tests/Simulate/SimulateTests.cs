@@ -1,0 +1,134 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using System.Xml.Linq;
+using RiskCbf.Cli.Simulate;
+using RiskCbf.Testing;
+
+namespace RiskCbf.Cli.Tests.Simulate;
+
+public sealed partial class SimulateTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("polytope", -0.0301, 0, 0.023229)]
+    [InlineData("half_space", double.NaN, double.NaN, 0.024471)]
+    [InlineData("ellipsoid_bound", -0.0911, double.NaN, 0.101306)]
+    [InlineData("ellipsoid", -0.0911, double.NaN, 0.101056)]
+    public void Without_noise_the_least_h_is_the_references(string config, double unfiltered, double standard, double ours)
+    {
+        JsonNode result = Json($"pendulum_{config}", "--noise", "none", "--runs", "1");
+        Assert.Equal(ours, (double)result["min_h"]!, 5e-7);
+        Assert.True(double.IsNaN(unfiltered) || Math.Abs((double)result["no_filter"]!["min_h"]! - unfiltered) < 5e-5);
+        Assert.True(double.IsNaN(standard) || Math.Abs((double)result["standard_barrier"]!["min_h"]! - standard) < 5e-7);
+    }
+
+    [Theory]
+    [InlineData("polytope_standard", "gaussian", 0.992, 0.501)]
+    [InlineData("polytope", "gaussian", 0.0003, 0.063)]
+    [InlineData("polytope", "student_t", 0.117, 0.039)]
+    [InlineData("half_space", "worst_case", 0, 0.297)]
+    public void With_noise_the_rates_are_the_references_within_sampling_error(string config, string noise, double left, double missed)
+    {
+        JsonNode result = Json($"pendulum_{config}", "--noise", noise, "--runs", "400", "--seed", "1");
+        AssertShare(left, (double)result["unsafe_runs"]!, (double)result["runs"]!);
+        AssertShare(missed, (double)result["missed_steps"]!, (double)result["corrected_steps"]!);
+
+        // Four standard errors, and the reference's last digit.
+        static void AssertShare(double expected, double count, double of) =>
+            Assert.Equal(expected, count / of, (4 * Math.Sqrt(expected * (1 - expected) / of)) + 0.0005);
+    }
+
+    [Theory]
+    [InlineData("gaussian")]
+    [InlineData("uniform")]
+    [InlineData("student_t")]
+    [InlineData("worst_case")]
+    public void Each_law_has_the_configured_mean_and_covariance(string name)
+    {
+        const int Draws = 200_000;
+        var law = NoiseLaw.Of(name, Disturbance.FromCovariance([1, 0.6, 0.6, 2], [0.5, -1]));
+        var random = new Random(3);
+        double[] w = new double[2], moments = new double[5];
+        for (int k = 0; k < Draws; k++)
+        {
+            law.Draw(random, [1, -2], 0.3, w);
+            var (a, b) = (w[0] - 0.5, w[1] + 1);
+            Numerics.Dense.AddScaled(moments, 1.0 / Draws, [a, b, a * a, a * b, b * b]);
+        }
+
+        // Student's t with three degrees has no fourth moment, so its sample variance settles slowly.
+        Reference.AssertClose([0, 0, 1, 0.6, 2], moments, name == "student_t" ? 0.1 : 0.015);
+    }
+
+    [Fact]
+    public void A_seed_gives_the_same_bytes_on_any_number_of_threads_and_another_seed_does_not()
+    {
+        string Run(string seed, string threads) =>
+            Json("pendulum_polytope", "--runs", "40", "--seed", seed, "--threads", threads)["mean_correction"]!.ToJsonString();
+        Assert.Equal(Run("5", "1"), Run("5", "7"));
+        Assert.NotEqual(Run("5", "1"), Run("6", "1"));
+    }
+
+    [Fact]
+    public void A_smaller_epsilon_costs_larger_corrections_and_misses_fewer_steps()
+    {
+        JsonArray sweep = Json("pendulum_polytope", "--runs", "20", "--sweep", "epsilon=0.1,0.6")["sweep"]!.AsArray();
+        Assert.Equal([0.1, 0.6], sweep.Select(row => (double)row!["epsilon"]!));
+        Assert.True((double)sweep[0]!["mean_correction"]! > (double)sweep[1]!["mean_correction"]!);
+        Assert.True((long)sweep[0]!["missed_steps"]! < (long)sweep[1]!["missed_steps"]!);
+    }
+
+    [Theory]
+    [InlineData("cart", "--start", "0,0", "--nominal", "10*(2 - position) - 5*speed")]
+    [InlineData("arm", "--start", "0.5,0,0", "--nominal", "-1", "--nominal", "sin(t)", "--nominal", "0")]
+    public void The_shipped_examples_keep_their_plants_inside_where_no_filter_does_not(string config, params string[] options)
+    {
+        JsonNode result = Json(config, [.. options, "--runs", "10"]);
+        Assert.Equal([10, 0, 0], new[] { result["no_filter"]!["unsafe_runs"], result["unsafe_runs"], result["relaxed_steps"] }.Select(count => (long)count!));
+    }
+
+    [Fact]
+    public void The_interval_for_no_unsafe_run_in_a_hundred_ends_at_3_6_percent() =>
+        Reference.AssertClose([0, 1 - Math.Pow(0.025, 0.01)], new Tally { Runs = 100 }.UnsafeShareInterval, 1e-9);
+
+    [Theory]
+    [InlineData("cart", "--start", "--runs", "5")]
+    [InlineData("cart", "--start has 1 values", "--start", "0", "--nominal", "0")]
+    [InlineData("cart", "unknown name 'velocity'", "--start", "0,0", "--nominal", "-velocity")]
+    [InlineData("pendulum_polytope", "--runs", "--runs", "0")]
+    [InlineData("pendulum_polytope", "--sweep", "--sweep", "epsilon=2")]
+    [InlineData("pendulum_polytope", "--duration", "--duration", "-1")]
+    public void A_bad_option_is_refused_by_name(string config, string words, params string[] options) =>
+        Outcome.Of(["simulate", Repository.PathOf($"config/{config}.yaml"), .. options]).AssertRefused(words);
+
+    [Fact]
+    public void The_report_needs_no_other_file_and_keeps_a_users_names_as_text()
+    {
+        const string Name = "<script>alert(1)</script>&";
+        string config = folder.Write("<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
+        string[] options = ["--start", "0.5,0,0", "--nominal", "-1", "--nominal", "0", "--nominal", "0", "--runs", "2", "--duration", "1"];
+        Assert.Equal(0, Outcome.Of(["simulate", config, .. options, "--report", folder.PathOf("r.html")]).Code);
+
+        string page = File.ReadAllText(folder.PathOf("r.html"));
+        Assert.All(["<script", "<b>", "http"], text => Assert.DoesNotContain(text, Image().Replace(page, "")));
+        Assert.Contains("&lt;script&gt;", page);
+        XDocument[] pictures = [.. Image().Matches(page).Select(m => XDocument.Parse(Encoding.UTF8.GetString(Convert.FromBase64String(m.Groups[1].Value))))];
+        Assert.Equal(7, pictures.Length);
+        Assert.Contains(Name, pictures[^1].Root!.Value);
+        Outcome.Of(["simulate", config, .. options, "--report", config]).AssertRefused("will not replace");
+    }
+
+    private static JsonNode Json(string config, params string[] options)
+    {
+        var outcome = Outcome.Of(["simulate", Repository.PathOf($"config/{config}.yaml"), .. options, "--json"]);
+        Assert.True(outcome.Code == 0, outcome.Messages);
+        return JsonNode.Parse(outcome.Output)!;
+    }
+
+    [GeneratedRegex("base64,([^\"]*)")]
+    private static partial Regex Image();
+}
