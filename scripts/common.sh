@@ -53,3 +53,10 @@ need_build() {
     "$root/scripts/build"
   fi
 }
+
+# Builds the tests' independent peer on Fast DDS.
+build_peer() {
+  need_packages g++ libfastrtps-dev libfastcdr-dev libssl-dev
+  mkdir -p "$root/out/peer"
+  g++ -std=c++17 -Wall -Werror "$root/tests/peer/fastdds_peer.cpp" -o "$root/out/peer/fastdds_peer" -lfastrtps -lfastcdr
+}

@@ -1,10 +1,12 @@
 // An independent peer on Fast DDS, ROS 2's default middleware. It shares no code with the nodes: it encodes with
 // Fast CDR, sends the filter of config/pendulum_polytope.yaml states and commands, and checks the answers.
-// Usage: fastdds_peer DOMAIN NAMESPACE
+// Usage: fastdds_peer DOMAIN NAMESPACE [listen]
+// With "listen" it is only a reliable subscriber, for a test to freeze.
 
 #include <fastcdr/Cdr.h>
 #include <fastcdr/FastBuffer.h>
 #include <fastdds/rtps/transport/UDPv4TransportDescriptor.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
@@ -116,7 +118,7 @@ double ask(DataWriter* states, DataWriter* nominals, DataReader* commands, std::
 }
 
 int main(int argc, char** argv) {
-    if (argc != 3) return 2;
+    if (argc < 3) return 2;
     DomainParticipant* participant = join_on_loopback(std::stoi(argv[1]));
     TypeSupport state(new MessageType("State")), command(new MessageType("Command"));
     state.register_type(participant);
@@ -133,6 +135,12 @@ int main(int argc, char** argv) {
     DataWriter* nominals = publisher->create_datawriter(topic("/nominal_command", command), DATAWRITER_QOS_DEFAULT);
     DataReader* commands =
         participant->create_subscriber(SUBSCRIBER_QOS_DEFAULT)->create_datareader(topic("/command", command), reliable);
+
+    if (argc > 3) {
+        if (commands->wait_for_unread_message({60, 0})) std::puts("listening");
+        std::fflush(stdout);
+        return pause();
+    }
 
     // Far from the edge, and then against each of the two faces.
     const double cases[][3] = {{0.3, 0.2, -0.8}, {0.0, -0.06, -1.0}, {0.2, -0.19, -2.0}};

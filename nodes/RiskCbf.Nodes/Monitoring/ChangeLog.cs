@@ -3,7 +3,10 @@ using RiskCbf.Nodes.Filter;
 
 namespace RiskCbf.Nodes.Monitoring;
 
-/// <summary>Logs when the filter starts or stops doing something, and not each step. For the background thread.</summary>
+/// <summary>
+/// Logs when the filter starts or stops doing something, and not each step. It runs on the background thread, but
+/// allocates only to log, since a collection would pause the control thread too.
+/// </summary>
 internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyList<InputChannel> inputs)
 {
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
@@ -21,17 +24,18 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     public void Write()
     {
         period++;
-        foreach (var (i, input) in inputs.Index().Where(each => each.Item.Rejected != rejected[each.Index]))
+        for (int i = 0; i < inputs.Count; i++)
         {
-            rejected[i] = input.Rejected;
-            Warn(input.LastRejection ?? "");
+            Warn(inputs[i].Rejected == rejected[i] ? "" : inputs[i].LastRejection ?? "");
+            rejected[i] = inputs[i].Rejected;
         }
 
-        foreach (string alarm in telemetry.TakeAlarms().Append(telemetry.Alarm))
+        while (telemetry.TakeAlarm() is { } alarm)
         {
             alarmed |= Warn(alarm);
         }
 
+        alarmed |= Warn(telemetry.Alarm);
         if (alarmed && telemetry.Alarm.Length == 0)
         {
             alarmed = false;
@@ -44,9 +48,12 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     /// <summary>Logs a problem unless it is still the one that was logged. Returns whether it did.</summary>
     public bool Warn(string problem)
     {
-        foreach (var old in lastSeen.Where(seen => period - seen.Value > QuietPeriods).ToList())
+        foreach (var (old, seen) in lastSeen)
         {
-            lastSeen.Remove(old.Key);
+            if (period - seen > QuietPeriods)
+            {
+                lastSeen.Remove(old);
+            }
         }
 
         bool news = problem.Length > 0 && !lastSeen.ContainsKey(problem);

@@ -14,6 +14,12 @@ internal sealed class Diagnostics(
 
     public void Publish()
     {
+        // The report allocates. With nobody listening it is made only to find out, for the log, what is wrong.
+        if (publisher.SubscriberCount == 0 && telemetry.Alarm.Length == 0)
+        {
+            return;
+        }
+
         message.Header.Stamp.Nanoseconds = ports.Now;
         message.Status.Clear();
         double seconds = Growth("time", node.Clock.Monotonic / 1e9);
@@ -53,6 +59,7 @@ internal sealed class Diagnostics(
         Add(status, "mean step time (s)", Growth("seconds", telemetry.TotalSeconds) / Math.Max(steps, 1));
         Add(status, "longest step time (s)", telemetry.TakeLongestStep());
         Add(status, "missed deadlines", telemetry.MissedDeadlines);
+        Add(status, "garbage collections", GC.CollectionCount(0));
     }
 
     private void DescribeInput(Subscription subscription, string? typeParameter, double seconds)

@@ -45,17 +45,12 @@ internal sealed class Telemetry(FilterSetup setup)
     /// <summary>The longest step since the last call, in seconds.</summary>
     public double TakeLongestStep() => Interlocked.Exchange(ref longestSeconds, 0);
 
-    /// <summary>The values that <see cref="Alarm"/> has taken since the last call, as many as are still kept.</summary>
-    public List<string> TakeAlarms()
+    /// <summary>The next of the values that <see cref="Alarm"/> has taken, of those that are still kept, or null.</summary>
+    public string? TakeAlarm()
     {
-        List<string> taken = [];
         long end = Volatile.Read(ref alarmCount);
-        for (alarmsTaken = Math.Max(alarmsTaken, end - alarms.Length); alarmsTaken < end; alarmsTaken++)
-        {
-            taken.Add(alarms[alarmsTaken % alarms.Length]);
-        }
-
-        return taken;
+        alarmsTaken = Math.Max(alarmsTaken, end - alarms.Length);
+        return alarmsTaken < end ? alarms[alarmsTaken++ % alarms.Length] : null;
     }
 
     public void Record(in StepReport report)

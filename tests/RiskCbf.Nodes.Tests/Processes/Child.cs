@@ -19,7 +19,6 @@ internal sealed class Child : IDisposable
 
     public Child(TestGraph graph, string program, params string[] arguments)
     {
-        Assert.SkipUnless(File.Exists(program), $"{program} has not been built; scripts/test builds it.");
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         foreach (var (name, value) in graph.Environment)
         {
@@ -39,10 +38,16 @@ internal sealed class Child : IDisposable
 
     public int Id => process.Id;
 
-    public bool HasExited => process.HasExited;
+    public double ResidentMegabytes => double.Parse(
+        File.ReadLines($"/proc/{Id}/status").Single(line => line.StartsWith("VmRSS:", StringComparison.Ordinal))[6..^2]) / 1024;
 
-    /// <summary>The path of a program as scripts/build leaves it.</summary>
-    public static string Built(string name) => Repository.PathOf($"out/bin/{name}");
+    /// <summary>The path of a program that scripts/test builds. Without it, the test is skipped.</summary>
+    public static string Built(string name)
+    {
+        string path = Repository.PathOf(name == "fastdds_peer" ? $"out/peer/{name}" : $"out/bin/{name}");
+        Assert.SkipUnless(File.Exists(path), $"{path} has not been built.");
+        return path;
+    }
 
     public static Child Node(TestGraph graph, string name, params string[] rosArguments) =>
         new(graph, Built(name), graph.CommandLine(rosArguments));

@@ -42,7 +42,7 @@ public sealed class FilterProcessTests : IDisposable
     [Fact]
     public void A_peer_on_fast_dds_gets_the_right_answers()
     {
-        var peer = new Child(graph, Repository.PathOf("out/peer/fastdds_peer"), graph.Environment["ROS_DOMAIN_ID"], graph.Namespace);
+        var peer = new Child(graph, Child.Built("fastdds_peer"), graph.Environment["ROS_DOMAIN_ID"], graph.Namespace);
         Child.Node(graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
         Assert.True(peer.WaitForExit() == 0, $"{peer.Output}");
         Assert.Contains("3 right answers", $"{peer.Output}");

@@ -1,0 +1,50 @@
+using RiskCbf.Nodes.Tests.Processes;
+
+namespace RiskCbf.Nodes.Tests.Faults;
+
+/// <summary>The processes that feed the filter die, freeze and come back.</summary>
+[Collection("processes")]
+public sealed class SourceFaultTests : IDisposable
+{
+    private const double Dt = 0.1, Timeout = 0.5;
+
+    private readonly TestGraph graph = new("dds");
+
+    public void Dispose() => graph.Dispose();
+
+    [Theory]
+    [InlineData("pendulum", "nominal_controller", "state")]
+    [InlineData("nominal_controller", "pendulum", "nominal_command")]
+    public void The_pendulums_filter_stops_in_time_and_resumes_by_itself(string victim, string other, string topic)
+    {
+        Child Start(string name) => Child.Node(graph, name, name == "pendulum" ? ["-p", $"dt:={Dt}"] : []);
+        Filter("pendulum_polytope");
+        Start(other);
+        Torment(() => Start(victim), victim, topic);
+    }
+
+    private void Filter(string config, params string[] rules) => Child.Node(graph, "safety_filter", [
+        "--params-file", Repository.PathOf($"config/{config}.yaml"),
+        .. new[] { $"dt:={Dt}", $"state.timeout:={Timeout}", $"nominal.timeout:={Timeout}" }.Concat(rules).SelectMany(rule => new[] { "-p", rule }),
+    ]);
+
+    private void Torment(Func<Child> start, string name, string topic)
+    {
+        var watcher = new Watcher(graph.CreateNode("watcher"));
+        Child victim = start();
+        List<double> delays = [];
+        for (int round = 0; round < Soak.Times(1); round++)
+        {
+            watcher.AwaitService();
+            delays.Add(watcher.SecondsToStop(topic, () => victim.Send(Signal.Freeze)));
+            victim.Send(Signal.Continue);
+            watcher.AwaitService();
+            delays.Add(watcher.SecondsToStop(topic, () => victim.Send(Signal.Kill)));
+            victim = start();
+        }
+
+        watcher.AwaitService();
+        Soak.Report($"{name} frozen or killed {delays.Count} times: the stop came after at most {delays.Max():F3} s");
+        Assert.All(delays, delay => Assert.InRange(delay, 0, Timeout + Dt));
+    }
+}
