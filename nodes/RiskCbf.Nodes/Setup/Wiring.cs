@@ -46,8 +46,8 @@ internal sealed class Wiring
         Nominal = Choose(reader, NominalMessage, model.CommandAdapters);
         Command = Choose(reader, CommandMessage, model.CommandAdapters);
         Period = Nanoseconds(dt);
-        StateTimeout = Nanoseconds(reader.Get(StateTimeoutSeconds, 10 * dt));
-        NominalTimeout = Nanoseconds(reader.Get(NominalTimeoutSeconds, 10 * dt));
+        StateTimeout = Nanoseconds(reader.Get(StateTimeoutSeconds with { Default = 10 * dt }));
+        NominalTimeout = Nanoseconds(reader.Get(NominalTimeoutSeconds with { Default = 10 * dt }));
         MaxClockSkew = Nanoseconds(reader.Get(MaxClockSkewSeconds));
         State.Configure(reader, model);
     }
