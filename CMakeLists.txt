@@ -53,9 +53,11 @@ if(RISK_CBF_BUILD_NODES)
     "PATH=${dotnet_directory}:$ENV{PATH}" "ArtifactsPath=${PROJECT_BINARY_DIR}/artifacts"
     MSBUILDDISABLENODEREUSE=1 UseSharedCompilation=false)
 
-  # Always run: dotnet knows best what is out of date.
+  # Always run: dotnet knows best what is out of date. colcon reports any text on stderr as trouble, so the script's
+  # progress is shown only if it fails.
   add_custom_target(nodes ALL
-    COMMAND ${with_dotnet} "${PROJECT_SOURCE_DIR}/scripts/build" "${PROJECT_BINARY_DIR}/bin"
+    COMMAND sh -c [["$@" >nodes.log 2>&1 || ! cat nodes.log >&2]] sh
+      ${with_dotnet} "${PROJECT_SOURCE_DIR}/scripts/build" "${PROJECT_BINARY_DIR}/bin"
     COMMENT "Building the nodes and risk-cbf"
     VERBATIM)
   install(DIRECTORY "${PROJECT_BINARY_DIR}/bin/" DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
