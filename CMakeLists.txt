@@ -60,7 +60,9 @@ if(RISK_CBF_BUILD_NODES)
       ${with_dotnet} "${PROJECT_SOURCE_DIR}/scripts/build" "${PROJECT_BINARY_DIR}/bin"
     COMMENT "Building the nodes and risk-cbf"
     VERBATIM)
-  install(DIRECTORY "${PROJECT_BINARY_DIR}/bin/" DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
+  # `ros2 run` offers every executable file here, so the libraries of risk-cbf must not be.
+  install(DIRECTORY "${PROJECT_BINARY_DIR}/bin/" DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS
+    PATTERN "*.so*" PERMISSIONS OWNER_READ OWNER_WRITE GROUP_READ WORLD_READ)
 
   if(BUILD_TESTING)
     # Naming the transport makes these tests fail, and not skip, if it cannot be had.
