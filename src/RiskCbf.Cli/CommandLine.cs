@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using RiskCbf.Cli.Calibrate;
 using RiskCbf.Cli.Check;
 using RiskCbf.Cli.Demo;
 using RiskCbf.Cli.Replay;
@@ -16,6 +17,7 @@ internal static class CommandLine
     {
         var root = new RootCommand("Checks, tunes and replays a risk-aware safety filter, without ROS.")
         {
+            CalibrateCommand.Create(terminal),
             CheckCommand.Create(terminal),
             ReplayCommand.Create(terminal),
             SimulateCommand.Create(terminal),

@@ -7,13 +7,13 @@ namespace RiskCbf.Cli;
 /// <summary>Layered parameter files, and the filter that the node would build from them.</summary>
 internal sealed class Config
 {
-    private readonly Configuration<FilterSetup> configuration;
+    private Configuration<FilterSetup> configuration;
+    private string? urdf;
 
-    public Config(string[] paths, ParameterSources sources, string node, Terminal terminal)
+    public Config(string[] paths, ParameterSources sources, string node, Terminal terminal, bool calibrating = false)
     {
         (Paths, Sources, Node) = (paths, sources, node);
-        configuration = new Configuration<FilterSetup>(sources.For(node), reader => FilterSetup.Read(reader));
-        Setup = configuration.Value;
+        configuration = new Configuration<FilterSetup>(sources.For(node), reader => FilterSetup.Read(reader, urdf, calibrating));
         foreach (string warning in configuration.Warnings)
         {
             terminal.Warn(warning);
@@ -27,12 +27,19 @@ internal sealed class Config
     /// <summary>The filter's name, as the user gave it.</summary>
     public string Node { get; }
 
-    public FilterSetup Setup { get; }
+    public FilterSetup Setup => configuration.Value;
 
     /// <summary>The filter, for a command that has no topic on which a URDF could come.</summary>
     public IStepFilter RequireFilter() => Setup.Filter ?? throw new InputException(
         $"{string.Join(", ", Paths)}: the joints' limits come from the topic robot_description, which only the node "
-        + "can hear. Add -p model.urdf_file:=FILE");
+        + "or a bag can supply. Add -p model.urdf_file:=FILE");
+
+    /// <summary>Builds the filter again, as the node does when a URDF comes on <c>robot_description</c>.</summary>
+    public void TakeUrdf(string text)
+    {
+        urdf = text;
+        configuration = configuration.Rebuilt();
+    }
 
     /// <summary>Each of the filter's parameters that has a value, as <c>ros2 param dump</c> would list them.</summary>
     public IEnumerable<(string Name, object Value)> InForce() =>

@@ -40,7 +40,7 @@ internal sealed class ConfigArguments
     public string Log(ParseResult parsed) => parsed.GetRequiredValue(files)[^1];
 
     /// <exception cref="InputException">A file or a parameter is bad.</exception>
-    public Config Load(ParseResult parsed, Terminal terminal)
+    public Config Load(ParseResult parsed, Terminal terminal, bool calibrating = false)
     {
         string[] given = parsed.GetRequiredValue(files), paths = withLog ? given[..^1] : given;
         if (given.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } option)
@@ -52,6 +52,6 @@ internal sealed class ConfigArguments
             ? ParameterSources.Load(paths)
             : throw new InputException("give a parameter file and then a log");
         Array.ForEach(parsed.GetValue(rules) ?? [], sources.AddRule);
-        return new Config(paths, sources, parsed.GetRequiredValue(node), terminal);
+        return new Config(paths, sources, parsed.GetRequiredValue(node), terminal, calibrating);
     }
 }

@@ -69,6 +69,26 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void A_plant_that_ignores_its_commands_is_reported_on_the_topic_in_the_diagnostics_and_in_the_log()
+    {
+        List<DisturbanceStatus> verdicts = [];
+        List<DiagnosticArray> reports = [];
+        Collect("safety_filter/disturbance", verdicts);
+        Collect("/diagnostics", reports);
+        Start(Rig.Line);
+        Action drive = Driver();
+        peer.SpinUntil(() =>
+        {
+            drive();
+            return verdicts.Exists(verdict => verdict.Status == DisturbanceStatus.VIOLATED)
+                && graph.Console.Contains("The model's errors in x0")
+                && reports.SelectMany(report => report.Status).Any(status =>
+                    status.Level == DiagnosticStatus.WARN && status.Name.EndsWith(": disturbance", StringComparison.Ordinal));
+        });
+        Assert.InRange(verdicts.Find(verdict => verdict.Status == DisturbanceStatus.VIOLATED)!.Bias.Single(), -5, -1);
+    }
+
+    [Fact]
     public void Markers_outline_the_safe_set()
     {
         List<MarkerArray> markers = [];

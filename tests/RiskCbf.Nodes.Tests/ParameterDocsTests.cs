@@ -13,7 +13,7 @@ public class ParameterDocsTests
 
     private static readonly (string Title, Type[] Types)[] Sections =
     [
-        ("## safety_filter", [typeof(FilterParameters), typeof(Wiring), typeof(MarkerSetup)]),
+        ("## safety_filter", [typeof(FilterParameters), typeof(Wiring), typeof(MonitorSetup), typeof(MarkerSetup)]),
         .. Kinds.Models.Select(kind => ($"### Model `{kind.Name}`", new[] { kind.Declarations })),
         ("### Every set\n\nA set's parameters stand under its name, as in `wedge.type`.", [typeof(SetRequest)]),
         .. Kinds.Sets.Select(kind => ($"### Set `{kind.Name}`", new[] { kind.Declarations })),

@@ -25,6 +25,7 @@ internal sealed class SafetyFilterNode
         RefuseLoopedTopics();
         var lifecycle = new Lifecycle(node, setup.Autostart);
         loop = new FilterLoop(ports, () => parameters.Current, () => lifecycle.IsActive);
+        DisturbanceMonitor? monitor = setup.Monitor.Enabled ? StartMonitor() : null;
         node.Clock.Jumped += () =>
         {
             node.Logger.LogWarning("The clock jumped back or changed its source. Earlier data is dropped.");
@@ -43,7 +44,8 @@ internal sealed class SafetyFilterNode
 
         var log = new ChangeLog(node.Logger, telemetry, loop.Inputs);
         node.CreateBackgroundTimer(ChangeLog.Period, log.Write);
-        node.CreateBackgroundTimer(Diagnostics.Period, new Diagnostics(node, ports, loop.Inputs, telemetry, log).Publish);
+        var diagnostics = new Diagnostics(node, ports, loop.Inputs, telemetry, monitor, log);
+        node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
         node.CreateBackgroundTimer(SafeSetMarkers.Period, new SafeSetMarkers(node, () => parameters.Current, telemetry).Publish);
         if (setup.Model.ListensForRobotDescription)
         {
@@ -85,6 +87,24 @@ internal sealed class SafetyFilterNode
         return loop.Deadline <= now ? TimeSpan.Zero
             : ports.UsesSimTime ? LongestWait
             : TimeSpan.FromTicks(Math.Min((loop.Deadline - now) / TimeSpan.NanosecondsPerTick + 1, LongestWait.Ticks));
+    }
+
+    private DisturbanceMonitor StartMonitor()
+    {
+        var monitor = new DisturbanceMonitor(() => parameters.Current);
+        loop.StateAccepted += monitor.Observe;
+        loop.Stepped += monitor.Observe;
+        node.Clock.Jumped += monitor.Forget;
+
+        var status = new DisturbanceStatus();
+        Publisher<DisturbanceStatus> publisher = node.CreatePublisher<DisturbanceStatus>(DisturbanceMonitor.Topic);
+        node.CreateBackgroundTimer(DisturbanceMonitor.Period, () =>
+        {
+            status.Header.Stamp.Nanoseconds = ports.Now;
+            monitor.Describe(status);
+            publisher.Publish(status);
+        });
+        return monitor;
     }
 
     private void RefuseLoopedTopics()

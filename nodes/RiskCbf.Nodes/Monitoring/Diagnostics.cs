@@ -2,9 +2,14 @@ using RiskCbf.Nodes.Filter;
 
 namespace RiskCbf.Nodes.Monitoring;
 
-/// <summary>Publishes <c>/diagnostics</c>: one status for the filter and one for each input. For the background thread.</summary>
+/// <summary>Publishes <c>/diagnostics</c>: a status for the filter, the monitor and each input. For the background thread.</summary>
 internal sealed class Diagnostics(
-    Node node, NodePorts ports, IReadOnlyList<InputChannel> inputs, Telemetry telemetry, ChangeLog log)
+    Node node,
+    NodePorts ports,
+    IReadOnlyList<InputChannel> inputs,
+    Telemetry telemetry,
+    DisturbanceMonitor? monitor,
+    ChangeLog log)
 {
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
@@ -27,6 +32,11 @@ internal sealed class Diagnostics(
         foreach (var (subscription, typeParameter) in ports.Subscriptions)
         {
             DescribeInput(subscription, typeParameter, seconds);
+        }
+
+        if (monitor is not null)
+        {
+            DescribeDisturbance(monitor);
         }
 
         publisher.Publish(message);
@@ -60,6 +70,25 @@ internal sealed class Diagnostics(
         Add(status, "longest step time (s)", telemetry.TakeLongestStep());
         Add(status, "missed deadlines", telemetry.MissedDeadlines);
         Add(status, "garbage collections", GC.CollectionCount(0));
+    }
+
+    private void DescribeDisturbance(DisturbanceMonitor watched)
+    {
+        var verdict = new DisturbanceStatus();
+        bool began = Growth("alarms", watched.Alarms) > 0;
+        watched.Describe(verdict);
+        string? alarm = verdict.Status == DisturbanceStatus.VIOLATED ? verdict.Reason
+            : began ? "the model's errors were beyond the configured disturbance for a moment"
+            : null;
+        log.Warn(alarm ?? "");
+        DiagnosticStatus status =
+            Begin("disturbance", alarm is null ? DiagnosticStatus.OK : DiagnosticStatus.WARN, alarm ?? verdict.Reason);
+        Add(status, "samples", verdict.Samples);
+        foreach (var (i, name) in watched.Names.Index())
+        {
+            Add(status, $"{name} stddev ratio", verdict.StddevRatio[i]);
+            Add(status, $"{name} bias", verdict.Bias[i]);
+        }
     }
 
     private void DescribeInput(Subscription subscription, string? typeParameter, double seconds)

@@ -12,17 +12,18 @@ internal sealed class FilterSetup
 {
     public const string NodeName = "safety_filter";
 
-    private FilterSetup(ParameterReader reader, string? robotDescription)
+    private FilterSetup(ParameterReader reader, string? robotDescription, bool calibrating)
     {
         Dt = reader.Get(FilterParameters.Dt);
         ModelType = reader.Get(FilterParameters.ModelType);
         Model = Kinds.Models.Single(kind => kind.Name == ModelType).Read(new ModelRequest(reader, Dt, robotDescription));
-        Options = Model.Complete(ReadOptions(reader));
+        Options = Model.Complete(ReadOptions(reader, calibrating));
         Range = Options.Range();
         Filter = Model.LacksRobotDescription ? null : Model.CreateFilter(Options);
         Fallback = ReadFallback(reader);
         Wiring = new Wiring(reader, Model, Dt);
         Markers = new MarkerSetup(reader);
+        Monitor = new MonitorSetup(reader, Options.Disturbance);
         Autostart = reader.Get(FilterParameters.Autostart);
     }
 
@@ -46,14 +47,19 @@ internal sealed class FilterSetup
 
     public MarkerSetup Markers { get; }
 
+    public MonitorSetup Monitor { get; }
+
     public bool Autostart { get; }
 
+    /// <param name="reader">The parameters.</param>
+    /// <param name="robotDescription">The URDF that came on its topic, if one has.</param>
+    /// <param name="calibrating">Whether the disturbance is what is sought, and so may be left out.</param>
     /// <exception cref="InputException">A parameter is bad. The message names it, its file and its line.</exception>
-    public static FilterSetup Read(ParameterReader reader, string? robotDescription = null)
+    public static FilterSetup Read(ParameterReader reader, string? robotDescription = null, bool calibrating = false)
     {
         try
         {
-            return new FilterSetup(reader, robotDescription);
+            return new FilterSetup(reader, robotDescription, calibrating);
         }
         catch (FilterConfigurationException error)
         {
@@ -86,18 +92,19 @@ internal sealed class FilterSetup
     private static double[]? Optional(ParameterReader reader, Parameter<double[]> parameter, int length, string each) =>
         reader.TryGet(parameter, out _) ? reader.GetVector(parameter, length, each) : null;
 
-    private FilterOptions ReadOptions(ParameterReader reader)
+    private FilterOptions ReadOptions(ParameterReader reader, bool calibrating)
     {
         int n = Model.Model.StateCount, m = Model.Model.InputCount;
         double[]? mean = Optional(reader, Mean, n, "state");
         string[] sets = Model.BringsSets ? reader.Get(SafeSets, []) : reader.Get(SafeSets);
+        Parameter? spread = reader.Later(Covariance, StdDev);
         return new FilterOptions
         {
             Model = Model.Model,
             Alpha = reader.Get(Alpha),
             Risk = ReadRisk(reader),
-            Disturbance = reader.Later(Covariance, StdDev) == StdDev
-                ? Disturbance.FromStdDev(reader.GetVector(StdDev, n, "state"), mean)
+            Disturbance = spread == StdDev ? Disturbance.FromStdDev(reader.GetVector(StdDev, n, "state"), mean)
+                : spread is null && calibrating ? Disturbance.FromStdDev(new double[n], mean)
                 : Disturbance.FromCovariance(reader.GetMatrix(Covariance, n, n), mean),
             SafeSets = [.. sets.Select(name => new SetRequest(reader, name, Model).Read())],
             InputMin = Optional(reader, InputMin, m, "input"),

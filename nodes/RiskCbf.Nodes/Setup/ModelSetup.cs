@@ -1,5 +1,6 @@
 using RiskCbf.Nodes.Adapters;
 using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.Monitoring.Errors;
 
 namespace RiskCbf.Nodes.Setup;
 
@@ -44,4 +45,7 @@ internal class ModelSetup(Model model)
 
     /// <summary>Makes the part of a running filter that remembers. It outlives changes of the parameters.</summary>
     public virtual Guard CreateGuard() => new();
+
+    /// <summary>Makes what <c>calibrate</c> and the monitor measure the model's errors with.</summary>
+    public virtual Motion CreateMotion() => new(model);
 }

@@ -1,5 +1,6 @@
 using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
+using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Monitoring;
 using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
@@ -55,6 +56,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
 
         FilterStatus[] statuses = [.. Enumerable.Range(0, steps).Select(step => Answer(step)!)];
         WriteTable(Path.Combine(folder, "run.csv"), statuses);
+        WriteBag(Path.Combine(folder, "run.mcap"), statuses);
         File.WriteAllText(Path.Combine(folder, "phase.svg"), PhasePortrait.Create(
             $"The pendulum under {Path.GetFileName(config.Paths[^1])}",
             config.Setup.Options,
@@ -88,6 +90,26 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         }
     }
 
+    /// <summary>Lockstep has no pace of its own, so the messages get the times that they would have in real time.</summary>
+    private void WriteBag(string path, FilterStatus[] statuses)
+    {
+        using var bag = new BagWriter(path, replace: true);
+        var (state, command) = (new State(), new Command());
+        foreach (var (step, status) in statuses.Index())
+        {
+            long time = Wiring.Nanoseconds(1) + step * config.Setup.Wiring.Period;
+            state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = time;
+            state.Values.Set(filtered[step].Values);
+            bag.Write($"/{FilterLoop.StateTopic}", time, state);
+            command.Values.Set(status.Nominal.Span);
+            bag.Write($"/{FilterLoop.NominalTopic}", time, command);
+            command.Values.Set(status.Command.Span);
+            bag.Write($"/{FilterLoop.CommandTopic}", time, command);
+        }
+
+        bag.Complete();
+    }
+
     private void Summarise(FilterStatus[] statuses, string folder)
     {
         var region = new SafeRegion(config.Setup.Options);
@@ -101,7 +123,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
 
         var counts = statuses.CountBy(status => (StepStatus)status.Status).OrderBy(count => count.Key);
         terminal.Output.WriteLine($"{statuses.Length} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
-        terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")} and {Path.Combine(folder, "phase.svg")}");
+        terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")}, {Path.Combine(folder, "phase.svg")} and {Path.Combine(folder, "run.mcap")}");
     }
 
     /// <summary>A pendulum's states, one for each step, with the stamps under which each was sent.</summary>

@@ -70,13 +70,12 @@ internal sealed class Bag : IDisposable
 
     /// <summary>As <see cref="Find"/>, but says what is wrong and which topics would fit.</summary>
     /// <exception cref="InputException">There is no such topic.</exception>
-    public BagTopic Require(string name, params IReadOnlyCollection<string> types)
-    {
-        if (Find(name, types) is { } found)
-        {
-            return found;
-        }
+    public BagTopic Require(string name, params IReadOnlyCollection<string> types) =>
+        Find(name, types) ?? throw new InputException(WhyNot(name, types));
 
+    /// <summary>Why <see cref="Find"/> finds nothing, with the topics that would fit.</summary>
+    public string WhyNot(string name, params IReadOnlyCollection<string> types)
+    {
         var cause = Topics.FirstOrDefault(topic => IsNamed(topic, name)) switch
         {
             null => "is not in the recording",
@@ -88,7 +87,7 @@ internal sealed class Bag : IDisposable
         var choices = types.Count > 0 && TopicsOf(types).Any()
             ? $"These topics have {wanted}:{Table(TopicsOf(types))}"
             : $"{(types.Count > 0 ? $"No topic has {wanted}. " : "")}The recording has:{Table(TopicsOf())}";
-        throw new InputException($"{_path}: the topic {InputException.Quote(name)} {cause}. {choices}");
+        return $"{_path}: the topic {InputException.Quote(name)} {cause}. {choices}";
     }
 
     /// <summary>Streams the messages of some topics in the order of their times. It may be called again.</summary>

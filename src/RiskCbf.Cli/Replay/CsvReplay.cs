@@ -6,7 +6,7 @@ namespace RiskCbf.Cli.Replay;
 /// <summary>Filters each row of a CSV log by itself.</summary>
 internal static class CsvReplay
 {
-    public static void Run(Config config, string path, Terminal terminal)
+    public static void Run(Config config, string path, ReplayReport? report, Terminal terminal)
     {
         IStepFilter filter = config.RequireFilter();
         Model model = config.Setup.Model.Model;
@@ -18,30 +18,22 @@ internal static class CsvReplay
             .. model.InputNames.Select((name, j) => name == $"u{j}" ? new CsvColumn($"u_nom{j}") : new($"u_nom{j}", name)),
             new CsvColumn("t") { Optional = true },
         ], terminal.Warn);
-        int timed = log.Has(n + m) ? 1 : 0;
-        using var output = new CsvOutput(terminal.Output);
-        output.WriteRow([.. Enumerable.Repeat("t", timed), .. Enumerable.Range(0, m).Select(j => $"u{j}"), "status", "h"]);
-
+        using var table = new ReplayTable(terminal.Output, m, timed: log.Has(n + m), withReasons: false);
         var command = new double[m];
         while (log.Read())
         {
             FilterResult result = filter.Step(log.Values[..n], log.Values.Slice(n, m), command);
-            output.Write(log.Values.Slice(n + m, timed));
-            double[]? sent = result.Status == StepStatus.Fallback ? config.Setup.Fallback : command;
-            output.WriteOrLeaveEmpty(sent, m);
-            output.Write(result.Status.Name());
-            output.WriteOrLeaveEmpty(double.IsNaN(result.MinH) ? [] : [result.MinH], 1);
-            output.EndRow();
+            var step = new ReplayStep
+            {
+                Time = log.Values[n + m],
+                Result = result,
+                State = log.Values[..n],
+                Nominal = log.Values.Slice(n, m),
+                Command = result.Status == StepStatus.Fallback ? config.Setup.Fallback : command,
+            };
+            table.Add(step);
+            report?.Add(step);
             terminal.Progress("replaying", log.Progress);
-        }
-    }
-
-    private static void WriteOrLeaveEmpty(this CsvOutput output, ReadOnlySpan<double> values, int cells)
-    {
-        output.Write(values);
-        for (int i = values.Length; i < cells; i++)
-        {
-            output.Write("");
         }
     }
 }

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using RiskCbf.Cli.Calibrate;
+using RiskCbf.Cli.Playback;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 
@@ -12,10 +14,12 @@ internal sealed class SimulateCommand
     private readonly Option<long> seed = new("--seed") { Description = "The same seed gives the same result.", DefaultValueFactory = _ => 0 };
     private readonly Option<string> noise = new("--noise")
     {
-        Description = "The disturbance's law, with the configured mean and covariance.",
+        Description = "The disturbance's law, with the configured mean and covariance unless it is resampled.",
         DefaultValueFactory = _ => "gaussian",
     };
 
+    private readonly Option<string> log = new("--log") { Description = "The log whose errors are resampled.", HelpName = "LOG" };
+    private readonly Option<string[]> remaps = Remapping.CreateOption();
     private readonly Option<string> start = new("--start") { Description = "The first state, as in 0.3,0.2." };
     private readonly Option<string[]> nominal = new("--nominal")
     {
@@ -33,10 +37,10 @@ internal sealed class SimulateCommand
     public static Command Create(Terminal terminal)
     {
         var o = new SimulateCommand();
-        o.noise.AcceptOnlyFromAmong(NoiseLaw.Names);
+        o.noise.AcceptOnlyFromAmong([.. NoiseLaw.Names, ResampledLaw.LawName]);
         var command = new Command("simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
-            o.runs, o.seed, o.noise, o.start, o.nominal, o.duration, o.sweep, o.threads, o.report, o.portraits, o.json,
+            o.runs, o.seed, o.noise, o.log, o.remaps, o.start, o.nominal, o.duration, o.sweep, o.threads, o.report, o.portraits, o.json,
         };
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed => o.Run(parsed, arguments.Load(parsed, terminal), terminal));
@@ -47,6 +51,9 @@ internal sealed class SimulateCommand
     {
         Require.That(parsed.GetValue(runs) is >= 1 and <= MostRuns, runs.Name, $"must be from 1 to {MostRuns}");
         Require.That(parsed.GetValue(threads) >= 1, threads.Name, "must be at least 1");
+        bool resampled = parsed.GetValue(noise) == ResampledLaw.LawName;
+        Require.That(resampled == parsed.GetValue(log) is not null, log.Name, "and --noise resampled need each other");
+        double[][]? errors = resampled ? LoggedErrors.Read(config, parsed.GetValue(log)!, parsed.GetRequiredValue(remaps), terminal) : null;
         config.RequireFilter();
         FilterOptions options = config.Setup.Options;
         var scenario = Scenario.Create(
@@ -54,7 +61,7 @@ internal sealed class SimulateCommand
             parsed.State(start, options.Model),
             parsed.GetValue(nominal) ?? [],
             parsed.GetValue(duration),
-            NoiseLaw.Of(parsed.GetRequiredValue(noise), options.Disturbance),
+            errors is null ? NoiseLaw.Of(parsed.GetRequiredValue(noise), options.Disturbance) : new ResampledLaw(errors),
             parsed.GetValue(seed));
         Sweep? values = parsed.GetValue(sweep) is { } text ? Sweep.Parse(text) : null;
         HtmlReport? page = parsed.GetValue(report) is { } path ? new(path, $"Simulation of {string.Join(", ", config.Paths)}") : null;

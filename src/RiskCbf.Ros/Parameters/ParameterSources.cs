@@ -102,6 +102,23 @@ internal sealed partial class ParameterSources
         return new ParameterOverrides(string.Join(", ", _files), values, missed);
     }
 
+    /// <summary>
+    /// The key for a further file that overrides some of a node's parameters: its full name if that was given, and
+    /// otherwise the key of the last section to set one that starts with a prefix, trying each prefix in turn.
+    /// </summary>
+    public string KeyToOverride(string node, params string[] prefixes)
+    {
+        var inFiles = _sections.Where(section => section.Origin.Line > 0 && section.Nodes.Example(node) is not null);
+        NodePattern? key = prefixes
+            .Select(prefix => inFiles.LastOrDefault(section =>
+                section.Values.Exists(value => value.Name.StartsWith(prefix, StringComparison.Ordinal))))
+            .FirstOrDefault(section => section is not null)?.Nodes;
+        return node.Contains('/') ? "/" + node.Trim('/')
+            : key is null ? $"/**/{node}"
+            : key.IsBareName ? key.Name
+            : key.ToString();
+    }
+
     private void Add(string name, ParameterFile file)
     {
         _files.Add(name);

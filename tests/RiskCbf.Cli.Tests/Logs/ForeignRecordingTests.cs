@@ -8,7 +8,7 @@ namespace RiskCbf.Cli.Tests.Logs;
 /// <summary>Other people's recordings, which the project does not hold. These tests are skipped without them.</summary>
 public sealed class ForeignRecordingTests
 {
-    private static string Data => Repository.PathOf("../shared/data") is var path && Directory.Exists(path)
+    internal static string Data => Repository.PathOf("../shared/data") is var path && Directory.Exists(path)
         ? path
         : throw Xunit.Sdk.SkipException.ForSkip("There are no recordings in ../shared/data.");
 

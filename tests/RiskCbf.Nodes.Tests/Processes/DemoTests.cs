@@ -40,6 +40,18 @@ public sealed class DemoTests : IDisposable
         Assert.NotEqual(Reference.PendulumRun("polytope.calm")[1][1], double.Parse(first[2][1]), 1e-6);
     }
 
+    [Fact]
+    public void The_demos_bag_replays_to_the_commands_that_the_node_sent()
+    {
+        string[][] sent = Run("polytope");
+        var replay = new Child(
+            graph, Child.Built("risk-cbf"), ["replay", Repository.PathOf("config/pendulum_polytope.yaml"), folder.PathOf("run.mcap")]);
+        Assert.Equal(0, replay.WaitForExit());
+        Assert.Equal(
+            sent[1..].Select(row => row[4..]),
+            $"{replay.Output}".Split('\n').Select(line => line.Split(',')).Where(row => row is [not "t", _, _, _, _]).Select(row => row[1..4]));
+    }
+
     [Theory]
     [InlineData((int)Signal.Interrupt)]
     [InlineData((int)Signal.Terminate)]

@@ -1,0 +1,132 @@
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.Monitoring.Errors;
+using RiskCbf.Nodes.Setup;
+
+namespace RiskCbf.Nodes.Monitoring;
+
+/// <summary>
+/// Checks the assumption behind the guarantee: that the model's errors have the configured mean, and no more than the
+/// configured covariance. The control thread feeds it and allocates nothing. Any thread may read, and may see figures
+/// that are one step apart.
+/// </summary>
+internal sealed class DisturbanceMonitor
+{
+    public const string Topic = "~/disturbance";
+
+    public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
+
+    // An alarm ends only this far on the way to the limit, so that it does not flicker.
+    private const double Calm = 0.8;
+
+    private readonly Func<FilterSetup> current;
+    private readonly Wiring wiring;
+    private readonly CommandHistory commands;
+    private readonly double[] lastState;
+
+    // Nothing says whether uneven stamps are true, so the errors are taken both ways and the smaller ones count.
+    private readonly (OneStepErrors Errors, ErrorWindow Window)[] readings;
+    private MonitorSetup setup;
+    private long lockstepTime;
+    private long alarms;
+    private volatile ErrorWindow window;
+    private volatile bool violated;
+
+    /// <param name="current">The parameters in force. The window starts afresh when they change.</param>
+    public DisturbanceMonitor(Func<FilterSetup> current)
+    {
+        FilterSetup first = current();
+        (this.current, wiring, setup) = (current, first.Wiring, first.Monitor);
+        Model model = first.Model.Model;
+        Motion motion = first.Model.CreateMotion();
+        (Names, lastState) = (motion.Names, new double[model.StateCount]);
+        commands = new CommandHistory(model.InputCount, Math.Max(wiring.NominalTimeout, 2 * wiring.Period));
+        readings = [.. Enum.GetValues<Jitter>().Select(jitter => (
+            new OneStepErrors(first.Model.CreateMotion(), commands, wiring.Period, Wiring.Nanoseconds(motion.Delay), jitter),
+            new ErrorWindow(model.StateCount, setup.Window)))];
+        window = readings[0].Window;
+    }
+
+    /// <summary>What each element of an error is called.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    public bool IsViolated => violated;
+
+    /// <summary>How often the assumption has begun to fail.</summary>
+    public long Alarms => Volatile.Read(ref alarms);
+
+    public void Observe(StateSample state)
+    {
+        ReadOnlySpan<double> values = state.Values.AsSpan(0, lastState.Length);
+        if (setup.Lockstep && !values.SequenceEqual(lastState))
+        {
+            // A simulator that waits for an answer sends the same state again.
+            values.CopyTo(lastState);
+            lockstepTime += wiring.Period;
+        }
+
+        if (current().Monitor is var now && now != setup)
+        {
+            setup = now;
+            Restart();
+        }
+
+        long time = setup.Lockstep ? lockstepTime : state.Stamp != 0 ? state.Stamp : state.Time;
+        foreach (var (errors, each) in readings)
+        {
+            if (errors.Add(time, values))
+            {
+                each.Add(errors.Error, setup);
+            }
+        }
+
+        window = readings[readings[1].Window.Severity < readings[0].Window.Severity ? 1 : 0].Window;
+        bool fails = window.Count >= ErrorWindow.Fewest && window.Severity > (violated ? Calm : 1);
+        Volatile.Write(ref alarms, alarms + (fails && !violated ? 1 : 0));
+        violated = fails;
+    }
+
+    public void Observe(StepReport step)
+    {
+        if (!setup.Lockstep || step.Prompted)
+        {
+            // An answer holds for the step that starts at its state, as the model has it.
+            commands.Add(setup.Lockstep ? lockstepTime : step.Stamp, step.Sent ? step.Command : []);
+        }
+    }
+
+    /// <summary>The clock has jumped, so no earlier state or command can be paired with a later one.</summary>
+    public void Forget()
+    {
+        commands.Clear();
+        foreach (var (errors, _) in readings)
+        {
+            errors.Forget();
+        }
+    }
+
+    /// <summary>Fills in all but the header. It allocates, so call it in the background.</summary>
+    public void Describe(DisturbanceStatus status)
+    {
+        ErrorWindow seen = window;
+        status.Samples = (uint)seen.Count;
+        status.StddevRatio.Set([.. Names.Select((_, i) => seen.Ratio(i))]);
+        status.Bias.Set([.. Names.Select((_, i) => seen.Bias(i))]);
+
+        // The words hold no figure, so that they are logged once.
+        string what = Names.ElementAtOrDefault(seen.WorstDirection) ?? "a combination of states";
+        (status.Status, status.Reason) =
+            violated ? (DisturbanceStatus.VIOLATED, $"the model's errors in {what} are "
+                + (seen.WorstIsBias ? "off the configured mean" : "larger than the configured disturbance")
+                + ", so the guarantee does not hold; record a bag and run risk-cbf calibrate")
+            : status.Samples < ErrorWindow.Fewest ? (DisturbanceStatus.UNKNOWN, "too few steps to judge the model's errors")
+            : (DisturbanceStatus.HOLDS, "the model's errors are within the configured disturbance");
+    }
+
+    private void Restart()
+    {
+        foreach (var (_, each) in readings)
+        {
+            each.Clear();
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Arguments;
+
+namespace RiskCbf.Cli.Playback;
+
+/// <summary>Which of a bag's topics the filter's own stand for, by the rules that the node would follow.</summary>
+internal sealed class Remapping
+{
+    private readonly RosArguments names;
+    private readonly List<RemapRule> unused;
+
+    /// <param name="node">The filter's name, with its namespace if it has one.</param>
+    /// <param name="rules">Such as <c>state:=/odom</c>.</param>
+    /// <exception cref="InputException">A rule is malformed.</exception>
+    public Remapping(string node, string[] rules)
+    {
+        string[] levels = node.Trim('/').Split('/'), all = [.. rules, $"__ns:=/{string.Join('/', levels[..^1])}"];
+        names = RosArguments.Parse(["--ros-args", .. all.SelectMany(rule => new[] { "-r", rule })], levels[^1]);
+        unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!).Where(rule => rule.Target.HasFlag(RemapTarget.Topic))];
+    }
+
+    public static Option<string[]> CreateOption() => new("--remap", "-r")
+    {
+        Description = "Says which of a bag's topics one of the filter's is, such as state:=/odom.",
+        HelpName = "FROM:=TO",
+        DefaultValueFactory = _ => [],
+    };
+
+    /// <summary>The full name of one of the filter's topics.</summary>
+    public string Resolve(string topic)
+    {
+        string name = names.ResolveTopic(topic);
+        unused.RemoveAll(rule => names.ResolveTopic(rule.From) == name);
+        return name;
+    }
+
+    /// <summary>Tells of each rule that has matched no topic, since a slip would go unseen if the default exists.</summary>
+    public void WarnOfUnused(Terminal terminal) =>
+        unused.ForEach(rule => terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used"));
+}

@@ -1,0 +1,67 @@
+using RiskCbf.Cli.Logs;
+
+namespace RiskCbf.Cli.Replay;
+
+/// <summary>One step of a replay. Its spans are valid only while it is being passed on.</summary>
+internal readonly ref struct ReplayStep
+{
+    /// <summary>In seconds. NaN if the log has no time.</summary>
+    public required double Time { get; init; }
+
+    public required FilterResult Result { get; init; }
+
+    /// <summary>Empty if no state was fresh.</summary>
+    public required ReadOnlySpan<double> State { get; init; }
+
+    /// <summary>Empty if no nominal command was fresh.</summary>
+    public required ReadOnlySpan<double> Nominal { get; init; }
+
+    /// <summary>Empty if nothing was sent.</summary>
+    public required ReadOnlySpan<double> Command { get; init; }
+}
+
+/// <summary>What <c>replay</c> prints.</summary>
+internal sealed class ReplayTable : IDisposable
+{
+    private readonly CsvOutput output;
+    private readonly int inputs;
+    private readonly bool timed;
+    private readonly bool withReasons;
+
+    public ReplayTable(TextWriter writer, int inputs, bool timed, bool withReasons)
+    {
+        (output, this.inputs, this.timed, this.withReasons) = (new CsvOutput(writer), inputs, timed, withReasons);
+        output.WriteRow([
+            .. Enumerable.Repeat("t", timed ? 1 : 0),
+            .. Enumerable.Range(0, inputs).Select(j => $"u{j}"),
+            "status",
+            "h",
+            .. Enumerable.Repeat("reason", withReasons ? 1 : 0),
+        ]);
+    }
+
+    public void Add(in ReplayStep step)
+    {
+        output.Write(timed ? [step.Time] : []);
+        WriteOrLeaveEmpty(step.Command, inputs);
+        output.Write(step.Result.Status.Name());
+        WriteOrLeaveEmpty(double.IsNaN(step.Result.MinH) ? [] : [step.Result.MinH], 1);
+        if (withReasons)
+        {
+            output.Write(step.Result.Reason);
+        }
+
+        output.EndRow();
+    }
+
+    public void Dispose() => output.Dispose();
+
+    private void WriteOrLeaveEmpty(ReadOnlySpan<double> values, int cells)
+    {
+        output.Write(values);
+        for (int i = values.Length; i < cells; i++)
+        {
+            output.Write("");
+        }
+    }
+}
