@@ -1,6 +1,7 @@
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Nodes.SimulatedBase;
 
 namespace RiskCbf.Nodes;
 
@@ -12,6 +13,8 @@ internal static class NodeCatalog
         [FilterSetup.NodeName] = SafetyFilterNode.Run,
         [NominalControllerNode.NodeName] = NominalControllerNode.Run,
         [PendulumSetup.NodeName] = PendulumNode.Run,
+        [SimulatedBaseNode.NodeName] = SimulatedBaseNode.Run,
+        [RecklessDriverNode.NodeName] = RecklessDriverNode.Run,
     };
 
     /// <summary>Runs the node that the program was started as.</summary>

@@ -2,6 +2,7 @@ using System.Text;
 using RiskCbf.Nodes.Monitoring;
 using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Nodes.Tests;
@@ -19,6 +20,8 @@ public class ParameterDocsTests
         .. Kinds.Sets.Select(kind => ($"### Set `{kind.Name}`", new[] { kind.Declarations })),
         ("## pendulum", [typeof(PendulumSetup)]),
         ("## nominal_controller", [typeof(NominalControllerNode)]),
+        ("## simulated_base\n\nIt also takes a radius or a footprint, as the filter does. `reckless_driver` takes "
+            + "`seed` and `model.drive`.", [typeof(SimulatedBaseParameters)]),
         ("## Every node", [typeof(StandardParameters)]),
     ];
 

@@ -105,6 +105,7 @@ internal sealed class FilterLoop
         else if (Accept(State, values, stamp))
         {
             StateSample sample = states.Add(values, stamp, State.Newest);
+            Guard.Observe(sample);
             StateAccepted?.Invoke(sample);
             if (awaited != 0 && stamp >= awaited)
             {

@@ -1,3 +1,4 @@
+using RiskCbf.Nodes.Monitoring;
 using RiskCbf.Nodes.Setup;
 
 namespace RiskCbf.Nodes.Filter;
@@ -10,6 +11,16 @@ internal class Guard
 {
     /// <summary>Subscribes to further topics, and returns those without which no command can be vouched for.</summary>
     public virtual InputChannel[] Connect(IPorts ports, FilterSetup setup) => [];
+
+    /// <summary>Learns of each state that is accepted.</summary>
+    public virtual void Observe(StateSample state)
+    {
+    }
+
+    /// <summary>Adds markers of its own. This alone is called on the background thread.</summary>
+    public virtual void Draw(MarkerFactory begin)
+    {
+    }
 
     /// <summary>Drops whatever is tied to the clock, which has jumped.</summary>
     public virtual void Forget()

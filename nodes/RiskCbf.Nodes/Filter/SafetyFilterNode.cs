@@ -46,7 +46,8 @@ internal sealed class SafetyFilterNode
         node.CreateBackgroundTimer(ChangeLog.Period, log.Write);
         var diagnostics = new Diagnostics(node, ports, loop.Inputs, telemetry, monitor, log);
         node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
-        node.CreateBackgroundTimer(SafeSetMarkers.Period, new SafeSetMarkers(node, () => parameters.Current, telemetry).Publish);
+        var markers = new SafeSetMarkers(node, () => parameters.Current, telemetry, loop.Guard);
+        node.CreateBackgroundTimer(SafeSetMarkers.Period, markers.Publish);
         if (setup.Model.ListensForRobotDescription)
         {
             node.CreateBackgroundSubscription<StringMessage>("robot_description", TakeRobotDescription, Qos.Latched(1));

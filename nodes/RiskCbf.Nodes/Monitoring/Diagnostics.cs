@@ -50,9 +50,9 @@ internal sealed class Diagnostics(
         var counts = Enum.GetValues<StepStatus>().ToDictionary(status => status, status => Growth($"{status}", telemetry.Count(status)));
         double steps = counts.Values.Sum(), missed = Growth("missed", telemetry.MissedDeadlines);
         bool paused = Growth("clock", ports.Now) == 0 && ports.UsesSimTime;
-        DiagnosticStatus status = (telemetry.Alarm, telemetry.Status) switch
+        DiagnosticStatus status = (telemetry.Alarm, telemetry.IsGrave) switch
         {
-            ({ Length: > 0 } alarm, StepStatus.Relaxed) => Begin("filter", DiagnosticStatus.ERROR, alarm),
+            ({ Length: > 0 } alarm, true) => Begin("filter", DiagnosticStatus.ERROR, alarm),
             ({ Length: > 0 } alarm, _) => Begin("filter", DiagnosticStatus.WARN, alarm),
             _ when counts[StepStatus.Relaxed] > 0 => Begin("filter", DiagnosticStatus.WARN, "some commands missed the condition"),
             _ when paused => Begin("filter", DiagnosticStatus.WARN, "/clock stands still, and so do the timeouts"),

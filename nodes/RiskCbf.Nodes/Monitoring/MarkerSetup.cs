@@ -13,9 +13,9 @@ internal sealed class MarkerSetup
             Live = true,
         };
 
-    public MarkerSetup(ParameterReader reader)
+    public MarkerSetup(ParameterReader reader, string? frame)
     {
-        Frame = reader.Get(FrameId);
+        Frame = reader.Get(FrameId with { Default = frame ?? FrameId.Default });
         Window = reader.Get(Bounds) is [var left, var right, var bottom, var top] && left < right && bottom < top
             ? new Window(left, right, bottom, top)
             : throw reader.Error(Bounds, "must be four numbers: least x, greatest x, least y, greatest y");

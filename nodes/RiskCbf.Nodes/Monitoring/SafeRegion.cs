@@ -34,6 +34,11 @@ internal sealed class SafeRegion(FilterOptions options)
     /// </summary>
     public List<(double X, double Y)[]> Outlines(Window window, double[] through, int cells)
     {
+        if (Barriers.Length == 0)
+        {
+            return [];
+        }
+
         double[] state = [.. through, 0];
 
         // A ring of unsafe nodes just outside the window closes every outline.

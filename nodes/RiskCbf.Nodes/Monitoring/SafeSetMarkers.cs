@@ -1,9 +1,13 @@
+using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Setup;
 
 namespace RiskCbf.Nodes.Monitoring;
 
+/// <summary>Adds a marker to the message, for the caller to fill with points.</summary>
+internal delegate Marker MarkerFactory(string name, int type, double size, (float R, float G, float B) color);
+
 /// <summary>Draws the safe set and the state for RViz, while someone listens. For the background thread.</summary>
-internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telemetry telemetry)
+internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telemetry telemetry, Guard guard)
 {
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
 
@@ -43,6 +47,7 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
         });
         dot.Action = state is null ? Marker.DELETE : Marker.ADD;
         (dot.Pose.Position.X, dot.Pose.Position.Y) = (through[0], through.ElementAtOrDefault(1));
+        guard.Draw((name, type, width, color) => Begin(setup, name, type, width, color));
         publisher.Publish(message);
     }
 

@@ -29,6 +29,9 @@ internal sealed class Telemetry(FilterSetup setup)
 
     public StepStatus Status => status;
 
+    /// <summary>Whether <see cref="Alarm"/> is an error, and not just a warning.</summary>
+    public bool IsGrave => status == StepStatus.Relaxed && setup.Model.IsGrave(alarm);
+
     /// <summary>The barrier behind the last step that was corrected or relaxed.</summary>
     public string Barrier => barrier;
 

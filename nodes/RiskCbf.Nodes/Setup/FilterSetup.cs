@@ -22,7 +22,7 @@ internal sealed class FilterSetup
         Filter = Model.LacksRobotDescription ? null : Model.CreateFilter(Options);
         Fallback = ReadFallback(reader);
         Wiring = new Wiring(reader, Model, Dt);
-        Markers = new MarkerSetup(reader);
+        Markers = new MarkerSetup(reader, Model.MarkerFrame);
         Monitor = new MonitorSetup(reader, Options.Disturbance);
         Autostart = reader.Get(FilterParameters.Autostart);
     }

@@ -1,4 +1,5 @@
 using RiskCbf.Nodes.Joints;
+using RiskCbf.Nodes.MobileBase;
 using RiskCbf.Nodes.Setup.Models;
 using RiskCbf.Nodes.Setup.Sets;
 
@@ -13,6 +14,7 @@ internal static class Kinds
         new("linear", typeof(LinearModelParameters), LinearModelParameters.Read),
         new("expression", typeof(ExpressionModelParameters), ExpressionModelParameters.Read),
         new("joints", typeof(JointsParameters), JointsParameters.Read),
+        new("mobile_base", typeof(MobileBaseParameters), MobileBaseParameters.Read),
     ];
 
     public static readonly IReadOnlyList<Kind<SetRequest, SafeSet>> Sets =
@@ -23,6 +25,7 @@ internal static class Kinds
         new("ellipsoid", typeof(EllipsoidParameters), EllipsoidParameters.Read),
         new("keep_out", typeof(KeepOutParameters), KeepOutParameters.Read),
         new("expression", typeof(ExpressionSetParameters), ExpressionSetParameters.Read),
+        new("scan", typeof(ScanParameters), ScanParameters.Read),
     ];
 }
 

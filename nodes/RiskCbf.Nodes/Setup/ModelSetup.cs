@@ -37,6 +37,14 @@ internal class ModelSetup(Model model)
     /// <summary>Whether that URDF is still to come. No filter can be built until then.</summary>
     public virtual bool LacksRobotDescription => false;
 
+    /// <summary>The default of <c>markers.frame</c>, if the model has one of its own.</summary>
+    public virtual string? MarkerFrame => null;
+
+    /// <summary>
+    /// Whether a relaxed step with this reason is an error in the diagnostics, and not just a warning.
+    /// </summary>
+    public virtual bool IsGrave(string reason) => true;
+
     /// <summary>Adds the model's own sets and limits to what the user gave.</summary>
     public virtual FilterOptions Complete(FilterOptions options) => options;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using RiskCbf.Barriers;
+using RiskCbf.MobileBase;
 using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using static RiskCbf.Cli.Printing;
@@ -70,6 +71,7 @@ internal static class CheckCommand
         }
 
         findings.AddRange(barriers.Where(each => each.Function is ExpressionFunction).Select(each => CurvatureCheck.Run(each, model, samples)));
+        findings.AddRange(model is MobileBaseModel ? BaseCheck.Run(setup.Options) : []);
         if (setup.Model.LacksRobotDescription)
         {
             findings.Add(new("not_checked", Severity.Note, Basis.Exact, "The limits come from a URDF. To examine them, add -p model.urdf_file:=FILE."));

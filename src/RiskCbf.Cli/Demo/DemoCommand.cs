@@ -28,6 +28,11 @@ internal static class DemoCommand
                         new PendulumDemo(config, graph, terminal)
                             .Run(parsed.GetRequiredValue(folder), parsed.GetValue(noise), parsed.GetValue(fast));
                         return 0;
+                    case "mobile_base" when parsed.GetValue(noise) is not null || parsed.GetValue(fast):
+                        throw new InputException("--noise and --fast are for the pendulum; the base runs in real time");
+                    case "mobile_base":
+                        new MobileBaseDemo(config, graph, terminal).Run(parsed.GetRequiredValue(folder));
+                        return 0;
                     default:
                         throw new InputException($"the demo has no plant for the model '{config.Setup.ModelType}'; "
                             + "'risk-cbf simulate' runs any model");

@@ -1,0 +1,66 @@
+# A differential base with one laser, in the place of Nav2's collision monitor.
+#
+#   scripts/demo config/mobile_base.yaml
+#   ros2 launch risk_cbf_ros mobile_base.launch.py config:=/path/to/your/copy.yaml
+#
+# The numbers describe the simulated base at the end of this file. docs/mobile-base.md says how to find your robot's.
+
+/**/safety_filter:
+  ros__parameters:
+    model:
+      type: mobile_base
+      drive: differential
+      radius: 0.2
+      # For another shape:
+      # footprint: "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"
+
+      # The base follows a command this many seconds late, and can always brake this hard, in m/s² and rad/s².
+      delay: 0.2
+      deceleration: 1.0
+      angular_deceleration: 3.0
+      acceleration: 2.5
+
+    # The controller's period.
+    dt: 0.05
+
+    # How far the base may stray from odometry and its commands in one step: forwards, sideways and in yaw.
+    # This is slip of 10 % at 1 m/s and 1.5 rad/s.
+    disturbance:
+      stddev: [0.005, 0.005, 0.0075]
+
+    # A step may use up a tenth of the room that is left beyond the way to a stop.
+    alpha: 0.9
+
+    # The margin covers the worst 5 % of outcomes, whatever the shape of the noise.
+    risk:
+      epsilon: 0.05
+
+    # Each laser is a set. Its pose comes from /tf_static.
+    safe_sets: [laser]
+    laser:
+      type: scan
+      topic: scan
+      range_stddev: 0.01
+      timeout: 0.5
+
+    state:
+      timeout: 0.5
+
+    # Either may be geometry_msgs/msg/TwistStamped.
+    nominal:
+      message: geometry_msgs/msg/Twist
+      timeout: 0.5
+    command:
+      message: geometry_msgs/msg/Twist
+
+# The simulated base. A real robot's file has no such section.
+/**/simulated_base:
+  ros__parameters:
+    seed: 1
+    delay: 0.2
+    acceleration: 2.5
+    deceleration: 1.0
+    angular_deceleration: 3.0
+    slip: 0.1
+    scan_period: 0.2
+    range_stddev: 0.01

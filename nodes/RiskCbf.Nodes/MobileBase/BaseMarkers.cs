@@ -1,0 +1,71 @@
+using RiskCbf.MobileBase;
+using RiskCbf.Nodes.Monitoring;
+
+namespace RiskCbf.Nodes.MobileBase;
+
+/// <summary>
+/// Draws the footprint where the base is and where it would come to a stop, and the returns that bind. The control
+/// thread records a step only when the last one has been drawn, so the two threads never touch the copy at once.
+/// </summary>
+internal sealed class BaseMarkers(Footprint footprint)
+{
+    private readonly (double X, double Y)[] outline = [.. footprint.Outline()];
+    private readonly (double X, double Y)[] binding = new (double, double)[512];
+    private int count;
+    private Pose2 start;
+    private Pose2 stop;
+    private volatile bool recorded;
+    private volatile bool wanted;
+
+    /// <summary>For the control thread, after a step.</summary>
+    public void Record(MobileBaseFilter filter, BaseMemory memory)
+    {
+        if (recorded || !wanted)
+        {
+            return;
+        }
+
+        PathPose last = filter.Paths[0].Poses[^1];
+        (start, stop, count) = (memory.Odometry.Pose, new(last.X, last.Y, last.Yaw), 0);
+        for (int laser = 0; laser < memory.Scans.Length; laser++)
+        {
+            Returns returns = memory.Scans[laser];
+            for (int i = 0; i < returns.Count && count < binding.Length; i++)
+            {
+                if (filter.Binds(laser, i))
+                {
+                    binding[count++] = (returns.X[i], returns.Y[i]);
+                }
+            }
+        }
+
+        recorded = true;
+    }
+
+    /// <summary>For the background thread. The markers fade by themselves when the filter stops stepping.</summary>
+    public void Draw(MarkerFactory begin)
+    {
+        wanted = true;
+        if (recorded)
+        {
+            Fill(begin("footprint", Marker.LINE_STRIP, 0.015, (0.1f, 0.6f, 0.9f)), Around(start));
+            Fill(begin("footprint_at_stop", Marker.LINE_STRIP, 0.01, (0.6f, 0.6f, 0.6f)), Around(stop));
+            Fill(begin("binding_returns", Marker.SPHERE_LIST, 0.05, (0.9f, 0.1f, 0.1f)), binding.Take(count));
+            recorded = false;
+        }
+    }
+
+    private static void Fill(Marker marker, IEnumerable<(double X, double Y)> points)
+    {
+        foreach (var (x, y) in points)
+        {
+            Point point = marker.Points.Add();
+            (point.X, point.Y) = (x, y);
+        }
+
+        (marker.Lifetime.Sec, marker.Action) = (1, marker.Points.Count > 0 ? Marker.ADD : Marker.DELETE);
+    }
+
+    private IEnumerable<(double, double)> Around(Pose2 pose) =>
+        outline.Append(outline[0]).Select(point => pose.Place(point.X, point.Y));
+}

@@ -1,0 +1,48 @@
+using RiskCbf.MobileBase;
+
+namespace RiskCbf.Nodes.SimulatedBase;
+
+/// <summary>
+/// Picks an obstacle or a wall and drives at it, without slowing down to turn. It picks another every few seconds,
+/// and backs off blindly when it gets nowhere.
+/// </summary>
+internal sealed class RecklessDriver(Room room, int seed, Drive drive = Drive.Differential)
+{
+    public const double TopSpeed = 1;
+    public const double TopTurnRate = 1.5;
+
+    private const double Patience = 1;
+    private const double Progress = 0.05;
+
+    private readonly Random random = Seeds.For(seed, Seeds.Driver);
+    private (double X, double Y) goal;
+    private double speed;
+    private double pickAt = double.NegativeInfinity;
+    private double reverseUntil = double.NegativeInfinity;
+    private (double Time, Pose2 Pose)? lastProgress;
+
+    public Velocity2 Command(double time, Pose2 pose)
+    {
+        if (lastProgress is not var (since, from) || double.Hypot(pose.X - from.X, pose.Y - from.Y) > Progress)
+        {
+            lastProgress = (time, pose);
+        }
+        else if (time - since > Patience)
+        {
+            (lastProgress, pickAt, reverseUntil) = ((time, pose), time, time + random.Between(0.3, 0.9));
+        }
+
+        if (time >= pickAt)
+        {
+            goal = room.Solids[random.Next(room.Solids.Count)].Centre;
+
+            // Half of the runs are at the top speed.
+            (speed, pickAt) = (Math.Min(random.Between(0.5, 1.5), 1) * TopSpeed, time + random.Between(3, 6));
+        }
+
+        double bearing = Pose2.Wrap(Math.Atan2(goal.Y - pose.Y, goal.X - pose.X) - pose.Yaw);
+        double signed = time < reverseUntil ? -speed : speed;
+        var (left, forward) = drive == Drive.Differential ? (0, 1) : Math.SinCos(bearing);
+        return new(signed * forward, signed * left, Math.Clamp(2 * bearing, -TopTurnRate, TopTurnRate));
+    }
+}

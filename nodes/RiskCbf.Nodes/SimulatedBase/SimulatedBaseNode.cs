@@ -1,0 +1,137 @@
+using Microsoft.Extensions.Logging;
+using RiskCbf.MobileBase;
+using RiskCbf.Nodes.MobileBase;
+
+namespace RiskCbf.Nodes.SimulatedBase;
+
+/// <summary>
+/// The node <c>simulated_base</c>: a <see cref="BaseSimulation"/> in real time. Like many real bases, it holds its
+/// last command for ever.
+/// </summary>
+internal sealed class SimulatedBaseNode
+{
+    public const string NodeName = "simulated_base";
+    public const string CommandTopic = "cmd_vel";
+    public const string OdometryTopic = "odom";
+    public const string ScanTopic = "scan";
+
+    /// <summary>A State with the true x, y and yaw, the way covered, the contacts so far and the least gap.</summary>
+    public const string TruthTopic = "ground_truth";
+
+    /// <summary>Seconds between samples of odometry.</summary>
+    public const double Period = 0.05;
+
+    private const string World = "odom";
+    private const string Body = "base_link";
+    private const string LaserFrame = "laser";
+
+    private readonly Node node;
+    private readonly BaseSimulation simulation;
+    private readonly Publisher<Odometry> odometry;
+    private readonly Publisher<LaserScan> scans;
+    private readonly Publisher<TFMessage> transforms;
+    private readonly Publisher<State> truth;
+    private readonly long start;
+    private int contacts;
+
+    private SimulatedBaseNode(Node node)
+    {
+        this.node = node;
+        var (settings, seed, _) = new ParameterServer<(BaseSettings, int, double)>(
+            node, SimulatedBaseParameters.Read, node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
+        simulation = new BaseSimulation(Room.Cluttered(seed), settings, seed);
+        odometry = node.CreatePublisher<Odometry>(OdometryTopic);
+        scans = node.CreatePublisher<LaserScan>(ScanTopic);
+        transforms = node.CreatePublisher<TFMessage>("/tf");
+        truth = node.CreatePublisher<State>(TruthTopic, Qos.Reliable(100));
+        node.CreatePublisher<TFMessage>(StaticFrames.Topic, Qos.Latched(1))
+            .Publish(Link(Body, LaserFrame, settings.LaserMount, node.Clock.Now));
+        node.CreateSubscription<Twist>(CommandTopic, Receive, Qos.BestEffort(16));
+        start = node.Clock.Monotonic;
+    }
+
+    private double Elapsed => (node.Clock.Monotonic - start) / 1e9;
+
+    public static void Run(Node node) => new SimulatedBaseNode(node).Simulate();
+
+    private static TFMessage Link(string parent, string child, Pose2 pose, long stamp)
+    {
+        var message = new TFMessage();
+        TransformStamped link = message.Transforms.Add();
+        (link.Header.FrameId, link.ChildFrameId, link.Header.Stamp.Nanoseconds) = (parent, child, stamp);
+        (link.Transform.Translation.X, link.Transform.Translation.Y) = (pose.X, pose.Y);
+        (link.Transform.Rotation.Z, link.Transform.Rotation.W) = Math.SinCos(pose.Yaw / 2);
+        return message;
+    }
+
+    private void Simulate()
+    {
+        for (double scanDue = 0; !node.StopRequested;)
+        {
+            double time = Elapsed, due = (Math.Floor(time / Period) + 1) * Period;
+            simulation.AdvanceTo(time);
+            long stamp = node.Clock.Now;
+            PublishMotion(stamp);
+            if (time >= scanDue - Period / 2)
+            {
+                PublishScan(stamp);
+                scanDue = time + simulation.Settings.ScanPeriod;
+            }
+
+            while (Elapsed < due && !node.StopRequested)
+            {
+                node.SpinOnce(TimeSpan.FromSeconds(due - Elapsed) + TimeSpan.FromTicks(1));
+            }
+        }
+    }
+
+    private void Receive(Twist twist)
+    {
+        var command = new Velocity2(twist.Linear.X, twist.Linear.Y, twist.Angular.Z);
+        if (command.IsFinite)
+        {
+            simulation.AdvanceTo(Elapsed);
+            simulation.Command(command);
+        }
+    }
+
+    private void PublishMotion(long stamp)
+    {
+        Pose2 believed = simulation.OdometryPose, pose = simulation.Pose;
+        var message =
+            new Odometry { Header = { FrameId = World, Stamp = { Nanoseconds = stamp } }, ChildFrameId = Body };
+        var (position, orientation) = (message.Pose.Pose.Position, message.Pose.Pose.Orientation);
+        Twist twist = message.Twist.Twist;
+        (position.X, position.Y) = (believed.X, believed.Y);
+        (orientation.Z, orientation.W) = Math.SinCos(believed.Yaw / 2);
+        (twist.Linear.X, twist.Linear.Y, twist.Angular.Z) = simulation.Velocity;
+        odometry.Publish(message);
+        transforms.Publish(Link(World, Body, believed, stamp));
+
+        var state = new State { Header = { Stamp = { Nanoseconds = stamp } } };
+        state.Values.Set([pose.X, pose.Y, pose.Yaw, simulation.Distance, simulation.Contacts, simulation.LeastGap]);
+        truth.Publish(state);
+        if (simulation.Contacts > contacts)
+        {
+            contacts = simulation.Contacts;
+            node.Logger.LogWarning("Ran into something at ({X:F2}, {Y:F2}).", pose.X, pose.Y);
+        }
+    }
+
+    private void PublishScan(long stamp)
+    {
+        Scan scan = simulation.Laser.Sweep(simulation.Time, simulation.Pose);
+        var message = new LaserScan
+        {
+            Header = { FrameId = LaserFrame, Stamp = { Nanoseconds = stamp } },
+            AngleMin = (float)scan.AngleMin,
+            AngleMax = (float)(scan.AngleMin + (scan.Ranges.Length - 1) * scan.AngleIncrement),
+            AngleIncrement = (float)scan.AngleIncrement,
+            ScanTime = (float)simulation.Settings.ScanPeriod,
+            RangeMin = (float)scan.RangeMin,
+            RangeMax = (float)scan.RangeMax,
+        };
+        message.Ranges.Set(scan.Ranges);
+        scans.Publish(message);
+    }
+}

@@ -1,0 +1,204 @@
+using OxyPlot;
+using OxyPlot.Annotations;
+using OxyPlot.Series;
+using RiskCbf.Cli.Logs;
+using RiskCbf.Cli.Plots;
+using RiskCbf.MobileBase;
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.MobileBase;
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Parameters;
+
+namespace RiskCbf.Cli.Demo;
+
+/// <summary>
+/// Two simulated bases in copies of one room, each with a reckless driver. One of them has the filter.
+/// </summary>
+internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal terminal)
+{
+    private const string Unfiltered = "/unfiltered";
+    private static readonly Qos Everything = Qos.Reliable(10_000);
+    private static readonly OxyColor Obstacle = OxyColor.Parse("#C8C8C8");
+
+    private readonly MobileBaseModel model = (MobileBaseModel)config.Setup.Model.Model;
+    private readonly Track filtered = new(graph.Recorder, SimulatedBaseNode.TruthTopic);
+    private readonly Track unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNode.TruthTopic}");
+    private readonly List<StepStatus> statuses = [];
+
+    public void Run(string folder)
+    {
+        List<(string Name, object Value)> plant = [];
+        var (_, seed, seconds) = config.Section(SimulatedBaseNode.NodeName, reader =>
+        {
+            var read = SimulatedBaseParameters.Read(reader);
+            plant.AddRange(reader.Settings.Where(each => each.Value is not null).Select(
+                each => (each.Declaration.Name, each.Value!)));
+            return read;
+        });
+        Directory.CreateDirectory(folder);
+        bool heard = false;
+        graph.Recorder.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", status =>
+        {
+            heard |= !double.IsNaN(status.MinH);
+            statuses.AddRange(filtered.Count > 0 ? [(StepStatus)status.Status] : []);
+        }, Everything);
+
+        terminal.Say($"Running simulated_base, reckless_driver and safety_filter over DDS for {seconds} s.");
+        StartFilter();
+
+        // The robot has the shape that the filter is told of. Later rules win.
+        Parameter[] shape =
+        [
+            MobileBaseParameters.Radius, MobileBaseParameters.RobotRadius,
+            MobileBaseParameters.Corners, MobileBaseParameters.Padding,
+        ];
+        plant.AddRange(config.InForce().Where(each => shape.Any(parameter => parameter.Name == each.Name)));
+        graph.Start(SimulatedBaseNode.NodeName, "", plant);
+        graph.Start(SimulatedBaseNode.NodeName, Unfiltered, plant);
+        graph.RecordUntilDone("starting", () => heard ? 1 : 0);
+
+        var driver = plant.Concat(config.InForce())
+            .Where(each =>
+                each.Name == SimulatedBaseParameters.Seed.Name || each.Name == MobileBaseParameters.DriveKind.Name);
+        graph.Start(RecklessDriverNode.NodeName, "", driver);
+        graph.Start(
+            RecklessDriverNode.NodeName, Unfiltered, driver,
+            $"{RecklessDriverNode.CommandTopic}:={SimulatedBaseNode.CommandTopic}");
+        graph.RecordUntilDone("running", () => Math.Min(filtered.Seconds, unfiltered.Seconds) / seconds);
+
+        string table = Path.Combine(folder, "paths.csv"), picture = Path.Combine(folder, "room.svg");
+        WriteTable(table);
+        File.WriteAllText(picture, Draw(Room.Cluttered(seed)).ToSvg(760, 640));
+        foreach (var (name, last) in
+            new[] { ("With the filter:   ", filtered[^1]), ("Without the filter:", unfiltered[^1]) })
+        {
+            terminal.Output.WriteLine(
+                $"{name} {last.Contacts} contacts in {last.Distance:F1} m, least gap {last.LeastGap:F3} m");
+        }
+
+        var counts = statuses.CountBy(status => status).OrderBy(count => count.Key);
+        terminal.Output.WriteLine(
+            $"{statuses.Count} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
+        terminal.Output.WriteLine($"Wrote {table} and {picture}");
+    }
+
+    /// <summary>With the user's settings, but the simulator's topics, types and laser.</summary>
+    private void StartFilter()
+    {
+        string[] wiring =
+        [
+            "use_sim_time", FilterParameters.Autostart.Name, Wiring.NominalMessage.Name, Wiring.CommandMessage.Name,
+            .. config.Setup.Options.SafeSets.OfType<LaserSet>().SelectMany(laser =>
+                new[] { ScanParameters.Topic.Under(laser.Name).Name, ScanParameters.Pose.Under(laser.Name).Name }),
+        ];
+        graph.Start(
+            FilterSetup.NodeName,
+            "",
+            config.InForce().Where(each => !wiring.Contains(each.Name)),
+            $"{FilterLoop.StateTopic}:={SimulatedBaseNode.OdometryTopic}",
+            $"{FilterLoop.NominalTopic}:={RecklessDriverNode.CommandTopic}",
+            $"{FilterLoop.CommandTopic}:={SimulatedBaseNode.CommandTopic}");
+    }
+
+    private void WriteTable(string path)
+    {
+        using var file = new StreamWriter(path);
+        using var table = new CsvOutput(file);
+        table.WriteRow("run", "t", "x", "y", "yaw", "contacts");
+        foreach (var (name, track) in new[] { ("filtered", filtered), ("unfiltered", unfiltered) })
+        {
+            foreach (Sample sample in track)
+            {
+                table.Write(name);
+                table.Write(
+                    [Math.Round(sample.Time, 3), sample.Pose.X, sample.Pose.Y, sample.Pose.Yaw, sample.Contacts]);
+                table.EndRow();
+            }
+        }
+    }
+
+    private PlotModel Draw(Room room)
+    {
+        PlotModel plot = Charts.Create(
+            $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
+            "x (m)",
+            "y (m)",
+            new Curve("without the filter", unfiltered.Path, Charts.Unfiltered),
+            new Curve("with the filter", filtered.Path, Charts.Filtered));
+        plot.PlotType = PlotType.Cartesian;
+        (plot.Axes[0].Minimum, plot.Axes[0].Maximum) = (-Room.Length / 2 - 0.2, Room.Length / 2 + 0.2);
+        (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (-Room.Width / 2 - 0.2, Room.Width / 2 + 0.2);
+        foreach (Solid solid in room.Solids)
+        {
+            var (x, y) = solid.Centre;
+            var post =
+                solid.Radius > 0 ? Footprint.Round(solid.Radius).Outline().Select(p => (p.X + x, p.Y + y)) : null;
+            Outline(post ?? solid.Corners, Obstacle, Obstacle, solid.Corners.Length == 2 ? 3 : 0);
+        }
+
+        Outline(model.Footprint.Outline(), OxyColors.Transparent, OxyColors.Black, 1);
+        var above = new DataPoint(0, model.Footprint.Outline().Max(point => point.Y));
+        plot.Annotations.Add(new TextAnnotation { Text = "start", TextPosition = above, StrokeThickness = 0 });
+        var contacts = new ScatterSeries
+        {
+            Title = "contact",
+            MarkerType = MarkerType.Cross,
+            MarkerStroke = Charts.Standard,
+            MarkerStrokeThickness = 2,
+        };
+        foreach (Track track in new[] { filtered, unfiltered })
+        {
+            foreach (var (_, sample) in
+                track.Zip(track.Skip(1)).Where(pair => pair.Second.Contacts > pair.First.Contacts))
+            {
+                var body = model.Footprint.Outline().Select(point => sample.Pose.Place(point.X, point.Y));
+                Outline(body, OxyColors.Transparent, Charts.Standard, 1);
+                contacts.Points.Add(new ScatterPoint(sample.Pose.X, sample.Pose.Y));
+            }
+        }
+
+        plot.Series.Add(contacts);
+        return plot;
+
+        void Outline(IEnumerable<(double X, double Y)> points, OxyColor fill, OxyColor stroke, double thickness)
+        {
+            var polygon = new PolygonAnnotation
+            {
+                Fill = fill,
+                Stroke = stroke,
+                StrokeThickness = thickness,
+                Layer = AnnotationLayer.BelowSeries,
+            };
+            polygon.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
+            plot.Annotations.Add(polygon);
+        }
+    }
+
+    private sealed record Sample(double Time, Pose2 Pose, double Distance, double Contacts, double LeastGap);
+
+    /// <summary>A base's true course, from the moment when its driver first speaks.</summary>
+    private sealed class Track : List<Sample>
+    {
+        private long? start;
+
+        public Track(Node recorder, string topic) => recorder.CreateSubscription<State>(topic, Record, Everything);
+
+        public double Seconds => Count == 0 ? 0 : this[^1].Time;
+
+        public List<(double, double)> Path => ConvertAll(sample => (sample.Pose.X, sample.Pose.Y));
+
+        private void Record(State truth)
+        {
+            long stamp = truth.Header.Stamp.Nanoseconds;
+            if (truth.Values.Span is [var x, var y, var yaw, var distance, var contacts, var gap]
+                && (distance > 0 || yaw != 0))
+            {
+                start ??= stamp;
+                Add(new((stamp - start.Value) / 1e9, new(x, y, yaw), distance, contacts, gap));
+            }
+        }
+    }
+}

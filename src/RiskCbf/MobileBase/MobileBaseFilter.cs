@@ -1,0 +1,130 @@
+using RiskCbf.Solvers;
+
+namespace RiskCbf.MobileBase;
+
+/// <summary>
+/// The filter of a mobile base. It only ever slows a command down, so that the base can still stop clear of every
+/// laser return and inside every other set. <see cref="PathBarriers"/> states the condition.
+/// </summary>
+/// <remarks>
+/// Whether odometry and scans are fresh is for the caller to judge. A step allocates nothing, and its result depends
+/// on its arguments alone. An instance is for one thread at a time.
+/// </remarks>
+internal sealed class MobileBaseFilter
+{
+    public const int MaxScans = 8;
+
+    public const string Blocked = "the approach is blocked: the base is within the margin, and is never sent back";
+    public const string NoNearer = "the base is within the margin, but the command comes no nearer than a stop";
+    public const string TooLate = "the base cannot stop in time, and is braking";
+
+    // In m/s and rad/s. It bounds the search when no limits are given.
+    private const double Fastest = 100;
+
+    private readonly ReturnBarriers[] scans;
+    private readonly StoppingCondition condition;
+    private readonly CommandSearch search;
+    private readonly Velocity2 min;
+    private readonly Velocity2 max;
+    private readonly double[] slack;
+
+    /// <param name="options">With a <see cref="MobileBaseModel"/>, and a disturbance in the body's frame.</param>
+    public MobileBaseFilter(FilterOptions options)
+    {
+        options.Validate();
+        Model = (MobileBaseModel)options.Model;
+        Require.That(options.Infeasible.Rho is null, "infeasible.policy", "cannot be penalty: a base can always stop");
+        InputRange range = options.Range();
+        Require.That(
+            range.Min.All(value => value <= 0), "input.min", "must not be above 0, or the base could not stop");
+        Require.That(
+            range.Max.All(value => value >= 0), "input.max", "must not be below 0, or the base could not stop");
+        min = Model.ToVelocity([.. range.Min.Select(value => Math.Max(value, -Fastest))]);
+        max = Model.ToVelocity([.. range.Max.Select(value => Math.Min(value, Fastest))]);
+
+        ScanSets = [.. options.SafeSets.OfType<ScanSet>()];
+        Require.That(ScanSets.Count <= MaxScans, "safe_sets", $"has {ScanSets.Count} scans; the most is {MaxScans}");
+        scans = [.. ScanSets.Select(set => new ReturnBarriers(set, set.ContextIn(options)))];
+        double[]? stateCovariance = options.StateCovariance();
+        FenceBarrier[] fences = [.. options.SafeSets.SelectMany(set =>
+        {
+            SetContext context = set.ContextIn(options);
+            return set.Define(context).Select(barrier => new FenceBarrier(barrier, context, stateCovariance));
+        }).Take(Require.MaxBarriers + 1)];
+        Require.That(
+            fences.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+
+        condition = new StoppingCondition(Model, options.Disturbance, [.. scans, .. fences]);
+        search = new CommandSearch(Model, condition, Model.ToVelocity(options.Weights()));
+        slack = new double[condition.Capacity];
+    }
+
+    public MobileBaseModel Model { get; }
+
+    /// <summary>The lasers, in the order by which they are numbered.</summary>
+    public IReadOnlyList<ScanSet> ScanSets { get; }
+
+    /// <summary>The stopping paths of the last command, unless that step fell back.</summary>
+    public ReadOnlySpan<StoppingPath> Paths => condition.Paths;
+
+    public BaseMemory CreateMemory() => new(Model, scans.Length);
+
+    /// <summary>
+    /// Whether a return had next to no room left in the last step. Ask before the next scan is taken in.
+    /// </summary>
+    public bool Binds(int laser, int index)
+    {
+        for (int earlier = 0; earlier < laser; earlier++)
+        {
+            index += scans[earlier].Count;
+        }
+
+        return slack[index] < PathBarriers.Tight;
+    }
+
+    /// <summary>Filters one command. Each part of the result lies between zero and the nominal one's.</summary>
+    public FilterResult Step(BaseMemory memory, double time, Velocity2 nominal, out Velocity2 command)
+    {
+        OdometryTrack odometry = memory.Odometry;
+        command = default;
+        if (!nominal.IsFinite || !double.IsFinite(time) || odometry.IsEmpty)
+        {
+            return FilterResult.Fallback(
+                odometry.IsEmpty ? "there is no odometry" : "the nominal command is not finite");
+        }
+
+        double scanAge = 0;
+        for (int laser = 0; laser < scans.Length; laser++)
+        {
+            scans[laser].Returns = memory.Scans[laser];
+            if (memory.Scans[laser].Stamp is not { } stamp)
+            {
+                return FilterResult.Fallback("there has been no usable scan since odometry began or jumped");
+            }
+
+            scanAge = Math.Max(scanAge, Math.Abs(odometry.Stamp - stamp));
+        }
+
+        Velocity2 wanted = nominal.Clamp(min, max);
+
+        // A coarse simulated clock can lag behind the stamps.
+        if (!condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), wanted))
+        {
+            return FilterResult.Fallback("the base is too fast for its way to a stop to be predicted");
+        }
+
+        if (double.IsNaN(condition.MinH))
+        {
+            return FilterResult.Fallback("a barrier is not finite on the way to a stop");
+        }
+
+        command = condition.Outlook == Outlook.Clear ? search.Nearest(wanted) : default;
+        FilterResult result = condition.Describe(command, slack);
+        var (status, reason) =
+            condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, TooLate)
+            : result.Violation > 0 ? (StepStatus.Relaxed, command == wanted ? NoNearer : Blocked)
+            : command == nominal ? (StepStatus.Unchanged, "")
+            : (StepStatus.Corrected, command == wanted ? "the nominal command is outside the input limits" : "");
+        return result with { Status = status, Reason = reason };
+    }
+}

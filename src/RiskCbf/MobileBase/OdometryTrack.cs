@@ -1,0 +1,54 @@
+namespace RiskCbf.MobileBase;
+
+/// <summary>Where odometry has put the base lately.</summary>
+internal sealed class OdometryTrack
+{
+    // How far a pose may be from where the velocities lead before it counts as a reset, in metres and in radians.
+    private const double JumpDistance = 0.5;
+    private const double JumpAngle = 0.75;
+
+    private readonly Timeline<(Pose2 Pose, Velocity2 Velocity)> samples = new();
+
+    public bool IsEmpty => samples.Count == 0;
+
+    public double Stamp => samples.Newest.Time;
+
+    public Pose2 Pose => samples.Newest.Value.Pose;
+
+    public Velocity2 Velocity => samples.Newest.Value.Velocity;
+
+    public void Clear() => samples.Clear();
+
+    /// <summary>Adds a sample. Returns false if odometry has jumped, in which case its past is dropped.</summary>
+    public bool Add(double stamp, Pose2 pose, Velocity2 velocity)
+    {
+        bool jumped = false;
+        if (!IsEmpty)
+        {
+            Pose2 surprise = pose.SeenFrom(Pose.After(Velocity.HalfwayTo(velocity), stamp - Stamp));
+            jumped = double.Hypot(surprise.X, surprise.Y) > JumpDistance || Math.Abs(surprise.Yaw) > JumpAngle;
+        }
+
+        if (jumped)
+        {
+            Clear();
+        }
+
+        samples.Add(stamp, (pose with { Yaw = Pose2.Wrap(pose.Yaw) }, velocity));
+        return !jumped;
+    }
+
+    /// <summary>The pose at a time: between two samples, or on from the nearest one at its velocity.</summary>
+    public Pose2 PoseAt(double time)
+    {
+        int index = samples.IndexAt(time);
+        var (stamp, (pose, velocity)) = samples[Math.Max(index, 0)];
+        if (index < 0 || index == samples.Count - 1)
+        {
+            return pose.After(velocity, time - stamp);
+        }
+
+        var (nextStamp, (nextPose, _)) = samples[index + 1];
+        return pose.Towards(nextPose, (time - stamp) / (nextStamp - stamp));
+    }
+}

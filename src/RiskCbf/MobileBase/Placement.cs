@@ -1,0 +1,50 @@
+namespace RiskCbf.MobileBase;
+
+/// <summary>
+/// Where one frame lies in another, in space: a translation and a unit quaternion. A laser needs all of it, since
+/// many hang upside down. The framework's own quaternion has single precision only.
+/// </summary>
+internal readonly record struct Placement(double X, double Y, double Z, double Qx, double Qy, double Qz, double Qw)
+{
+    public static Placement Identity => new(0, 0, 0, 0, 0, 0, 1);
+
+    /// <summary>The heading of the x axis.</summary>
+    public double Yaw => Math.Atan2(2 * (Qw * Qz + Qx * Qy), 1 - 2 * (Qy * Qy + Qz * Qz));
+
+    public Placement Inverse => new Placement(0, 0, 0, -Qx, -Qy, -Qz, Qw).Then(new(-X, -Y, -Z, 0, 0, 0, 1));
+
+    /// <summary>Null unless all is finite and the quaternion, which is normalised here, is not zero.</summary>
+    public static Placement? FromQuaternion(double x, double y, double z, double qx, double qy, double qz, double qw)
+    {
+        double norm = Math.Sqrt(qx * qx + qy * qy + qz * qz + qw * qw);
+        return norm > 1e-6 && double.IsFinite(x + y + z + norm)
+            ? new(x, y, z, qx / norm, qy / norm, qz / norm, qw / norm)
+            : null;
+    }
+
+    /// <summary>With angles about the fixed x, y and z axes, as in a URDF.</summary>
+    public static Placement FromAngles(double x, double y, double z, double roll, double pitch, double yaw) =>
+        new Placement(x, y, z, 0, 0, Math.Sin(yaw / 2), Math.Cos(yaw / 2))
+            .Then(new(0, 0, 0, 0, Math.Sin(pitch / 2), 0, Math.Cos(pitch / 2)))
+            .Then(new(0, 0, 0, Math.Sin(roll / 2), 0, 0, Math.Cos(roll / 2)));
+
+    /// <summary>The placement of a frame that is given within this one.</summary>
+    public Placement Then(Placement inner)
+    {
+        var (x, y, z) = Rotate(inner.X, inner.Y, inner.Z);
+        return new(
+            X + x,
+            Y + y,
+            Z + z,
+            Qw * inner.Qx + Qx * inner.Qw + Qy * inner.Qz - Qz * inner.Qy,
+            Qw * inner.Qy - Qx * inner.Qz + Qy * inner.Qw + Qz * inner.Qx,
+            Qw * inner.Qz + Qx * inner.Qy - Qy * inner.Qx + Qz * inner.Qw,
+            Qw * inner.Qw - Qx * inner.Qx - Qy * inner.Qy - Qz * inner.Qz);
+    }
+
+    public (double X, double Y, double Z) Rotate(double x, double y, double z)
+    {
+        double tx = 2 * (Qy * z - Qz * y), ty = 2 * (Qz * x - Qx * z), tz = 2 * (Qx * y - Qy * x);
+        return (x + Qw * tx + Qy * tz - Qz * ty, y + Qw * ty + Qz * tx - Qx * tz, z + Qw * tz + Qx * ty - Qy * tx);
+    }
+}

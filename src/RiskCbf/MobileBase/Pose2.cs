@@ -1,0 +1,37 @@
+namespace RiskCbf.MobileBase;
+
+/// <summary>A position and a heading in the plane.</summary>
+internal readonly record struct Pose2(double X, double Y, double Yaw)
+{
+    public bool IsFinite => double.IsFinite(X + Y + Yaw);
+
+    /// <summary>The same angle between −π and π.</summary>
+    public static double Wrap(double angle) => Math.IEEERemainder(angle, Math.Tau);
+
+    /// <summary>A point of this pose's own frame, in the frame that the pose is given in.</summary>
+    public (double X, double Y) Place(double x, double y)
+    {
+        var (sin, cos) = Math.SinCos(Yaw);
+        return (X + cos * x - sin * y, Y + sin * x + cos * y);
+    }
+
+    /// <summary>This pose as seen from another. The turn is the shorter way round.</summary>
+    public Pose2 SeenFrom(Pose2 origin)
+    {
+        var (sin, cos) = Math.SinCos(origin.Yaw);
+        double dx = X - origin.X, dy = Y - origin.Y;
+        return new(cos * dx + sin * dy, cos * dy - sin * dx, Wrap(Yaw - origin.Yaw));
+    }
+
+    /// <summary>The pose after moving along the arc of a constant velocity.</summary>
+    public Pose2 After(Velocity2 velocity, double time)
+    {
+        double half = velocity.Yaw * time / 2, chord = half == 0 ? time : time * Math.Sin(half) / half;
+        var (x, y) = (this with { Yaw = Yaw + half }).Place(velocity.X * chord, velocity.Y * chord);
+        return new(x, y, Yaw + 2 * half);
+    }
+
+    /// <summary>The pose a share of the way to another, turning the shorter way round.</summary>
+    public Pose2 Towards(Pose2 other, double share) =>
+        new(X + share * (other.X - X), Y + share * (other.Y - Y), Yaw + share * Wrap(other.Yaw - Yaw));
+}

@@ -1,0 +1,75 @@
+namespace RiskCbf.MobileBase;
+
+/// <summary>What one beam says.</summary>
+internal enum Reading
+{
+    Unknown,
+    Free,
+    Obstacle,
+}
+
+/// <summary>One sweep of a planar laser.</summary>
+internal readonly ref struct Scan
+{
+    public const int MaxBeams = 8192;
+
+    private static readonly string TooManyBeams = $"has more than {MaxBeams} beams";
+
+    /// <summary>When the first beam was measured, in seconds.</summary>
+    public required double Stamp { get; init; }
+
+    /// <summary>The laser's frame within the base's.</summary>
+    public required Placement Mount { get; init; }
+
+    public required double AngleMin { get; init; }
+
+    public required double AngleIncrement { get; init; }
+
+    /// <summary>Seconds from one beam to the next.</summary>
+    public double TimeIncrement { get; init; }
+
+    public required double RangeMin { get; init; }
+
+    public required double RangeMax { get; init; }
+
+    public required ReadOnlySpan<float> Ranges { get; init; }
+
+    /// <summary>Seconds from the first beam to the last. A driver that claims over a second is not believed.</summary>
+    public double Duration => TimeIncrement * (Ranges.Length - 1) is >= -1 and <= 1 and var seconds ? seconds : 0;
+
+    /// <summary>Why the scan is of no use, in words that follow "it", or null.</summary>
+    public string? Problem =>
+        Ranges.Length > MaxBeams ? TooManyBeams
+        : IsBlind() ? "has no valid range, so the laser is blind"
+        : !double.IsFinite(Stamp + AngleMin + AngleIncrement) || (AngleIncrement == 0 && Ranges.Length > 1)
+            ? "has an angle_min or an angle_increment that gives its beams no directions"
+        : !(RangeMax > Math.Max(RangeMin, 0)) ? "has a range_max that is not above its range_min and zero"
+        : null;
+
+    /// <summary>
+    /// Reads a beam by REP 117: −∞ is an obstacle too near to measure, +∞ is free and NaN is unknown. Many drivers
+    /// write 0 for a failed beam, and a large number for a free one.
+    /// </summary>
+    public Reading Read(int beam, out double range)
+    {
+        float value = Ranges[beam];
+        range = Math.Max(value, 0);
+        return float.IsNegativeInfinity(value) ? Reading.Obstacle
+            : value > RangeMax || float.IsPositiveInfinity(value) ? Reading.Free
+            : value > 0 && value >= RangeMin ? Reading.Obstacle
+            : Reading.Unknown;
+    }
+
+    private bool IsBlind()
+    {
+        for (int beam = 0; beam < Ranges.Length; beam++)
+        {
+            if (Read(beam, out _) != Reading.Unknown)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
