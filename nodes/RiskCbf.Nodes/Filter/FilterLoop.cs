@@ -175,7 +175,7 @@ internal sealed class FilterLoop
         if (!wasActive || now == 0 || setup.Filter is null)
         {
             return !wasActive ? "the filter is inactive"
-                : now == 0 ? "use_sim_time is set, but no time has come on /clock"
+                : now == 0 ? "no time has come on /clock, and use_sim_time is set"
                 : "no usable URDF has come on robot_description";
         }
 
