@@ -23,6 +23,9 @@ internal sealed record BaseSettings
     /// </summary>
     public double Slip { get; init; } = 0.1;
 
+    /// <summary>One of <see cref="Noise.Laws"/>.</summary>
+    public string SlipLaw { get; init; } = "student_t";
+
     /// <summary>How long one draw of slip lasts.</summary>
     public double SlipPeriod { get; init; } = 0.05;
 

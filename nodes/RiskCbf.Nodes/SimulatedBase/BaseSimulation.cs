@@ -3,8 +3,8 @@ using RiskCbf.MobileBase;
 namespace RiskCbf.Nodes.SimulatedBase;
 
 /// <summary>
-/// A base in a room. It follows commands late and within its limits, and slips by Student's t with three degrees of
-/// freedom. When it touches something, that is counted and it is stopped dead.
+/// A base in a room. It follows commands late and within its limits, and slips. When it touches something, that
+/// is counted and it is stopped dead.
 /// </summary>
 internal sealed class BaseSimulation
 {
@@ -77,7 +77,7 @@ internal sealed class BaseSimulation
         }
     }
 
-    private double DrawSlip() => Settings.Slip * Noise.Draw("student_t", slips);
+    private double DrawSlip() => Settings.Slip * Noise.Draw(Settings.SlipLaw, slips);
 
     private void Accelerate()
     {

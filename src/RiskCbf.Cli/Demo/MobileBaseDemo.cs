@@ -1,6 +1,4 @@
 using OxyPlot;
-using OxyPlot.Annotations;
-using OxyPlot.Series;
 using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
@@ -21,7 +19,6 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
 {
     private const string Unfiltered = "/unfiltered";
     private static readonly Qos Everything = Qos.Reliable(10_000);
-    private static readonly OxyColor Obstacle = OxyColor.Parse("#C8C8C8");
 
     private readonly MobileBaseModel model = (MobileBaseModel)config.Setup.Model.Model;
     private readonly Track filtered = new(graph.Recorder, SimulatedBaseNode.TruthTopic);
@@ -120,62 +117,16 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         }
     }
 
-    private PlotModel Draw(Room room)
-    {
-        PlotModel plot = Charts.Create(
-            $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
-            "x (m)",
-            "y (m)",
-            new Curve("without the filter", unfiltered.Path, Charts.Unfiltered),
-            new Curve("with the filter", filtered.Path, Charts.Filtered));
-        plot.PlotType = PlotType.Cartesian;
-        (plot.Axes[0].Minimum, plot.Axes[0].Maximum) = (-Room.Length / 2 - 0.2, Room.Length / 2 + 0.2);
-        (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (-Room.Width / 2 - 0.2, Room.Width / 2 + 0.2);
-        foreach (Solid solid in room.Solids)
-        {
-            var (x, y) = solid.Centre;
-            var post =
-                solid.Radius > 0 ? Footprint.Round(solid.Radius).Outline().Select(p => (p.X + x, p.Y + y)) : null;
-            Outline(post ?? solid.Corners, Obstacle, Obstacle, solid.Corners.Length == 2 ? 3 : 0);
-        }
-
-        Outline(model.Footprint.Outline(), OxyColors.Transparent, OxyColors.Black, 1);
-        var above = new DataPoint(0, model.Footprint.Outline().Max(point => point.Y));
-        plot.Annotations.Add(new TextAnnotation { Text = "start", TextPosition = above, StrokeThickness = 0 });
-        var contacts = new ScatterSeries
-        {
-            Title = "contact",
-            MarkerType = MarkerType.Cross,
-            MarkerStroke = Charts.Standard,
-            MarkerStrokeThickness = 2,
-        };
-        foreach (Track track in new[] { filtered, unfiltered })
-        {
-            foreach (var (_, sample) in
-                track.Zip(track.Skip(1)).Where(pair => pair.Second.Contacts > pair.First.Contacts))
-            {
-                var body = model.Footprint.Outline().Select(point => sample.Pose.Place(point.X, point.Y));
-                Outline(body, OxyColors.Transparent, Charts.Standard, 1);
-                contacts.Points.Add(new ScatterPoint(sample.Pose.X, sample.Pose.Y));
-            }
-        }
-
-        plot.Series.Add(contacts);
-        return plot;
-
-        void Outline(IEnumerable<(double X, double Y)> points, OxyColor fill, OxyColor stroke, double thickness)
-        {
-            var polygon = new PolygonAnnotation
-            {
-                Fill = fill,
-                Stroke = stroke,
-                StrokeThickness = thickness,
-                Layer = AnnotationLayer.BelowSeries,
-            };
-            polygon.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
-            plot.Annotations.Add(polygon);
-        }
-    }
+    private PlotModel Draw(Room room) => RoomPicture.Create(
+        $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
+        room,
+        model.Footprint,
+        from track in new[] { filtered, unfiltered }
+        from pair in track.Zip(track.Skip(1))
+        where pair.Second.Contacts > pair.First.Contacts
+        select pair.Second.Pose,
+        new Curve("without the filter", unfiltered.Path, Charts.Unfiltered),
+        new Curve("with the filter", filtered.Path, Charts.Filtered));
 
     private sealed record Sample(double Time, Pose2 Pose, double Distance, double Contacts, double LeastGap);
 

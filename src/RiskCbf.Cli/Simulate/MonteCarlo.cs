@@ -19,13 +19,13 @@ internal static class MonteCarlo
             0,
             batches.Length,
             new ParallelOptions { MaxDegreeOfParallelism = threads },
-            () => new ClosedLoop(scenario, options),
+            () => scenario.CreateLoop(options),
             (batch, _, loop) =>
             {
                 var tally = new Tally();
                 for (long run = batch; run < runs; run += batches.Length)
                 {
-                    loop.Run(run, tally);
+                    loop(run, tally);
                 }
 
                 batches[batch] = tally;

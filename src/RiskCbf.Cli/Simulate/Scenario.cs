@@ -1,48 +1,53 @@
+using OxyPlot;
+using RiskCbf.Cli.Plots;
+using RiskCbf.Cli.Reports;
 using RiskCbf.Expressions;
-using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
-using RiskCbf.Ros;
 
 namespace RiskCbf.Cli.Simulate;
 
 /// <summary>Writes the nominal command for a state and a time. Several threads call it at once.</summary>
 internal delegate void NominalLaw(ReadOnlySpan<double> state, double time, Span<double> nominal);
 
+/// <summary>Makes one run, whose noise depends on the seed and its number alone. It is for one thread.</summary>
+internal delegate void ClosedLoop(long number, Tally tally, Trace? trace = null);
+
 /// <summary>What every run of a simulation has in common.</summary>
-internal sealed record Scenario(FilterSetup Setup, double[] Start, NominalLaw Law, int Steps, NoiseLaw Noise, long Seed)
+internal abstract record Scenario(FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed)
 {
-    private const double DefaultSeconds = 8;
+    // A path that rides the boundary exactly is inside, whatever its last digits say.
+    public const double Rounding = 1e-10;
+
     private const int MostSteps = 100_000_000;
 
-    /// <summary>The pendulum's start, law and duration come from its sections of the files, unless they are given.</summary>
-    public static Scenario Create(Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
+    /// <summary>Where the runs take place, in words that follow "so many steps".</summary>
+    public abstract string Setting { get; }
+
+    /// <summary>How to read the table.</summary>
+    public abstract string Legend { get; }
+
+    /// <param name="options">The filter's options, or null for no filter. The input limits hold either way.</param>
+    public abstract ClosedLoop CreateLoop(FilterOptions? options);
+
+    /// <summary>Draws paths of the first run in the plane of the first two states.</summary>
+    public abstract PlotModel Portrait(string title, params Curve[] paths);
+
+    protected static int StepsIn(double seconds, FilterSetup setup)
     {
-        FilterSetup setup = config.Setup;
-        NominalLaw? law = formulas.Length > 0 ? Compile(formulas, setup.Model.Model) : null;
-        if (setup.ModelType == "pendulum")
-        {
-            PendulumSetup plant = config.Section(PendulumSetup.NodeName, reader => new PendulumSetup(reader));
-            double[] gains = config.Section(NominalControllerNode.NodeName, NominalControllerNode.ReadGains);
-            start ??= plant.InitialState;
-            seconds ??= plant.Duration > 0 ? plant.Duration : null;
-            law ??= (state, _, nominal) => nominal[0] = NominalControllerNode.Law(gains, state);
-        }
-
-        if (start is null || law is null)
-        {
-            throw new InputException($"the model '{setup.ModelType}' needs --start, with a value for each state "
-                + $"({string.Join(", ", setup.Model.Model.StateNames)}), and a --nominal formula for each input "
-                + $"({string.Join(", ", setup.Model.Model.InputNames)})");
-        }
-
-        double steps = Math.Round((seconds ?? DefaultSeconds) / setup.Dt);
+        double steps = Math.Round(seconds / setup.Dt);
         Require.That(steps is >= 1 and <= MostSteps, "--duration", $"gives {steps} steps, but a run has 1 to {MostSteps}");
-        return new Scenario(setup, start, law, (int)steps, noise, seed);
+        return (int)steps;
     }
 
-    private static NominalLaw Compile(string[] formulas, Model model)
+    /// <summary>The controller that <c>--nominal</c> describes, or null if that was not given.</summary>
+    protected static NominalLaw? Compile(string[] formulas, Model model)
     {
         const string Option = "--nominal";
+        if (formulas.Length == 0)
+        {
+            return null;
+        }
+
         Require.That(formulas.Length == model.InputCount, Option, $"is given {formulas.Length} times, but needs {model.OneForEachInput}");
 
         // A state or a constant that is named t hides the time.
@@ -56,4 +61,7 @@ internal sealed record Scenario(FilterSetup Setup, double[] Start, NominalLaw La
             tape.Evaluate(variables, nominal);
         };
     }
+
+    /// <summary>A run's own seed. No two runs share one, and seed 2 does not repeat the runs of seed 1.</summary>
+    protected int SeedOf(long run) => (int)((((ulong)Seed * 0x9E3779B97F4A7C15) >> 32) + (ulong)run);
 }

@@ -3,6 +3,7 @@ using RiskCbf.Cli.Calibrate;
 using RiskCbf.Cli.Playback;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
+using RiskCbf.MobileBase;
 
 namespace RiskCbf.Cli.Simulate;
 
@@ -40,7 +41,8 @@ internal sealed class SimulateCommand
         o.noise.AcceptOnlyFromAmong([.. NoiseLaw.Names, ResampledLaw.LawName]);
         var command = new Command("simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
-            o.runs, o.seed, o.noise, o.log, o.remaps, o.start, o.nominal, o.duration, o.sweep, o.threads, o.report, o.portraits, o.json,
+            o.runs, o.seed, o.noise, o.log, o.remaps, o.start, o.nominal,
+            o.duration, o.sweep, o.threads, o.report, o.portraits, o.json,
         };
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed => o.Run(parsed, arguments.Load(parsed, terminal), terminal));
@@ -56,7 +58,9 @@ internal sealed class SimulateCommand
         double[][]? errors = resampled ? LoggedErrors.Read(config, parsed.GetValue(log)!, parsed.GetRequiredValue(remaps), terminal) : null;
         config.RequireFilter();
         FilterOptions options = config.Setup.Options;
-        var scenario = Scenario.Create(
+        Func<Config, double[]?, string[], double?, NoiseLaw, long, Scenario> create =
+            options.Model is MobileBaseModel ? RoomScenario.Create : ModelScenario.Create;
+        Scenario scenario = create(
             config,
             parsed.State(start, options.Model),
             parsed.GetValue(nominal) ?? [],
@@ -102,6 +106,6 @@ internal sealed class SimulateCommand
 
         terminal.Output.WriteLine(study.Summary + "\n");
         terminal.Output.WriteTable(study.Table());
-        terminal.Output.WriteLine("\n" + Study.Legend.Replace(". ", ".\n", StringComparison.Ordinal));
+        terminal.Output.WriteLine("\n" + study.Legend.Replace(". ", ".\n", StringComparison.Ordinal));
     }
 }

@@ -36,11 +36,10 @@ internal sealed class Study
 
     public IReadOnlyList<(double Value, Tally Tally)> Swept { get; }
 
-    public string Summary => $"{Configured.Runs} runs of {Scenario.Steps} steps from {Named(Scenario.Setup.Model.Model, Scenario.Start)}, "
+    public string Summary => $"{Configured.Runs} runs of {Scenario.Steps} steps {Scenario.Setting}, "
         + $"with {Scenario.Noise.Name} noise and the seed {Scenario.Seed}.";
 
-    public static string Legend => "Missed steps are corrected steps with h(x⁺) < αh(x), whose share ε bounds. Nothing bounds the "
-        + "share of runs that leave: the guarantee holds for one step. Intervals are exact, at 95 %.";
+    public string Legend => $"{Scenario.Legend} Intervals are exact, at 95 %.";
 
     public List<string[]> Table() =>
     [
@@ -74,7 +73,7 @@ internal sealed class Study
         $"{Percent((double)tally.UnsafeRuns / tally.Runs)} ({string.Join(" to ", tally.UnsafeShareInterval.Select(Percent))})",
         Number(tally.MinH),
         Percent((double)tally.CorrectedSteps / tally.Steps),
-        Percent((double)tally.MissedSteps / tally.CorrectedSteps),
+        Percent((tally.MissedSteps ?? double.NaN) / tally.CorrectedSteps),
         Percent((double)tally.RelaxedSteps / tally.Steps),
         $"{tally.MeanCorrection:g3}",
         $"{tally.MaxCorrection:g3}",

@@ -26,16 +26,15 @@ internal sealed class StudyPictures(Study study)
         Curve calm = Trace(options, "filtered, calm", Charts.Filtered, calm: true).Path();
         Curve nominal = Trace(null, "no filter, calm", Charts.Unfiltered, calm: true).Path();
         Curve standard = Trace(study.StandardOptions, "standard, calm", Charts.Standard, calm: true).Path();
-        yield return ("filter", PhasePortrait.Create("With and without the filter", options, scenario.Start, nominal, calm, Filtered.Path()));
-        yield return ("standard", PhasePortrait.Create(
-            "Beside the standard barrier", options, scenario.Start, standard, Standard.Path(), calm, Filtered.Path()));
+        yield return ("filter", scenario.Portrait("With and without the filter", nominal, calm, Filtered.Path()));
+        yield return ("standard", scenario.Portrait("Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
     }
 
     public void Fill(HtmlReport report)
     {
         report.Paragraph(study.Summary);
         report.Table(study.Table());
-        report.Paragraph(Study.Legend);
+        report.Paragraph(study.Legend);
         report.Figures(TradeOff());
         report.Heading("The first run");
         report.Paragraph("Dashed paths are calm: they have no noise.");
@@ -74,7 +73,8 @@ internal sealed class StudyPictures(Study study)
     private Trace Trace(FilterOptions? filter, string name, OxyColor color, bool calm = false)
     {
         var trace = new Trace(name, color, dashed: calm);
-        new ClosedLoop(calm ? scenario with { Noise = NoiseLaw.Of("none", options.Disturbance) } : scenario, filter).Run(0, new Tally(), trace);
+        Scenario chosen = calm ? scenario with { Noise = NoiseLaw.Of("none", options.Disturbance) } : scenario;
+        chosen.CreateLoop(filter)(0, new Tally(), trace);
         return trace;
     }
 }

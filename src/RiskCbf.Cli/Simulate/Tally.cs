@@ -21,8 +21,8 @@ internal sealed class Tally
 
     public long CorrectedSteps { get; set; }
 
-    /// <summary>Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command.</summary>
-    public long MissedSteps { get; set; }
+    /// <summary>Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command. Null for a mobile base, whose condition is another.</summary>
+    public long? MissedSteps { get; set; } = 0;
 
     public long RelaxedSteps { get; set; }
 
@@ -36,6 +36,29 @@ internal sealed class Tally
     public double MaxCorrection { get; set; }
 
     internal double TotalCorrection { get; set; }
+
+    public void AddStep(StepStatus status, ReadOnlySpan<double> nominal, ReadOnlySpan<double> command)
+    {
+        Steps++;
+        CorrectedSteps += status == StepStatus.Corrected ? 1 : 0;
+        RelaxedSteps += status == StepStatus.Relaxed ? 1 : 0;
+        FallbackSteps += status == StepStatus.Fallback ? 1 : 0;
+        double squares = 0;
+        for (int j = 0; j < command.Length && status is StepStatus.Corrected or StepStatus.Relaxed; j++)
+        {
+            squares += (command[j] - nominal[j]) * (command[j] - nominal[j]);
+        }
+
+        TotalCorrection += Math.Sqrt(squares);
+        MaxCorrection = Math.Max(MaxCorrection, Math.Sqrt(squares));
+    }
+
+    public void AddRun(double leastH, bool safe)
+    {
+        Runs++;
+        UnsafeRuns += safe ? 0 : 1;
+        MinH = Math.Min(MinH, leastH);
+    }
 
     public void Add(Tally other)
     {

@@ -85,10 +85,14 @@ public sealed partial class SimulateTests : IDisposable
     [Theory]
     [InlineData("cart", "--start", "0,0", "--nominal", "10*(2 - position) - 5*speed")]
     [InlineData("arm", "--start", "0.5,0,0", "--nominal", "-1", "--nominal", "sin(t)", "--nominal", "0")]
+    [InlineData("mobile_base", "--nominal", "1", "--nominal", "0", "--duration", "6")]
     public void The_shipped_examples_keep_their_plants_inside_where_no_filter_does_not(string config, params string[] options)
     {
         JsonNode result = Json(config, [.. options, "--runs", "10"]);
-        Assert.Equal([10, 0, 0], new[] { result["no_filter"]!["unsafe_runs"], result["unsafe_runs"], result["relaxed_steps"] }.Select(count => (long)count!));
+        Assert.Equal((10, 0), ((int)result["no_filter"]!["unsafe_runs"]!, (int)result["unsafe_runs"]!));
+
+        // A base that is held back at a wall is relaxed, since it is never sent back.
+        Assert.True(config == "mobile_base" || (int)result["relaxed_steps"]! == 0);
     }
 
     [Fact]

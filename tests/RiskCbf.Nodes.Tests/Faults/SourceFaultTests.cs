@@ -23,6 +23,20 @@ public sealed class SourceFaultTests : IDisposable
         Torment(() => Start(victim), victim, topic);
     }
 
+    [Fact]
+    public void A_bases_filter_stops_in_time_without_its_laser_and_resumes_by_itself()
+    {
+        // One simulated base gives the odometry, and another, which stands in the same place, only the scans.
+        Filter("mobile_base", $"laser.timeout:={Timeout}", "laser.pose:=[0.1, 0.0, 0.0]");
+        string[] Muted(params string[] topics) => [.. topics.SelectMany(topic => new[] { "-r", $"{topic}:=unused/{topic.TrimStart('/')}" })];
+        Child.Node(graph, "simulated_base", [.. Muted("scan", "/tf", "/tf_static"), "-r", "odom:=state"]);
+        Child.Node(graph, "reckless_driver", "-r", "cmd_vel_smoothed:=nominal_command");
+        Torment(
+            () => Child.Node(graph, "simulated_base", [.. Muted("odom", "ground_truth", "/tf", "/tf_static"), "-r", "__node:=laser"]),
+            "the laser",
+            "scan");
+    }
+
     private void Filter(string config, params string[] rules) => Child.Node(graph, "safety_filter", [
         "--params-file", Repository.PathOf($"config/{config}.yaml"),
         .. new[] { $"dt:={Dt}", $"state.timeout:={Timeout}", $"nominal.timeout:={Timeout}" }.Concat(rules).SelectMany(rule => new[] { "-p", rule }),
