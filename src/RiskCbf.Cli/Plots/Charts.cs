@@ -29,7 +29,7 @@ internal static class Charts
             Padding = new OxyThickness(12, 12, 24, 12),
             Axes =
             {
-                new LinearAxis { Position = AxisPosition.Bottom, Title = xName },
+                new LinearAxis { Position = AxisPosition.Bottom, Title = xName, AxisTitleDistance = 12 },
                 new LinearAxis { Position = AxisPosition.Left, Title = yName, AxisTitleDistance = 12 },
             },
             Legends =
@@ -53,7 +53,7 @@ internal static class Charts
                 Title = curve.Name.Length == 0 ? null : curve.Name,
                 Color = curve.Color,
                 StrokeThickness = 1.6,
-                LineStyle = curve.Dashed ? LineStyle.Dash : LineStyle.Solid,
+                Dashes = curve.Dashed ? [5, 3] : null,
                 ItemsSource = curve.Points.Select(point => new DataPoint(point.X, point.Y)).ToList(),
             });
         }

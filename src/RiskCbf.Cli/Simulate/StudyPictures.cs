@@ -60,7 +60,7 @@ internal sealed class StudyPictures(Study study)
         foreach (var (label, tally, color) in points)
         {
             var (x, y) = Place(tally);
-            double margin = color == Charts.Filtered ? -26 : 2;
+            double margin = color == Charts.Filtered || color == Charts.Standard ? -26 : 2;
             plot.Annotations.Add(new PointAnnotation { X = x, Y = y, Text = label, Fill = color, TextMargin = margin });
         }
 
