@@ -25,7 +25,8 @@ public class MonitorTests
     [Theory]
     [InlineData(0, "theta")]
     [InlineData(1, "omega")]
-    public void A_doubled_standard_deviation_is_caught_within_200_steps_and_the_alarm_ends_with_it(int state, string name)
+    public void A_doubled_standard_deviation_is_caught_within_200_steps_and_the_alarm_ends_with_it(
+        int state, string name)
     {
         for (int seed = 0; seed < 25; seed++)
         {
@@ -63,7 +64,11 @@ public class MonitorTests
     [Fact]
     public void Uneven_stamps_and_lost_states_raise_no_alarm_and_hide_none()
     {
-        var plant = new Plant(1) { Interval = random => (long)(Step * (random.Next(50) == 0 ? 4 : 0.6 + 0.8 * random.NextDouble())), LosesEvery = 37 };
+        var plant = new Plant(1)
+        {
+            Interval = random => (long)(Step * (random.Next(50) == 0 ? 4 : 0.6 + 0.8 * random.NextDouble())),
+            LosesEvery = 37,
+        };
         plant.Run(20_000);
         Assert.Equal((0, 200u), (plant.Monitor.Alarms, plant.Status.Samples));
         plant.StdDev[1] *= 2;
@@ -99,7 +104,10 @@ public class MonitorTests
     [Fact]
     public void A_simulator_in_lockstep_is_judged_by_its_steps_at_any_speed()
     {
-        var plant = new Plant(1, "monitor.lockstep:=true") { Interval = random => random.Next(20) == 0 ? 3 * Step : Step / 100 };
+        var plant = new Plant(1, "monitor.lockstep:=true")
+        {
+            Interval = random => random.Next(20) == 0 ? 3 * Step : Step / 100,
+        };
         plant.Run(2000);
         Assert.Equal((0, 200u), (plant.Monitor.Alarms, plant.Status.Samples));
         Assert.All(plant.Status.StddevRatio, ratio => Assert.Equal(1, ratio, 0.2));
@@ -127,7 +135,8 @@ public class MonitorTests
     [Fact]
     public void A_disturbance_of_zero_holds_for_an_exact_plant_alone()
     {
-        Plant exact = new(1, "disturbance.stddev:=[0.0, 0.0]") { Law = "none" }, noisy = new(1, "disturbance.stddev:=[0.0, 0.0]");
+        const string Zero = "disturbance.stddev:=[0.0, 0.0]";
+        Plant exact = new(1, Zero) { Law = "none" }, noisy = new(1, Zero);
         exact.Run(300);
         noisy.Run(300);
         Assert.Equal((DisturbanceStatus.HOLDS, DisturbanceStatus.VIOLATED), (exact.Status.Status, noisy.Status.Status));
@@ -162,7 +171,8 @@ public class MonitorTests
             {
                 state.Stamp += Step + k % 7 * Step / 10;
                 monitor.Observe(state);
-                monitor.Observe(new StepReport(state.Stamp, 0, default, state, command, command, false) { Stamp = state.Stamp, Sent = true });
+                var step = new StepReport(state.Stamp, 0, default, state, command, command, false);
+                monitor.Observe(step with { Stamp = state.Stamp, Sent = true });
             }
         }
     }
@@ -219,7 +229,8 @@ public class MonitorTests
                 Rig.Published.Clear();
                 if (++count % LosesEvery != 0)
                 {
-                    Rig.Send("state", new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { x[0], x[1] } });
+                    Rig.Send(
+                        "state", new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { x[0], x[1] } });
                     Rig.Nominal(NominalControllerNode.Law([1, 1], x), Rig.Now);
                 }
 

@@ -40,8 +40,9 @@ internal sealed class DisturbanceMonitor
         Motion motion = first.Model.CreateMotion();
         (Names, lastState) = (motion.Names, new double[model.StateCount]);
         commands = new CommandHistory(model.InputCount, Math.Max(wiring.NominalTimeout, 2 * wiring.Period));
+        long delay = Wiring.Nanoseconds(motion.Delay);
         readings = [.. Enum.GetValues<Jitter>().Select(jitter => (
-            new OneStepErrors(first.Model.CreateMotion(), commands, wiring.Period, Wiring.Nanoseconds(motion.Delay), jitter),
+            new OneStepErrors(first.Model.CreateMotion(), commands, wiring.Period, delay, jitter),
             new ErrorWindow(model.StateCount, setup.Window)))];
         window = readings[0].Window;
     }
@@ -118,7 +119,8 @@ internal sealed class DisturbanceMonitor
             violated ? (DisturbanceStatus.VIOLATED, $"the model's errors in {what} are "
                 + (seen.WorstIsBias ? "off the configured mean" : "larger than the configured disturbance")
                 + ", so the guarantee does not hold; record a bag and run risk-cbf calibrate")
-            : status.Samples < ErrorWindow.Fewest ? (DisturbanceStatus.UNKNOWN, "too few steps to judge the model's errors")
+            : status.Samples < ErrorWindow.Fewest
+                ? (DisturbanceStatus.UNKNOWN, "too few steps to judge the model's errors")
             : (DisturbanceStatus.HOLDS, "the model's errors are within the configured disturbance");
     }
 

@@ -53,7 +53,8 @@ internal sealed class MonitorSetup
         (MaxRatio, MaxBias, Disturbance) = (reader.Get(RatioLimit), reader.Get(BiasLimit), disturbance);
         int n = disturbance.Dimension;
         double[] covariance = [.. disturbance.Covariance];
-        double[] scales = [.. Enumerable.Range(0, n).Select(i => 1 / Math.Max(Math.Sqrt(covariance[i * n + i]), Rounding))];
+        double[] scales =
+            [.. Enumerable.Range(0, n).Select(i => 1 / Math.Max(Math.Sqrt(covariance[i * n + i]), Rounding))];
         double[] correlation = Symmetric.Correlation(covariance, n);
         for (int i = 0; i < n; i++)
         {

@@ -17,7 +17,8 @@ internal sealed class Calibration
         AssumedDelay = delay ?? Motion.Delay;
         Survey = Survey.Of(recording, AssumedDelay);
         Losses = Survey.Losses(recording);
-        Moments = new Moments(Motion.Model, Survey.Spread.Mean, recording.Errors(Survey.Jitter, AssumedDelay, "fitting"));
+        Moments = new Moments(
+            Motion.Model, Survey.Spread.Mean, recording.Errors(Survey.Jitter, AssumedDelay, "fitting"));
         if (!Dense.IsFinite(Moments.Covariance))
         {
             throw new InputException($"{recording.Path}: the errors are so large that their squares overflow");

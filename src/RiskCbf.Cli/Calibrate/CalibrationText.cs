@@ -19,7 +19,10 @@ internal static class CalibrationText
         Array.ForEach(findings, finding => terminal.Say($"\n{Wrap($"warning: {finding}")}"));
         terminal.Output.Write(ParameterFileWriter.Write(
             key,
-            [(FilterParameters.Mean.Name, calibration.Moments.Mean), (FilterParameters.Covariance.Name, calibration.Moments.Covariance)],
+            [
+                (FilterParameters.Mean.Name, calibration.Moments.Mean),
+                (FilterParameters.Covariance.Name, calibration.Moments.Covariance),
+            ],
             string.Join("\n\n", [summary, .. findings.Select(finding => Wrap($"Warning: {finding}"))])));
     }
 
@@ -28,14 +31,18 @@ internal static class CalibrationText
         var (moments, names) = (calibration.Moments, calibration.Motion.Names);
         var text = new StringBuilder(Wrap(
             $"{moments.Count:N0} one-step errors from {InputException.Quote(log)}, for dt = {calibration.Setup.Dt} s. "
-            + (calibration.Survey.Jitter == Jitter.InPlant ? "The states are uneven, and were taken at their stamps. " : "")
+            + (calibration.Survey.Jitter == Jitter.InPlant
+                ? "The states are uneven, and were taken at their stamps. "
+                : "")
             + calibration.Losses));
         int width = Math.Max(names.Max(name => name.Length), 5);
         text.Append($"\n\n  {"".PadRight(width)}  {"mean",10}  {"stddev",10}  autocorrelation  kurtosis");
         foreach (var (i, name) in names.Index())
         {
             text.Append($"\n  {name.PadRight(width)}  {moments.Mean[i],10:0.00e+00}  {moments.StdDev(i),10:0.00e+00}");
-            text.Append(moments.IsReal(i, moments.StdDev(i)) ? $"  {moments.Autocorrelation(i),15:F2}  {moments.Kurtosis(i),8:F1}" : "");
+            text.Append(moments.IsReal(i, moments.StdDev(i))
+                ? $"  {moments.Autocorrelation(i),15:F2}  {moments.Kurtosis(i),8:F1}"
+                : "");
         }
 
         text.Append("\n\n").Append(DescribeHoldout(calibration));
@@ -53,8 +60,9 @@ internal static class CalibrationText
         MarginCount[] shown = [.. margins.OrderByDescending(margin => margin.Exceeded / margin.Epsilon).Take(Most)];
         int width = shown.Max(margin => margin.Name.Length);
         return $"With a fit to the first two thirds alone, the last {count:N0} errors exceeded the margin of"
-            + string.Concat(shown.Select(margin => $"\n  {margin.Name.PadRight(width)}  in {100.0 * margin.Exceeded / count,4:F1} % "
-                + (margin.Epsilon < 1 ? $"of the steps; epsilon allows {100 * margin.Epsilon:0.###} %" : "of the steps; the expectation keeps none")))
+            + string.Concat(shown.Select(margin =>
+                $"\n  {margin.Name.PadRight(width)}  in {100.0 * margin.Exceeded / count,4:F1} % of the steps; "
+                + (margin.Epsilon < 1 ? $"epsilon allows {100 * margin.Epsilon:0.###} %" : "no margin is kept")))
             + (margins.Count > Most ? $"\n  and of {margins.Count - Most} others no more often" : "");
     }
 

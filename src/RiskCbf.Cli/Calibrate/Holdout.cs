@@ -35,7 +35,8 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         }
 
         var fit = new Moments(setup.Model.Model, spread.Mean, Part(errors, 0, fitted));
-        FilterOptions options = setup.Options with { Disturbance = Disturbance.FromCovariance(fit.Covariance, fit.Mean) };
+        FilterOptions options =
+            setup.Options with { Disturbance = Disturbance.FromCovariance(fit.Covariance, fit.Mean) };
         IEnumerable<StepError> rest = Part(errors, fitted, count);
         return new(count - fitted, setup.Filter is not null && setup.Model.CreateFilter(options) is PlainFilter plain
             ? AgainstBarriers(plain.Core, rest)
@@ -54,7 +55,9 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         }
     }
 
-    /// <summary>A margin is exceeded when the loss <c>−h(z + w)</c> is more than the risk that the filter reckons.</summary>
+    /// <summary>
+    /// A margin is exceeded when the loss <c>−h(z + w)</c> is more than the risk that the filter reckons.
+    /// </summary>
     private static MarginCount[] AgainstBarriers(SafetyFilter filter, IEnumerable<StepError> errors)
     {
         Barriers.Barrier[] barriers = [.. filter.Barriers];

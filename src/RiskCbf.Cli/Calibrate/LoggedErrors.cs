@@ -10,11 +10,14 @@ internal static class LoggedErrors
 {
     public const int Most = 100_000;
 
-    /// <summary>The errors that <c>calibrate</c> fits, mean included. Of more than <see cref="Most"/>, a fair sample.</summary>
+    /// <summary>
+    /// The errors that <c>calibrate</c> fits, mean included. Of more than <see cref="Most"/>, a fair sample.
+    /// </summary>
     /// <exception cref="InputException">The log cannot be read, or has fewer than two errors.</exception>
     public static double[][] Read(Config config, string log, string[] remaps, Terminal terminal)
     {
-        using Recording recording = RecordingReader.Read(config, log, null, new Remapping(config.Node, remaps), terminal);
+        using Recording recording = RecordingReader.Read(
+            config, log, null, new Remapping(config.Node, remaps), terminal);
         double delay = config.Setup.Model.CreateMotion().Delay;
         var survey = Survey.Of(recording, delay);
         List<double[]> sample = [];

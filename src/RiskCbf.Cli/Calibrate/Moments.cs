@@ -3,7 +3,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Cli.Calibrate;
 
-/// <summary>The covariance of errors whose mean is known, and the figures that say whether it tells the whole story.</summary>
+/// <summary>
+/// The covariance of errors whose mean is known, and the figures that say whether it tells the whole story.
+/// </summary>
 internal sealed class Moments
 {
     private readonly int states;
@@ -24,7 +26,8 @@ internal sealed class Moments
     public Moments(Model model, double[] mean, IEnumerable<StepError> errors)
     {
         (states, inputs, Mean) = (model.StateCount, model.InputCount, mean);
-        (products, fourths, lagged, sizes) = (new double[states * states], new double[states], new double[states], new double[states]);
+        (products, fourths, lagged, sizes) =
+            (new double[states * states], new double[states], new double[states], new double[states]);
         (inputSums, inputSquares, inputByRate) = (new double[inputs], new double[inputs], new double[inputs * states]);
         (rateSums, rateSquares) = (new double[states], new double[states]);
         double[] deviation = new double[states], last = new double[states];

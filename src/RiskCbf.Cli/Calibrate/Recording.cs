@@ -16,7 +16,8 @@ internal sealed class Recording : IDisposable
     public Recording(string path, FilterSetup setup, Terminal terminal)
     {
         (Path, Setup, this.terminal) = (path, setup, terminal);
-        file = new FileStream(System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16);
+        file = new FileStream(
+            System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16);
 
         // Without a name, the file goes with the process however that ends.
         File.Delete(file.Name);

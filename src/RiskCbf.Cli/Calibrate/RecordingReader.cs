@@ -23,7 +23,8 @@ internal static class RecordingReader
     {
         using Bag? bag = !Bag.IsBag(path) ? null
             : commands is null ? Bag.Open(path, terminal.Warn, share => terminal.Progress("opening", share))
-            : throw new InputException($"{path}: --commands is for CSV; choose a bag's commands with -r command:=TOPIC");
+            : throw new InputException(
+                $"{path}: --commands is for CSV; choose a bag's commands with -r command:=TOPIC");
         if (bag is not null)
         {
             config.TakeUrdfOf(bag, names);
@@ -65,9 +66,11 @@ internal static class RecordingReader
 
         // A command's stamp may be on the wrong clock, or frozen, and still be obeyed.
         long lastStamp = 0;
-        wiring.Command.Subscribe(ports, FilterLoop.CommandTopic, default, command, recording.Setup.Model.Model.InputCount, (values, stamp) =>
+        int inputs = recording.Setup.Model.Model.InputCount;
+        wiring.Command.Subscribe(ports, FilterLoop.CommandTopic, default, command, inputs, (values, stamp) =>
         {
-            bool usable = stamp != 0 && Math.Abs(stamp - ports.Now) < Second && (stamp != lastStamp || wiring.Command.NamesItsState);
+            bool usable = stamp != 0 && Math.Abs(stamp - ports.Now) < Second
+                && (stamp != lastStamp || wiring.Command.NamesItsState);
             recording.AddCommand(usable ? stamp : ports.Now, values);
             lastStamp = stamp;
         });
@@ -90,7 +93,9 @@ internal static class RecordingReader
         CsvColumn[] inputs = [.. model.InputNames.Select((name, j) => new CsvColumn($"u{j}", name))];
 
         // A state or an input may itself be called t.
-        string[] times = [.. TimeColumns.Except([.. model.StateNames, .. model.InputNames], StringComparer.OrdinalIgnoreCase).Take(2)];
+        string[] times = [.. TimeColumns
+            .Except([.. model.StateNames, .. model.InputNames], StringComparer.OrdinalIgnoreCase)
+            .Take(2)];
         using var log = CsvLog.Open(recording.Path, [
             .. model.StateNames.Select((name, i) => new CsvColumn($"x{i}", name)),
             new CsvColumn(times) { Optional = true },
@@ -111,7 +116,8 @@ internal static class RecordingReader
             {
                 long time = !log.Has(n) ? row * recording.Setup.Wiring.Period
                     : Math.Abs(seconds) < 4e9 ? Wiring.Nanoseconds(seconds)
-                    : throw new InputException($"{recording.Path}:{log.Line}: the time is {seconds}, but must be in seconds");
+                    : throw new InputException(
+                        $"{recording.Path}:{log.Line}: the time is {seconds}, but must be in seconds");
                 recording.AddState(time, log.Values);
                 recording.AddCommand(time, commands is null ? log.Values[(n + 1)..] : commands.Values);
             }

@@ -24,14 +24,10 @@ internal sealed record Survey(Jitter Jitter, Spread Spread, OneStepErrors Tally)
         }
 
         Survey best = timed.Spread.Count >= 10 && timed.Spread.GainOver(plain.Spread) > ClearGain ? timed : plain;
-        return best.Spread.Count >= 2 ? best : throw new InputException(
-            $"{recording.Path}: its {recording.States:N0} states and {recording.Commands:N0} commands give "
-            + $"{best.Spread.Count} one-step errors, and a covariance needs at least 2. The states are "
-            + $"{best.Tally.UsualInterval / 1e9:G3} s apart, and dt is {recording.Setup.Dt} s. {best.Losses(recording)}".TrimEnd()
-            + (best.Tally.UsualInterval > OneStepErrors.MostSteps * recording.Setup.Wiring.Period ? " Are the times in seconds?" : ""));
+        return best.Spread.Count >= 2 ? best : throw best.TooFew(recording);
 
-        Survey Begin(Jitter jitter) =>
-            new(jitter, new Spread(recording.Setup.Model.Model.StateCount), recording.NewErrors(commands, jitter, delay));
+        Survey Begin(Jitter jitter) => new(
+            jitter, new Spread(recording.Setup.Model.Model.StateCount), recording.NewErrors(commands, jitter, delay));
     }
 
     /// <summary>A sentence on what was left out, or nothing.</summary>
@@ -45,6 +41,16 @@ internal sealed record Survey(Jitter Jitter, Spread Spread, OneStepErrors Tally)
             (Tally.WithoutCommand, $"steps with no command in the {recording.Hold / 1e9} s of nominal.timeout"),
         }.Where(loss => loss.Count > 0).Select(loss => $"{loss.What} ({loss.Count:N0})")];
         return losses.Length == 0 ? "" : $"Left out: {string.Join(", ", losses)}.";
+    }
+
+    private InputException TooFew(Recording recording)
+    {
+        bool farApart = Tally.UsualInterval > OneStepErrors.MostSteps * recording.Setup.Wiring.Period;
+        string message = $"{recording.Path}: its {recording.States:N0} states and {recording.Commands:N0} commands "
+            + $"give {Spread.Count} one-step errors, and a covariance needs at least 2. The states are "
+            + $"{Tally.UsualInterval / 1e9:G3} s apart, and dt is {recording.Setup.Dt} s. "
+            + (farApart ? "Are the times in seconds?" : Losses(recording));
+        return new InputException(message.TrimEnd());
     }
 
     private void Add(long time, double[] state)

@@ -57,7 +57,8 @@ internal sealed class BagClock : IDisposable
 
         if (offset > tolerance)
         {
-            terminal.Warn($"the states' stamps are {offset / 1e9:0.0##} s from the recorder's clock, so all messages are "
+            terminal.Warn(
+                $"the states' stamps are {offset / 1e9:0.0##} s from the recorder's clock, so all messages are "
                 + "timed by those stamps. A running filter needs its clock to agree with them");
         }
 

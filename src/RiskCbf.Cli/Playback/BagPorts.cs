@@ -6,7 +6,9 @@ using RiskCbf.Ros.Messages;
 
 namespace RiskCbf.Cli.Playback;
 
-/// <summary>Gives the node's adapters, or its whole loop, a bag in place of topics. Its owner moves the clock.</summary>
+/// <summary>
+/// Gives the node's adapters, or its whole loop, a bag in place of topics. Its owner moves the clock.
+/// </summary>
 internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 {
     private readonly List<Listener> listeners = [];
@@ -29,7 +31,8 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
         // An adapter that reads commands takes them for nominal ones.
         string? parameter = topic == FilterLoop.CommandTopic ? Wiring.CommandMessage.Name : typeParameter;
-        listeners.Add(new(topic, name, T.RosType.Name, parameter, bag.Find(name, T.RosType.Name), message, () => callback(message)));
+        listeners.Add(new(
+            topic, name, T.RosType.Name, parameter, bag.Find(name, T.RosType.Name), message, () => callback(message)));
         return name;
     }
 
@@ -76,7 +79,8 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     {
         foreach (Listener listener in listeners.Where(listener => listener.Malformed > 0))
         {
-            terminal.Warn($"{listener.Malformed:N0} messages on {listener.Name} could not be decoded as {listener.Type}");
+            terminal.Warn(
+                $"{listener.Malformed:N0} messages on {listener.Name} could not be decoded as {listener.Type}");
         }
 
         foreach (InputChannel channel in channels.Where(channel => channel.Rejected > 0))
@@ -90,7 +94,13 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
         + (listener.TypeParameter is null ? "." : $", or another type with -p {listener.TypeParameter}:=TYPE.");
 
     private sealed record Listener(
-        string Topic, string Name, string Type, string? TypeParameter, BagTopic? Found, IMessage Message, Action Callback)
+        string Topic,
+        string Name,
+        string Type,
+        string? TypeParameter,
+        BagTopic? Found,
+        IMessage Message,
+        Action Callback)
     {
         public long Malformed { get; set; }
     }

@@ -17,7 +17,8 @@ internal sealed class Remapping
     {
         string[] levels = node.Trim('/').Split('/'), all = [.. rules, $"__ns:=/{string.Join('/', levels[..^1])}"];
         names = RosArguments.Parse(["--ros-args", .. all.SelectMany(rule => new[] { "-r", rule })], levels[^1]);
-        unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!).Where(rule => rule.Target.HasFlag(RemapTarget.Topic))];
+        unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!)
+            .Where(rule => rule.Target.HasFlag(RemapTarget.Topic))];
     }
 
     public static Option<string[]> CreateOption() => new("--remap", "-r")
@@ -35,7 +36,10 @@ internal sealed class Remapping
         return name;
     }
 
-    /// <summary>Tells of each rule that has matched no topic, since a slip would go unseen if the default exists.</summary>
+    /// <summary>
+    /// Tells of each rule that has matched no topic, since a slip would go unseen if the default exists.
+    /// </summary>
     public void WarnOfUnused(Terminal terminal) =>
-        unused.ForEach(rule => terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used"));
+        unused.ForEach(
+            rule => terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used"));
 }

@@ -61,7 +61,8 @@ internal sealed class BagReplay : IDisposable
         ports.WarnOfLosses(loop.Inputs, terminal);
         if (silences > 0)
         {
-            terminal.Warn($"long silences in the bag ({silences:N0}) have no rows after the first {LongestSilence / 1e9} s of fallback");
+            terminal.Warn($"long silences in the bag ({silences:N0}) have no rows after the first "
+                + $"{LongestSilence / 1e9} s of fallback");
         }
 
         if (resets > 0)
@@ -94,7 +95,8 @@ internal sealed class BagReplay : IDisposable
             bool skip = loop.Deadline - lastExpiry > LongestSilence;
             silences += skip ? 1 : 0;
             ports.Now = skip ? now : loop.Deadline;
-            ports.Received = receivedFrom + (long)((Int128)(received - receivedFrom) * (ports.Now - from) / (now - from));
+            ports.Received = receivedFrom
+                + (long)((Int128)(received - receivedFrom) * (ports.Now - from) / (now - from));
             loop.Tick();
         }
     }

@@ -15,7 +15,8 @@ internal static class CsvReplay
         // An input named u0 would be mistaken for the column of a filter's output, so only its nominal name counts.
         using var log = CsvLog.Open(path, [
             .. model.StateNames.Select((name, i) => new CsvColumn($"x{i}", name)),
-            .. model.InputNames.Select((name, j) => name == $"u{j}" ? new CsvColumn($"u_nom{j}") : new($"u_nom{j}", name)),
+            .. model.InputNames.Select(
+                (name, j) => name == $"u{j}" ? new CsvColumn($"u_nom{j}") : new($"u_nom{j}", name)),
             new CsvColumn("t") { Optional = true },
         ], terminal.Warn);
         using var table = new ReplayTable(terminal.Output, m, timed: log.Has(n + m), withReasons: false);

@@ -31,7 +31,9 @@ internal static class ReplayCommand
             string? bag = parsed.GetValue(output);
             var names = new Remapping(config.Node, parsed.GetRequiredValue(remaps));
             KeepClearOf(log, parsed.GetValue(page));
-            ReplayReport? report = parsed.GetValue(page) is { } path ? new(new HtmlReport(path, $"Replay of {log}"), config) : null;
+            ReplayReport? report = parsed.GetValue(page) is { } path
+                ? new(new HtmlReport(path, $"Replay of {log}"), config)
+                : null;
             if (Bag.IsBag(log))
             {
                 KeepClearOf(log, bag);
@@ -78,13 +80,13 @@ internal static class ReplayCommand
     /// <summary>Not even <c>--force</c> may write to the recording, into it, or over a folder that holds it.</summary>
     private static void KeepClearOf(string log, string? target)
     {
-        if (string.IsNullOrEmpty(target))
+        if (string.IsNullOrEmpty(target) || !Path.Exists(log))
         {
             return;
         }
 
-        string read = Resolved(Path.GetFileName(log) == BagFolder.MetadataName ? $"{Path.GetFullPath(log)}/.." : log) + "/";
-        string written = Resolved(target) + "/";
+        bool isMetadata = Path.GetFileName(log).Equals(BagFolder.MetadataName, StringComparison.OrdinalIgnoreCase);
+        string read = Resolved(isMetadata ? $"{log}/.." : log) + "/", written = Resolved(target) + "/";
         if (read.StartsWith(written, StringComparison.Ordinal) || written.StartsWith(read, StringComparison.Ordinal))
         {
             throw new InputException($"{target}: writing there would change the log {log}; choose another place");
@@ -101,6 +103,8 @@ internal static class ReplayCommand
         }
 
         var entry = new FileInfo($"{Resolved(parent)}/{Path.GetFileName(path)}");
-        return entry.LinkTarget is null ? entry.FullName : Resolved(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return entry.LinkTarget is null
+            ? entry.FullName
+            : Resolved(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

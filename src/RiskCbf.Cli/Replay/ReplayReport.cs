@@ -29,7 +29,8 @@ internal sealed class ReplayReport(HtmlReport page, Config config)
     public void Add(in ReplayStep step)
     {
         // Time runs on through a reset of the clock, and through rows that have none.
-        elapsed += steps++ == 0 ? 0 : step.Time - lastTime is >= 0 and < double.PositiveInfinity and var passed ? passed : Setup.Dt;
+        double passed = step.Time - lastTime;
+        elapsed += steps++ == 0 ? 0 : passed is >= 0 and < double.PositiveInfinity ? passed : Setup.Dt;
         lastTime = step.Time;
         FilterResult result = step.Result;
         trace.Add(elapsed, step.State, step.Nominal, step.Command, result.MinH);
@@ -41,21 +42,24 @@ internal sealed class ReplayReport(HtmlReport page, Config config)
             largestChange = Math.Max(largestChange, Math.Abs(step.Command[j] - step.Nominal[j]));
         }
 
-        var key = (result.Status, result.Status == StepStatus.Corrected && result.Reason == "" ? result.Barrier : result.Reason);
+        bool byBarrier = result is { Status: StepStatus.Corrected, Reason: "" };
+        var key = (result.Status, byBarrier ? result.Barrier : result.Reason);
         key = causes.Count < MostReasons || causes.ContainsKey(key) ? key : (result.Status, "others");
         causes[key] = causes.TryGetValue(key, out var seen) ? (seen.Count + 1, seen.First) : (1, elapsed);
     }
 
     public void Save()
     {
-        page.Paragraph($"{steps:N0} steps in {Number(elapsed)} s under {string.Join(", ", config.Paths)}. The least h was "
-            + $"{Number(leastH)}, and {outside:N0} steps began outside the safe set. The largest change to an input was "
-            + $"{Number(largestChange)}.");
+        page.Paragraph(
+            $"{steps:N0} steps in {Number(elapsed)} s under {string.Join(", ", config.Paths)}. The least h was "
+            + $"{Number(leastH)}, and {outside:N0} steps began outside the safe set. The largest change to an input "
+            + $"was {Number(largestChange)}.");
         page.Paragraph("The states are the recorded ones, and do not respond to these commands. "
             + "This shows when the filter would have acted, not where the robot would have gone.");
+        var sorted = causes.OrderBy(cause => cause.Key.Status).ThenByDescending(cause => cause.Value.Count);
         page.Table([
             ["status", "barrier or reason", "steps", "share", "first at (s)"],
-            .. causes.OrderBy(cause => cause.Key.Status).ThenByDescending(cause => cause.Value.Count).Select(cause => new[]
+            .. sorted.Select(cause => new[]
             {
                 cause.Key.Status.Name(), cause.Key.Cause, $"{cause.Value.Count:N0}",
                 Percent((double)cause.Value.Count / steps), Number(cause.Value.First),

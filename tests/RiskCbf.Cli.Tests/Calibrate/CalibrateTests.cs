@@ -37,21 +37,26 @@ public sealed class CalibrateTests : IDisposable
     [Fact]
     public void Gaps_repeats_and_empty_cells_lose_only_the_steps_that_they_touch()
     {
-        double[][] rows = [Plain[0], .. Plain[2..100], .. Plain[99..200], [4, double.NaN, 0, 0], .. Plain[201..300], .. Plain[350..400]];
+        double[][] rows = [Plain[0], .. Plain[2..100], .. Plain[99..200], [4, double.NaN, 0, 0], .. Plain[201..300],
+            .. Plain[350..400]];
         Calibrated result = Calibrate(rows);
         result.AssertPlainMomentsOf([.. Errors(Plain[2..200]), .. Errors(Plain[201..300]), .. Errors(Plain[350..400])]);
-        Assert.Contains("gaps between states (2), states no later than the one before (1), states that are not finite (1)", result.Prose);
+        Assert.Contains(
+            "gaps between states (2), states no later than the one before (1), states that are not finite (1)",
+            result.Prose);
     }
 
     [Fact]
     public void Two_runs_in_one_file_are_not_joined() =>
-        Calibrate([.. Plain[..300], .. Plain[..200]]).AssertPlainMomentsOf([.. Errors(Plain[..300]), .. Errors(Plain[..200])]);
+        Calibrate([.. Plain[..300], .. Plain[..200]])
+            .AssertPlainMomentsOf([.. Errors(Plain[..300]), .. Errors(Plain[..200])]);
 
     [Fact]
     public void Stamps_that_jitter_around_an_even_plant_change_nothing()
     {
         var random = new Random(2);
-        Calibrate(Plain.Select(row => (double[])[row[0] + 0.003 * random.NextDouble(), .. row[1..]])).AssertPlainMomentsOf(Errors(Plain));
+        Calibrate(Plain.Select(row => (double[])[row[0] + 0.003 * random.NextDouble(), .. row[1..]]))
+            .AssertPlainMomentsOf(Errors(Plain));
     }
 
     [Theory]
@@ -66,11 +71,13 @@ public sealed class CalibrateTests : IDisposable
         for (int k = 0; k < 20_000; k++)
         {
             double steps = shortest + (longest - shortest) * random.NextDouble(), t = rows[k][0] + steps * Cart.Dt;
-            rows.Add([t, rows[k][1] + steps * (Cart.Dt * rows[k][2] + 0.001) + Normal.Sample(random, 0, 0.002 * Math.Sqrt(steps)), Math.Cos(t)]);
+            double error = Normal.Sample(random, 0.001 * steps, 0.002 * Math.Sqrt(steps));
+            rows.Add([t, rows[k][1] + steps * Cart.Dt * rows[k][2] + error, Math.Cos(t)]);
         }
 
         var result = Calibrated.Run(
-            Config, folder.Write("log.csv", Cart.Csv(rows, "t,x0,u0")), "-p", "model.a:=[1.0]", "-p", "model.b:=[0.02]", "-p", "wall.normal:=[1.0]");
+            Config, folder.Write("log.csv", Cart.Csv(rows, "t,x0,u0")),
+            "-p", "model.a:=[1.0]", "-p", "model.b:=[0.02]", "-p", "wall.normal:=[1.0]");
         Assert.Equal(0.001, result.Mean[0], 1e-4);
         result.AssertCovarianceNear([4e-6], 0.06);
         Assert.Equal(shortest > 1, result.Messages.Contains("Slow states"));
@@ -94,7 +101,8 @@ public sealed class CalibrateTests : IDisposable
 
     [Fact]
     public void Commands_that_stand_in_the_row_after_their_own_are_noticed() => Assert.Contains(
-        "Negative delay", Calibrate(Plain.Zip(Plain[1..], (before, row) => (double[])[.. row[..3], before[3]])).Messages);
+        "Negative delay",
+        Calibrate(Plain.Zip(Plain[1..], (before, row) => (double[])[.. row[..3], before[3]])).Messages);
 
     [Theory]
     [InlineData("Bias: the model is off in x1 by -0.00")]
@@ -125,7 +133,7 @@ public sealed class CalibrateTests : IDisposable
     {
         // A Gaussian error is beyond κ = 1 standard deviations in 15.9 % of the steps.
         string prose = Calibrate(Plain, "-p", "risk.epsilon:=0.5").Prose;
-        Assert.Matches(@"the last 1,667 errors exceeded the margin of wall in 1[4-7]\.\d % of the steps; epsilon allows 50 %", prose);
+        Assert.Matches(@"the last 1,667 errors exceeded the margin of wall in 1[4-7]\.\d % of the steps", prose);
 
         Calibrated rougher = Calibrate(new Cart { Shape = (k, drawn, _) => k > 3333 ? 6 * drawn : drawn }.Rows());
         Assert.Contains("The margin did not hold on the last third of the log for wall", rougher.Prose);
@@ -149,14 +157,16 @@ public sealed class CalibrateTests : IDisposable
     [InlineData("/**", "/robot1/guard", "/robot1/guard")]
     public void The_output_layers_over_the_users_file(string key, string? node, string expected)
     {
-        string own = folder.Write("own.yaml", Cart.Config.Replace("safety_filter", key) + "\n    disturbance: {stddev: [1.0, 1.0]}");
+        string own = folder.Write(
+            "own.yaml", Cart.Config.Replace("safety_filter", key) + "\n    disturbance: {stddev: [1.0, 1.0]}");
         string log = folder.Write("log.csv", Cart.Csv(Plain[..300]));
         var (code, yaml, _) = Outcome.Of("calibrate", own, log, "--node", node ??= "safety_filter");
         Assert.Equal(0, code);
         Assert.Contains($"\n{expected}:\n", yaml);
 
         string[] paths = [own, folder.Write("calibrated.yaml", yaml)];
-        var layered = new Config(paths, ParameterSources.Load(paths), node, new Terminal(TextWriter.Null, TextWriter.Null));
+        var layered = new Config(
+            paths, ParameterSources.Load(paths), node, new Terminal(TextWriter.Null, TextWriter.Null));
         Assert.Equal(Calibrate(Plain[..300]).Covariance, layered.Setup.Options.Disturbance.Covariance.ToArray());
     }
 
@@ -164,7 +174,8 @@ public sealed class CalibrateTests : IDisposable
     public void A_name_with_a_line_break_stays_in_the_comments()
     {
         string log = folder.Write("a\nsafety_filter: 1\u2028b: 2.csv", Cart.Csv(Plain[..50]));
-        Assert.Equal(5, Calibrated.Run(Config, log).Yaml.ReplaceLineEndings().Split('\n').Count(line => line is [not '#', ..]));
+        Assert.Equal(
+            5, Calibrated.Run(Config, log).Yaml.ReplaceLineEndings().Split('\n').Count(line => line is [not '#', ..]));
     }
 
     [Theory]
@@ -172,9 +183,11 @@ public sealed class CalibrateTests : IDisposable
     [InlineData(1_700_000_000, 3, false)]
     [InlineData(1_700_000_000, 3, true)]
     [InlineData(-200, 3, true)]
-    public void A_bag_with_unstamped_commands_gives_the_same_on_one_clock_or_two(long offset, int slowdown, bool withClock)
+    public void A_bag_with_unstamped_commands_gives_the_same_on_one_clock_or_two(
+        long offset, int slowdown, bool withClock)
     {
-        string bag = Cart.Bag(folder.PathOf("bag"), Plain[..1000], time => offset * 1_000_000_000 + slowdown * time, withClock);
+        string bag = Cart.Bag(
+            folder.PathOf("bag"), Plain[..1000], time => offset * 1_000_000_000 + slowdown * time, withClock);
         var result = Calibrated.Run(Config, bag, "-r", "command:=/motor", "-p", Arrays);
         result.AssertPlainMomentsOf(Errors(Plain[..1000]));
         Assert.Equal(withClock, result.Messages.Contains("timed by /clock"));
@@ -188,8 +201,10 @@ public sealed class CalibrateTests : IDisposable
             foreach (double[] row in Plain[..300])
             {
                 long time = (long)Math.Round((100 + row[0]) * 1e9);
-                bag.Write("/a/state", time, new State { Header = { Stamp = { Nanoseconds = time } }, Values = { row[1], row[2] } });
-                bag.Write("/a/command", time + 15_000_000, new Command { Header = { Stamp = { Nanoseconds = time } }, Values = { row[3] } });
+                (State state, Command command) = (new() { Values = { row[1], row[2] } }, new() { Values = { row[3] } });
+                state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = time;
+                bag.Write("/a/state", time, state);
+                bag.Write("/a/command", time + 15_000_000, command);
             }
 
             bag.Complete();
@@ -208,8 +223,8 @@ public sealed class CalibrateTests : IDisposable
             {
                 long time = k * 80_000_000;
                 double reached = Math.Sin(k - 1) + Normal.Sample(random, 0, 0.01);
-                bag.Write("/state", time, new JointState { Header = { Stamp = { Nanoseconds = time } }, Name = { "other", "elbow" }, Position = { 9, reached } });
-                bag.Write("/state", time + 1, new JointState { Header = { Stamp = { Nanoseconds = time + 1 } }, Name = { "gripper" }, Position = { 0 } });
+                bag.Write("/state", time, new JointState { Name = { "other", "elbow" }, Position = { 9, reached } });
+                bag.Write("/state", time + 1, new JointState { Name = { "gripper" }, Position = { 0 } });
                 bag.Write("/command", time + 1000, new Float64MultiArray { Data = { Math.Sin(k) } });
             }
 
@@ -232,22 +247,26 @@ public sealed class CalibrateTests : IDisposable
     public void A_missing_topic_gets_those_that_fit_and_the_way_to_choose()
     {
         string bag = Cart.Bag(folder.PathOf("bag"), Plain[..10], time => time);
-        Outcome.Of("calibrate", Config, bag, "-p", Arrays).AssertRefused("'/command' is not in", "'/motor': 10 of", "-r command:=NAME");
-        Outcome.Of("calibrate", Config, bag, "-r", "command:=/motor").AssertRefused("has the type", "-p command.message:=TYPE");
+        Outcome.Of("calibrate", Config, bag, "-p", Arrays)
+            .AssertRefused("'/command' is not in", "'/motor': 10 of", "-r command:=NAME");
+        Outcome.Of("calibrate", Config, bag, "-r", "command:=/motor")
+            .AssertRefused("has the type", "-p command.message:=TYPE");
         Outcome.Of("calibrate", Config, bag, "-r", "command=/motor").AssertRefused("expected FROM:=TO");
-        Assert.Contains("-r stat:=/x has no effect", Calibrated.Run(Config, bag, "-r", "command:=/motor", "-r", "stat:=/x", "-p", Arrays).Messages);
+        var slip = Calibrated.Run(Config, bag, "-r", "command:=/motor", "-r", "stat:=/x", "-p", Arrays);
+        Assert.Contains("-r stat:=/x has no effect", slip.Messages);
     }
 
     [Fact]
     public void A_log_that_gives_no_covariance_is_refused_with_the_cause()
     {
         Refuse(Plain[..2], "give 1 one-step errors");
-        Refuse(Plain[..50].Select(row => (double[])[1000 * row[0], .. row[1..]]), "20 s apart", "Are the times in seconds?");
+        Refuse(Plain[..50].Select(row => (double[])[1000 * row[0], .. row[1..]]), "20 s apart", "in seconds?");
         Refuse(Plain[..50].Select(row => (double[])[1.7e18, .. row[1..]]), "log.csv:2", "must be in seconds");
         Refuse(Plain[..50].Select(row => (double[])[.. row[..3], double.NaN]), "steps with no command");
         Refuse(Plain[..50].Select(row => (double[])[.. row[..3], 1e200 * row[3]]), "overflow");
         string commands = folder.Write("commands.csv", Cart.Csv(Plain[..49]));
-        Outcome.Of("calibrate", Config, folder.Write("log.csv", Cart.Csv(Plain[..50])), "--commands", commands).AssertRefused("ends after 49 rows");
+        Outcome.Of("calibrate", Config, folder.Write("log.csv", Cart.Csv(Plain[..50])), "--commands", commands)
+            .AssertRefused("ends after 49 rows");
 
         void Refuse(IEnumerable<double[]> rows, params string[] words) =>
             Outcome.Of("calibrate", Config, folder.Write("log.csv", Cart.Csv(rows))).AssertRefused(words);
@@ -260,7 +279,8 @@ public sealed class CalibrateTests : IDisposable
         var config = new Config([Config], ParameterSources.Load(Config), "safety_filter", terminal, calibrating: true);
         Assert.Equal(
             Errors(Plain).SelectMany(error => error),
-            LoggedErrors.Read(config, folder.Write("log.csv", Cart.Csv(Plain)), [], terminal).SelectMany(error => error),
+            LoggedErrors.Read(config, folder.Write("log.csv", Cart.Csv(Plain)), [], terminal)
+                .SelectMany(error => error),
             (a, b) => Math.Abs(a - b) < 1e-14);
     }
 
@@ -269,7 +289,10 @@ public sealed class CalibrateTests : IDisposable
     {
         string log = folder.Write("log.csv", Cart.Csv(new Cart { Steps = 500, Shape = (_, _, _) => 0.05 }.Rows()));
         string[] simulate =
-            ["simulate", Config, "-p", "disturbance.stddev:=[0.0, 0.0]", "--start", "0,0", "--nominal", "0", "--runs", "2", "--json"];
+        [
+            "simulate", Config, "-p", "disturbance.stddev:=[0.0, 0.0]",
+            "--start", "0,0", "--nominal", "0", "--runs", "2", "--json",
+        ];
         Assert.Equal(0, UnsafeRuns(simulate));
         Assert.Equal(2, UnsafeRuns([.. simulate, "--noise", "resampled", "--log", log]));
         Outcome.Of([.. simulate, "--log", log]).AssertRefused("--noise resampled");

@@ -22,7 +22,9 @@ internal sealed partial record Calibrated(string Yaml, string Messages, double[]
             [.. sources.For("safety_filter").Find(name)!.Value.Items.Select(item => double.Parse(item.Text))];
     }
 
-    /// <summary>Asserts that these are the sample mean and covariance of the errors, by the textbook's formulas.</summary>
+    /// <summary>
+    /// Asserts that these are the sample mean and covariance of the errors, by the textbook's formulas.
+    /// </summary>
     public void AssertPlainMomentsOf(IEnumerable<double[]> samples)
     {
         double[][] errors = [.. samples];

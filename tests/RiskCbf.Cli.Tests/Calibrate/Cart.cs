@@ -55,7 +55,9 @@ internal sealed record Cart
     public static string Csv(IEnumerable<double[]> rows, string header = "t,x0,x1,u0") =>
         string.Join('\n', [header, .. rows.Select(row => string.Join(',', row))]) + "\n";
 
-    /// <summary>Records stamped states on /state, and a millisecond after each a command without a stamp on /motor.</summary>
+    /// <summary>
+    /// Records stamped states on /state, and a millisecond after each a command without a stamp on /motor.
+    /// </summary>
     /// <param name="path">The bag.</param>
     /// <param name="rows">The run.</param>
     /// <param name="wall">The recorder's time, in nanoseconds, at each of the robot's.</param>
@@ -71,7 +73,8 @@ internal sealed record Cart
                 bag.Write("/clock", wall(time), new ClockMessage { Clock = { Nanoseconds = time } });
             }
 
-            bag.Write("/state", wall(time), new State { Header = { Stamp = { Nanoseconds = time } }, Values = { row[1], row[2] } });
+            var state = new State { Header = { Stamp = { Nanoseconds = time } }, Values = { row[1], row[2] } };
+            bag.Write("/state", wall(time), state);
             bag.Write("/motor", wall(time + 1_000_000), new Float64MultiArray { Data = { row[3] } });
         }
 

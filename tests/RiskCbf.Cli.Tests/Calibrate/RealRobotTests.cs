@@ -24,7 +24,8 @@ public sealed class RealRobotTests
                   inputs: [torque]
                   derivative:
                     - velocity
-                    - (torque - 0.1022 * 9.81 * sin(position) - 0.04707 * velocity - 0.1839 * atan(100 * velocity) + 0.07586) / 0.06259
+                    - (torque - 0.1022 * 9.81 * sin(position) - 0.04707 * velocity - 0.1839 * atan(100 * velocity)
+                        + 0.07586) / 0.06259
                 safe_sets: [speed]
                 speed: {type: box, min: [-.inf, -10.0], max: [.inf, 10.0]}
             """), measured, "--commands", desired);
@@ -33,7 +34,8 @@ public sealed class RealRobotTests
         result.AssertPlainMomentsOf(Enumerable.Range(0, states.Length - 1).Select(k =>
         {
             double q = states[k][1], v = states[k][2];
-            double net = commands[k][3] - 0.1022 * 9.81 * Math.Sin(q) - 0.04707 * v - 0.1839 * Math.Atan(100 * v) + 0.07586;
+            double net = commands[k][3] - 0.1022 * 9.81 * Math.Sin(q) - 0.04707 * v - 0.1839 * Math.Atan(100 * v)
+                + 0.07586;
             return new[] { states[k + 1][1] - q - 0.005 * v, states[k + 1][2] - v - 0.005 * net / 0.06259 };
         }));
 

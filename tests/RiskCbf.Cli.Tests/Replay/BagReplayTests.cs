@@ -26,9 +26,11 @@ public sealed class BagReplayTests : IDisposable
     [InlineData(0, 1, false)]
     [InlineData(1_700_000_000, 3, false)]
     [InlineData(1_700_000_000, 3, true)]
-    public void A_steady_bag_gets_the_commands_of_the_same_rows_in_csv_on_one_clock_or_two(long offset, int slowdown, bool withClock)
+    public void A_steady_bag_gets_the_commands_of_the_same_rows_in_csv_on_one_clock_or_two(
+        long offset, int slowdown, bool withClock)
     {
-        string bag = Cart.Bag(folder.PathOf("bag"), Run, time => offset * 1000 * Millisecond + slowdown * time, withClock);
+        string bag = Cart.Bag(
+            folder.PathOf("bag"), Run, time => offset * 1000 * Millisecond + slowdown * time, withClock);
         string[][] expected = Rows(Replay(folder.Write("log.csv", Cart.Csv(Run, "t,x0,x1,u_nom0"))));
 
         // The first state comes before any command.
@@ -44,7 +46,8 @@ public sealed class BagReplayTests : IDisposable
     {
         string[][] rows = Rows(Replay(Record(states: k => k is < 50 or >= 100, commands: _ => true)));
 
-        string[][] stopped = [.. rows.Where(row => row[4].StartsWith("no fresh state on /state", StringComparison.Ordinal))];
+        string[][] stopped =
+            [.. rows.Where(row => row[4].StartsWith("no fresh state on /state", StringComparison.Ordinal))];
         Assert.Equal(100.98 + 0.2, double.Parse(stopped[0][0]), 1e-9);
         Assert.InRange(double.Parse(stopped[^1][0]), 101.98, 102);
         Assert.All(stopped, row => Assert.Equal(["0", "fallback"], row[1..3]));
@@ -54,7 +57,8 @@ public sealed class BagReplayTests : IDisposable
     [Fact]
     public void When_the_commands_stop_the_last_is_repeated_each_step_until_its_timeout()
     {
-        string[][] rows = [.. Rows(Replay(Record(states: _ => true, commands: k => k <= 50))).Where(row => double.Parse(row[0]) > 101.002)];
+        string[][] rows = [.. Rows(Replay(Record(states: _ => true, commands: k => k <= 50)))
+            .Where(row => double.Parse(row[0]) > 101.002)];
 
         Assert.Equal(9, rows.TakeWhile(row => row[1] == "-1").Count());
         Assert.Equal(101.201, double.Parse(rows[9][0]), 1e-9);
@@ -75,7 +79,8 @@ public sealed class BagReplayTests : IDisposable
     public void After_a_simulation_is_reset_the_filter_resumes()
     {
         long wall = 1_700_000_000_000 * Millisecond;
-        Outcome outcome = Replay(Cart.Bag(folder.PathOf("bag"), [.. Run, .. Run], _ => wall += 9 * Millisecond, withClock: true));
+        Outcome outcome = Replay(
+            Cart.Bag(folder.PathOf("bag"), [.. Run, .. Run], _ => wall += 9 * Millisecond, withClock: true));
         Assert.Contains("the clock jumps back (1 times)", outcome.Messages);
         Assert.DoesNotContain("dropped", outcome.Messages);
         Assert.InRange(Rows(outcome).Count(row => row[2] == "fallback"), 1, 4);
@@ -85,8 +90,8 @@ public sealed class BagReplayTests : IDisposable
     public void The_output_has_each_command_and_status_at_the_recorders_time()
     {
         const long Wall = 1_700_000_000_000 * Millisecond;
-        string[][] rows = Rows(Replay(
-            Cart.Bag(folder.PathOf("bag"), [.. Run[..50], .. Run[100..]], time => Wall + 2 * time), "--output", folder.PathOf("out")));
+        string log = Cart.Bag(folder.PathOf("bag"), [.. Run[..50], .. Run[100..]], time => Wall + 2 * time);
+        string[][] rows = Rows(Replay(log, "--output", folder.PathOf("out")));
 
         using var bag = Bag.Open(folder.PathOf("out"), Assert.Fail);
         Assert.Equal(rows.Length, bag.CountOf(bag.Require("/safety_filter/status", FilterStatus.RosType.Name)));
@@ -123,7 +128,8 @@ public sealed class BagReplayTests : IDisposable
     public void A_missing_topic_is_explained_and_leaves_no_output()
     {
         string bag = Cart.Bag(folder.PathOf("bag"), Run, time => time);
-        Replay(bag, "-r", "state:=/odom", "--output", folder.PathOf("out")).AssertRefused("'/odom' is not in", "'/state': 300 of");
+        Replay(bag, "-r", "state:=/odom", "--output", folder.PathOf("out"))
+            .AssertRefused("'/odom' is not in", "'/state': 300 of");
         Assert.Equal([bag], Directory.GetDirectories(folder.Root));
     }
 
@@ -136,7 +142,11 @@ public sealed class BagReplayTests : IDisposable
             bag.Write("/nominal_command", 1001 * Millisecond, new Float64MultiArray { Data = { 5 } });
             bag.Write("/robot_description", 9000 * Millisecond, new StringMessage
             {
-                Data = """<robot><joint name="elbow" type="revolute"><limit lower="-3" upper="3" velocity="0.7"/></joint></robot>""",
+                Data = """
+                    <robot>
+                      <joint name="elbow" type="revolute"><limit lower="-3" upper="3" velocity="0.7"/></joint>
+                    </robot>
+                    """,
             });
             bag.Complete();
         }
@@ -187,7 +197,9 @@ public sealed class BagReplayTests : IDisposable
     private Outcome Replay(string log, params string[] options) =>
         Outcome.Of(["replay", folder.Write("cart.yaml", Cart.Config), log, .. Options, .. options]);
 
-    /// <summary>Three seconds of a cart at rest that is told to back away, from 100 s on, with some messages missing.</summary>
+    /// <summary>
+    /// Three seconds of a cart at rest that is told to back away, from 100 s on, with some messages missing.
+    /// </summary>
     private string Record(Func<int, bool> states, Func<int, bool> commands)
     {
         using var bag = new BagWriter(folder.PathOf("bag"));

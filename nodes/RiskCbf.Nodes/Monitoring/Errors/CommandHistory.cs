@@ -1,6 +1,8 @@
 namespace RiskCbf.Nodes.Monitoring.Errors;
 
-/// <summary>The commands that the plant was given lately, by time in nanoseconds. It allocates only when made.</summary>
+/// <summary>
+/// The commands that the plant was given lately, by time in nanoseconds. It allocates only when made.
+/// </summary>
 /// <param name="length">How many values a command has.</param>
 /// <param name="hold">For how long the plant is believed to follow a command.</param>
 internal sealed class CommandHistory(int length, long hold)

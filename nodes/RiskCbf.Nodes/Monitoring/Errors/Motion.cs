@@ -31,7 +31,9 @@ internal class Motion(Model model)
     /// <summary>How many times one step's mean a state's error gathers in some steps.</summary>
     public double MeanWeight(int state, double steps) => GeometricSum(persistence[state], steps);
 
-    /// <summary>The same for its variance, if steps are independent. What states pass to each other is left out.</summary>
+    /// <summary>
+    /// The same for its variance, if steps are independent. What states pass to each other is left out.
+    /// </summary>
     public double VarianceWeight(int state, double steps) =>
         GeometricSum(persistence[state] * persistence[state], steps);
 

@@ -98,7 +98,8 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     }
 
     /// <summary>Writes the newest error's total and weights as another delay would make them, if it can.</summary>
-    public bool TryWithDelay(long otherDelay, StepError error) => Compare(otherDelay, error) && Dense.IsFinite(error.Total);
+    public bool TryWithDelay(long otherDelay, StepError error) =>
+        Compare(otherDelay, error) && Dense.IsFinite(error.Total);
 
     /// <summary>Makes the next state a first one.</summary>
     public void Forget() => lastTime = null;
@@ -154,7 +155,8 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
         motion.Subtract(Error.Start, predicted, reached: start, error.Total);
         for (int i = 0; i < start.Length; i++)
         {
-            (error.MeanWeight[i], error.VarianceWeight[i]) = (motion.MeanWeight(i, steps), motion.VarianceWeight(i, steps));
+            (error.MeanWeight[i], error.VarianceWeight[i]) =
+                (motion.MeanWeight(i, steps), motion.VarianceWeight(i, steps));
         }
 
         return true;

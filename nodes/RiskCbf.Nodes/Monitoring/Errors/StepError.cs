@@ -15,7 +15,9 @@ internal sealed class StepError(int states, int inputs)
     /// <summary>The later state, less the model's prediction of it.</summary>
     public double[] Total { get; } = new double[states];
 
-    /// <summary>How much of <see cref="Total"/>, to either side, the model leaves open and the filter allows for.</summary>
+    /// <summary>
+    /// How much of <see cref="Total"/>, to either side, the model leaves open and the filter allows for.
+    /// </summary>
     public double[] Allowance { get; } = new double[states];
 
     /// <summary>The mean of <see cref="Total"/> over that of one step.</summary>
