@@ -3,6 +3,7 @@ using RiskCbf.Benchmarks;
 // Each benchmark takes the arguments after its name, and returns the exit code.
 Dictionary<string, Func<string[], int>> benchmarks = new()
 {
+    ["logs"] = LogsBenchmark.Run,
     ["rooms"] = RoomsBenchmark.Run,
 };
 

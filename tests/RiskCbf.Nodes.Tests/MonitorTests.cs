@@ -3,6 +3,8 @@ using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Monitoring;
 using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Nodes.Tests;
 
@@ -151,6 +153,33 @@ public class MonitorTests
         plant.Rig.Setup = Rig.Read(Pendulum);
         plant.Run(5);
         Assert.Equal((DisturbanceStatus.UNKNOWN, 5u), (plant.Status.Status, plant.Status.Samples));
+    }
+
+    [Theory]
+    [InlineData(false, 0.1, false)]
+    [InlineData(true, 0.1, false)]
+    [InlineData(true, 1.0, true)]
+    public void A_base_that_brakes_within_its_limits_raises_an_alarm_only_if_it_slips_too_much(
+        bool seesSlip, double slip, bool alarm)
+    {
+        string path = Repository.PathOf("config/mobile_base.yaml");
+        FilterSetup setup = FilterSetup.Read(new(ParameterSources.Load(path).For(FilterSetup.NodeName)));
+        var scenario = Scenario.Load(path);
+        scenario = scenario with { Truth = scenario.Truth with { OdometrySeesSlip = seesSlip, Slip = slip } };
+        Trial trial = scenario.Start(
+            new Room([]), 1, (time, _) => new(time % 6 < 4 ? 1 : 0, 0, time % 5 < 2 ? 1.5 : time % 5 < 3 ? -1.5 : 0));
+        var monitor = new DisturbanceMonitor(() => setup);
+        for (long time = 1; trial.Steps < 2000; time += setup.Wiring.Period)
+        {
+            var state = new StateSample(3) { Stamp = time };
+            (state.Values[0], state.Values[1], state.Values[2]) = trial.Simulation.OdometryPose;
+            monitor.Observe(state);
+            trial.Step();
+            double[] command = [trial.Command.X, trial.Command.Yaw];
+            monitor.Observe(new StepReport(time, 0, default, state, [], command, false) { Stamp = time, Sent = true });
+        }
+
+        Assert.Equal((alarm, 200u), (monitor.Alarms > 0, StatusOf(monitor).Samples));
     }
 
     [Fact]

@@ -3,7 +3,10 @@ using RiskCbf.Nodes.Monitoring.Errors;
 
 namespace RiskCbf.Nodes.MobileBase;
 
-/// <summary>A base's error: where odometry went, less where the commands lead, in the body's frame.</summary>
+/// <summary>
+/// A base's error is in its own frame: the way that it went less the way that it was told to, along arcs. So the mean
+/// over dt is a velocity that adds to the command's, as <see cref="StoppingPath"/> takes it.
+/// </summary>
 internal sealed class BaseMotion(MobileBaseModel model) : Motion(model)
 {
     // The velocity of a base that follows its commands no faster than the filter allows for.
@@ -18,7 +21,8 @@ internal sealed class BaseMotion(MobileBaseModel model) : Motion(model)
 
     public override IReadOnlyList<string> Names { get; } = ["forward", "left", "yaw"];
 
-    public override string DescribeRate(int state, double rate) => $"{rate:F2} {(state < 2 ? "m/s" : "rad/s")}";
+    public override string DescribeRate(int state, double rate) =>
+        $"{rate.ToString(Math.Abs(rate) < 0.05 ? "G2" : "F2", null)} {(state < 2 ? "m/s" : "rad/s")}";
 
     public override void Advance(Span<double> state, ReadOnlySpan<double> input, double steps, Span<double> allowance)
     {
@@ -38,10 +42,20 @@ internal sealed class BaseMotion(MobileBaseModel model) : Motion(model)
     public override void Subtract(
         ReadOnlySpan<double> start, ReadOnlySpan<double> predicted, ReadOnlySpan<double> reached, Span<double> error)
     {
-        // The body's frame half-way through the move is the one that the error gathers in, on average.
-        Pose2 expected = PoseOf(predicted), actual = PoseOf(reached);
-        Pose2 offset = actual.SeenFrom(expected with { Yaw = PoseOf(start).Towards(actual, 0.5).Yaw });
-        (error[0], error[1], error[2]) = (offset.X, offset.Y, Pose2.Wrap(actual.Yaw - expected.Yaw));
+        // The prediction's yaw is not wrapped, so it tells a turn of more than π from the short way round.
+        double told = predicted[2] - start[2];
+        error[2] = Pose2.Wrap(reached[2] - predicted[2]);
+        var (went, meant) = (Arc(start, reached, told + error[2]), Arc(start, predicted, told));
+        (error[0], error[1]) = (went.X - meant.X, went.Y - meant.Y);
+    }
+
+    /// <summary>The way forwards and to the left of the arc that joins two poses: the inverse of After.</summary>
+    private static (double X, double Y) Arc(ReadOnlySpan<double> from, ReadOnlySpan<double> to, double turn)
+    {
+        // Near a full circle the chord says nothing of the arc, so the stretch is capped at that of a half circle.
+        double half = Math.Min(Math.Abs(turn), Math.PI) / 2, stretch = half == 0 ? 1 : half / Math.Sin(half);
+        Pose2 chord = new Pose2(to[0], to[1], 0).SeenFrom(new(from[0], from[1], from[2] + turn / 2));
+        return (chord.X * stretch, chord.Y * stretch);
     }
 
     private static Pose2 PoseOf(ReadOnlySpan<double> state) => new(state[0], state[1], state[2]);

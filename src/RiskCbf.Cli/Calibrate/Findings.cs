@@ -103,8 +103,8 @@ internal sealed class Findings(Calibration calibration)
 
     private string? Autocorrelation() => Correlated(1) is not { } found ? null
         : $"Autocorrelation: each error resembles the one before, in {found}. Misses will come in runs and add up, "
-            + "and the chance of a miss just after another is more than epsilon. Model what is missing, such as lag "
-            + "or friction, or raise alpha, which keeps the state further from the boundary.";
+            + "and the chance of a miss just after another can be more than epsilon. Model what is missing, such as "
+            + "lag or friction, or raise alpha, which keeps the state further from the boundary.";
 
     private string? SensorNoise() => Correlated(-1) is not { } found ? null
         : $"Negative autocorrelation: each error tends to undo the one before, in {found}. That is the mark of noise "

@@ -6,6 +6,8 @@ namespace RiskCbf.Cli.Tests.Calibrate;
 /// <summary>Other people's recordings, which the project does not hold. These tests are skipped without them.</summary>
 public sealed class RealRobotTests
 {
+    private static readonly string Base = Repository.PathOf("config/mobile_base.yaml");
+
     [Fact]
     public void The_real_pendulum_gives_the_plain_sample_moments_of_its_errors()
     {
@@ -42,6 +44,45 @@ public sealed class RealRobotTests
         static double[][] Rows(string path) =>
             [.. File.ReadLines(path).Skip(1).Select(line => line.Split(',').Select(double.Parse).ToArray())];
     }
+
+    [Fact]
+    public void A_neato_that_cannot_go_as_fast_as_it_is_told_gets_a_warning_of_that_bias() => Assert.Matches(
+        @"Bias: the model is off in forward by \S+ a step \(-0\.(29|30|31) m/s\).* vx was 0\.5 throughout",
+        CalibrateBase("neato-a/obstacle-avoider").Prose);
+
+    [Fact]
+    public void A_neato_that_drives_a_square_shows_its_delay_and_its_correlated_errors()
+    {
+        string prose = CalibrateBase("neato-a/drive_square").Prose;
+        Assert.Matches(@"follows its commands about 0\.[3-6]5? s late", prose);
+        Assert.Contains("Autocorrelation", prose);
+    }
+
+    [Fact]
+    public void A_simulators_bag_pairs_commands_on_the_wall_clock_with_odometry_on_its_own()
+    {
+        Calibrated result = CalibrateBase("tb3-gazebo-a/bag_list");
+        Assert.Contains("timed by /clock", result.Messages);
+
+        // The commands are 0.2 m/s, or 0.01 m in a step, so one that is paired with the wrong time is far off.
+        Assert.InRange(double.Hypot(result.Mean[0], Math.Sqrt(result.Covariance[0])), 0, 0.002);
+    }
+
+    [Theory]
+    [InlineData("neato-a/obstacle-avoider")]
+    [InlineData("neato-a/drive_square")]
+    [InlineData("tb3-gazebo-a/bag_list")]
+    public void A_bases_bag_replays_with_its_laser_placed_by_tf_static(string bag)
+    {
+        var (code, output, messages) =
+            Outcome.Of("replay", Base, Recorded(bag), "-r", "state:=/odom", "-r", "nominal_command:=/cmd_vel");
+        Assert.True(code == 0, messages);
+        string[] statuses = [.. output.TrimEnd().Split('\n').Skip(1).Select(row => row.Split(',')[3])];
+        Assert.InRange(statuses.Count(status => status != "fallback"), statuses.Length / 2, statuses.Length);
+    }
+
+    private static Calibrated CalibrateBase(string bag) => Calibrated.Run(
+        Base, Recorded(bag), "-r", "state:=/odom", "-r", "command:=/cmd_vel", "-p", "model.delay:=0.0");
 
     private static string Recorded(string path) => Path.Combine(ForeignRecordingTests.Data, path);
 }
