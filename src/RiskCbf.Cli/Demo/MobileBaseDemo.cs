@@ -125,8 +125,8 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         from pair in track.Zip(track.Skip(1))
         where pair.Second.Contacts > pair.First.Contacts
         select pair.Second.Pose,
-        new Curve("without the filter", unfiltered.Path, Charts.Unfiltered),
-        new Curve("with the filter", filtered.Path, Charts.Filtered));
+        new Curve($"without the filter: {unfiltered[^1].Contacts} contacts", unfiltered.Path, Charts.Unfiltered),
+        new Curve($"with the filter: {filtered[^1].Contacts} contacts", filtered.Path, Charts.Filtered));
 
     private sealed record Sample(double Time, Pose2 Pose, double Distance, double Contacts, double LeastGap);
 

@@ -1,0 +1,38 @@
+using RiskCbf.Cli.Tests.Logs;
+using RiskCbf.Testing;
+
+namespace RiskCbf.Cli.Tests.MobileBase;
+
+public sealed class BaseCommandTests
+{
+    private static readonly string Config = Repository.PathOf("config/mobile_base.yaml");
+
+    [Fact]
+    public void Check_gives_the_margin_and_the_way_to_a_stop() => Assert.Contains(
+        "0.065 m at rest. At 1 m/s it is 0.115 m, beyond a way to a stop of 0.70 m", Outcome.Of("check", Config).Output);
+
+    [Theory]
+    [InlineData("neato-a/drive_square")]
+    [InlineData("neato-a/obstacle-avoider")]
+    [InlineData("tb3-gazebo-a/bag_list")]
+    public void A_real_bag_gets_finite_commands_and_most_of_them_are_filtered(string bag)
+    {
+        Outcome outcome = Outcome.Of(
+            "replay", Config, Path.Combine(ForeignRecordingTests.Data, bag),
+            "-r", "state:=/odom", "-r", "nominal_command:=/cmd_vel");
+
+        // A row without a command is a step in which the filter kept quiet.
+        string[][] rows =
+            [.. outcome.Output.Split('\n')[1..^1].Select(line => line.Split(',')).Where(row => row[1] != "")];
+        Assert.All(rows, row => Assert.InRange(double.Parse(row[1]), 0, 0.5));
+        Assert.All(rows, row => Assert.InRange(double.Parse(row[2]), -3.2, 3.2));
+        Assert.InRange(rows.Count(row => row[3] != "fallback"), Math.Max(rows.Length / 2, 300), rows.Length);
+    }
+
+    [Fact]
+    public void Calibrate_warns_that_the_Neato_is_slower_than_it_is_told() => Assert.Contains(
+        "forward by -0.0148 a step (-0.30 m/s)",
+        Outcome.Of(
+            "calibrate", Config, Path.Combine(ForeignRecordingTests.Data, "neato-a/obstacle-avoider"),
+            "-r", "state:=/odom", "-r", "command:=/cmd_vel").Output);
+}
