@@ -32,7 +32,7 @@ float64 violation
 # The least h(x) of all barriers. The state is in the safe set while this is not negative.
 float64 min_h
 
-# An upper bound on the probability of being outside the safe set after this step.
+# An upper bound on the probability of being outside the safe set after this step, if the state is the true one.
 float64 exit_probability
 
 # Seconds spent on this step.

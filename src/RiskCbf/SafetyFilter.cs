@@ -129,6 +129,16 @@ public sealed class SafetyFilter
             exitProbability += barrier.ExitProbability(prediction);
         }
 
+        double violation = status == StepStatus.Relaxed ? tightest.Excess : 0;
+        foreach (Barrier barrier in barriers)
+        {
+            if (barrier.Overrun > violation)
+            {
+                (tightest, violation) = (barrier, barrier.Overrun);
+                (status, reason) = (StepStatus.Relaxed, "the state is heading out too fast for this step's input to help");
+            }
+        }
+
         input.CopyTo(command);
         return new FilterResult
         {
@@ -137,7 +147,7 @@ public sealed class SafetyFilter
             Barrier = tightest.Name,
             H = tightest.Value,
             Margin = tightest.Margin(prediction),
-            Violation = status == StepStatus.Relaxed ? tightest.Excess : 0,
+            Violation = violation,
             MinH = minH,
             ExitProbability = Math.Min(exitProbability, 1),
         };

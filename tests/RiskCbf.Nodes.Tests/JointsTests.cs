@@ -109,12 +109,34 @@ public class JointsTests
         double sag = 0.5;
         At(rig, 0.5, 0.5, 0.5);
         rig.Pass(50);
-        rig.Pass(1000, () => At(rig, 0.5, sag -= 0.01, 0.5));
+        rig.Pass(1000, () => At(rig, 0.5, sag -= 0.004, 0.5));
         rig.Pass(1000);
         rig.Loop.Shutdown();
         Assert.All(rig.Published, message => Assert.Equal([0.5, 0.5, 0.5], ((Float64MultiArray)message).Data));
         Assert.True(rig.Published.Count > 30);
     }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2000)]
+    public void An_arm_that_something_else_has_moved_is_held_where_it_is_now(int gap)
+    {
+        var rig = new Rig(Arm, [.. Limits, "model.interface:=position", "model.max_speed:=[0.1, 0.1, 0.1]"]);
+        rig.Pass(200, () => At(rig, 0, 0, 0));
+        rig.Pass(gap);
+        rig.Published.Clear();
+        rig.Pass(gap);
+        At(rig, 0.8, 0, 0);
+        rig.Pass(200, () => At(rig, 0.8, 0, 0));
+        Command(rig, 0.8, 0, 0);
+        Assert.All(rig.Published, message => Assert.Equal([0.8, 0, 0], ((Float64MultiArray)message).Data));
+    }
+
+    [Fact]
+    public void A_fixed_fallback_is_refused_for_positions() => Assert.Contains(
+        "'fallback.command' would make the arm jump",
+        Assert.Throws<InputException>(
+            () => Rig.Read(Arm, [.. Limits, "model.interface:=position", "fallback.command:=[0, 0, 0]"])).Message);
 
     [Fact]
     public void When_the_state_stops_a_position_controller_keeps_the_last_command()

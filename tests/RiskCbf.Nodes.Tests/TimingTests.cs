@@ -188,6 +188,27 @@ public class TimingTests
     }
 
     [Fact]
+    public void A_command_that_arrives_out_of_order_does_not_undo_a_stop()
+    {
+        rig.State(0, rig.Now - Millisecond);
+        rig.State(0);
+        rig.Nominal(0, rig.Now);
+        rig.Nominal(0.5, rig.Now - Millisecond);
+        rig.Pass(200);
+        Assert.All(Commands, command => Assert.Equal(0, command.Values[0]));
+    }
+
+    [Fact]
+    public void One_state_that_is_stamped_ahead_does_not_shut_out_the_next()
+    {
+        rig.State(0, rig.Now + (90 * Millisecond));
+        rig.Pass(10);
+        rig.State(0.75);
+        rig.Nominal(1);
+        Assert.Equal(0.25, rig.Last.Command[0]);
+    }
+
+    [Fact]
     public void A_command_without_a_stamp_that_waited_while_the_filter_was_frozen_is_not_obeyed()
     {
         rig.State(0);

@@ -91,6 +91,47 @@ public class ConditionTests
     }
 
     [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_barrier_that_cannot_be_kept_is_no_excuse_to_miss_another(bool curved)
+    {
+        SafeSet third = curved ? new Ellipsoid("e", [0, 0, 0, 0, 0, 0, 0, 0, 1], 0.04) : new HalfSpace("e", [0, 0, -1], 0.2);
+        FilterOptions options = Integrator(3, 1, new Box("s", [-Inf, -Inf, -Inf], [0, 0, Inf]), third) with
+        {
+            InputMin = [-1, -1, -1],
+            InputMax = [1, 1, 1],
+        };
+        var (result, u) = options.Filter([9, 3, 0], [1, 1, 1]);
+        Assert.Equal((StepStatus.Relaxed, "s.max[x0]"), (result.Status, result.Barrier));
+        AssertClose([-1, -1, 0.2], u, 1e-8);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1e-6)]
+    [InlineData(-1e-6)]
+    [InlineData(Math.PI)]
+    public void A_cart_that_is_parked_along_a_face_does_not_race_for_nothing(double yaw)
+    {
+        FilterOptions options = Integrator(3, 1, new HalfSpace("s", [0, -1, 0], 0)) with
+        {
+            Model = ExpressionModel.FromDerivative(["x", "y", "a"], ["v", "w"], ["v*cos(a)", "v*sin(a)", "w"], 0.05),
+            InputMin = [-1, -1],
+            InputMax = [1, 1],
+        };
+        var (result, u) = options.Filter([0, 0.01, yaw], [0, 0]);
+        Assert.Equal(StepStatus.Relaxed, result.Status);
+        AssertClose([0, 0], u, 1e-3);
+    }
+
+    [Fact]
+    public void An_uncertain_state_shrinks_an_ellipsoid_even_from_its_centre()
+    {
+        FilterOptions options = Integrator(1, 1, new Ellipsoid("s", [1], 1)) with { StateStdDev = [0.05] };
+        Assert.Equal(Math.Sqrt(1 - 3 * 2 * 0.05), options.Filter([0], [9]).Command[0], 1e-9);
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(1e6)]
     public void The_least_violation_does_not_depend_on_a_faces_units(double scale)

@@ -84,6 +84,23 @@ public class GeneralSetTests
     }
 
     [Fact]
+    public void A_step_that_no_input_can_save_is_relaxed_even_if_the_lookahead_recovers()
+    {
+        var (result, u) = Paper(new HalfSpace("s", [-1, 0], 0.33)).Filter([0.329, 0.2], [-100]);
+        Assert.Equal((StepStatus.Relaxed, -100.0), (result.Status, u[0]));
+        Assert.Equal(0.002 + 0.001 * Math.Sqrt(0.7 / 0.3) - 0.2 * 0.001, result.Violation, 1e-12);
+    }
+
+    [Fact]
+    public void An_uncertain_velocity_shrinks_a_limit_on_the_position()
+    {
+        FilterOptions options = Paper(new HalfSpace("s", [-1, 0], 0.33));
+        double certain = options.Filter([0.3, 0.2], [9]).Command[0];
+        double uncertain = (options with { StateStdDev = [0, 0.1] }).Filter([0.3, 0.2], [9]).Command[0];
+        Assert.Equal(0.2 * Math.Sqrt(0.7 / 0.3) * 0.1 / 0.01, certain - uncertain, 1e-9);
+    }
+
+    [Fact]
     public void A_position_three_steps_from_the_input_is_kept()
     {
         FilterOptions options = Integrator(3, 1, new Box("s", [-1, -Inf, -Inf], [1, Inf, Inf])) with

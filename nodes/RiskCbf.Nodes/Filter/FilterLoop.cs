@@ -98,11 +98,7 @@ internal sealed class FilterLoop
 
     private void OnState(ReadOnlySpan<double> values, long stamp)
     {
-        if (stamp != 0 && stamp < states.Newest?.Stamp && State.IsFresh(ports.Now))
-        {
-            State.Reject("is older than the one before it");
-        }
-        else if (Accept(State, values, stamp))
+        if (Accept(State, values, stamp))
         {
             StateSample sample = states.Add(values, stamp, State.Newest);
             Guard.Observe(sample);
@@ -139,6 +135,7 @@ internal sealed class FilterLoop
         string? problem = !Dense.IsFinite(values) ? "holds NaN or infinity"
             : stamp == 0 && !ports.UsesSimTime && ports.Now - timeout - 2 * wiring.Period > lastTick
                 ? "has no stamp, and came while the filter was held up for longer than its timeout"
+            : channel.IsOvertaken(stamp) ? "is older than the one before it"
             : null;
         if (problem is not null)
         {
@@ -161,7 +158,7 @@ internal sealed class FilterLoop
         // A controller that runs at dt is late by a little every other time, and should not be talked over for that.
         // An answer to an old state says nothing of the newest, so that is filtered at once.
         Deadline = !prompted ? now + wiring.Period
-            : state?.Time + 2 * wiring.Period <= State.Newest ? now
+            : state?.Time + wiring.Period + wiring.Period / 2 <= State.Newest ? now
             : now + wiring.Period + wiring.Period / 4;
         foreach (InputChannel input in inputs)
         {

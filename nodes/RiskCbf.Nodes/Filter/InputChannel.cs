@@ -19,6 +19,7 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
     private long rejected;
     private volatile string? rejection;
     private string? silence;
+    private bool stamped;
 
     public string What => what;
 
@@ -45,6 +46,12 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
 
     public bool IsFresh(long now) => now < Expiry;
 
+    /// <summary>
+    /// Whether a later message has been taken. One that was stamped ahead counts from its arrival, or it would shut
+    /// out the good ones after it.
+    /// </summary>
+    public bool IsOvertaken(long stamp) => stamp != 0 && stamped && stamp < Newest && IsFresh(ports.Now);
+
     /// <summary>Takes a message that is good in itself if its stamp is too. Zero stands for no stamp.</summary>
     public bool TryAccept(long stamp)
     {
@@ -57,7 +64,7 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
 
         Volatile.Write(ref newest, now - Math.Max(age, 0));
         Volatile.Write(ref accepted, accepted + 1);
-        rejection = null;
+        (rejection, stamped) = (null, stamp != 0);
         return true;
     }
 

@@ -27,6 +27,14 @@ internal static class JointsParameters
         Range = new NumberRange(0, double.PositiveInfinity, false, true),
     };
 
+    public static readonly Parameter<double> MaxHoldError = new(
+        "model.max_hold_error",
+        "For positions: a joint this far from where it is held was moved by something else, and is held where it is.")
+    {
+        Default = 0.1,
+        Range = NumberRange.Positive,
+    };
+
     public static readonly Parameter<bool> UseUrdf =
         new("model.use_urdf", "Also keep the limits in the URDF on the topic robot_description. The tighter limit holds.")
         {
@@ -59,7 +67,13 @@ internal static class JointsParameters
             Require.That(limit.Lower < limit.Upper, MinPosition.Name, $"leaves '{joint}' no room: from {limit.Lower} to {limit.Upper}");
         }
 
-        return new JointsSetup(joints, reader.Get(Interface) == "position", request.Dt, limits, listens, listens && fromUrdf is null);
+        bool positions = reader.Get(Interface) == "position";
+        Require.That(!positions || !reader.IsSet(FilterParameters.Fallback), FilterParameters.Fallback.Name,
+            "would make the arm jump there. Leave it out: for position commands, a stop holds the arm where it is");
+        return new JointsSetup(joints, positions, request.Dt, limits, listens, listens && fromUrdf is null)
+        {
+            MaxHoldError = reader.Get(MaxHoldError),
+        };
 
         double[] PerJoint(Parameter<double[]> parameter, double none) => reader.TryGet(parameter, out _)
             ? reader.GetVector(parameter, joints.Length, "joint")

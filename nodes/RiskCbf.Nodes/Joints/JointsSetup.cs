@@ -19,6 +19,8 @@ internal sealed class JointsSetup(string[] joints, bool positions, double dt, Jo
 {
     public const string LimitsName = "joint_limits";
 
+    public required double MaxHoldError { get; init; }
+
     public override IReadOnlyList<StateAdapter> StateAdapters =>
         [.. base.StateAdapters.OrderBy(adapter => adapter is not JointStateAdapter)];
 
@@ -59,5 +61,5 @@ internal sealed class JointsSetup(string[] joints, bool positions, double dt, Jo
         ? new PositionFilter(new SafetyFilter(options), [.. limits.Select(limit => limit.Speed)], dt)
         : base.CreateFilter(options);
 
-    public override Guard CreateGuard() => positions ? new PositionGuard(joints.Length) : base.CreateGuard();
+    public override Guard CreateGuard() => positions ? new PositionGuard(joints.Length, MaxHoldError) : base.CreateGuard();
 }

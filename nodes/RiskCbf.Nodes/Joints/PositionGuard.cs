@@ -4,12 +4,31 @@ using RiskCbf.Nodes.Setup;
 namespace RiskCbf.Nodes.Joints;
 
 /// <summary>What a position controller needs remembered: the last command, and the position at which to hold.</summary>
-internal sealed class PositionGuard(int joints) : Guard
+internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
 {
+    // The controller keeps a stop that it has got. A driver that restarts somewhere else must not get an old one.
+    private const int MostBlindStops = 10;
+
     private readonly double[] last = new double[joints];
     private readonly double[] held = new double[joints];
     private long? lastTime;
     private bool holding;
+    private int blindStops;
+
+    /// <summary>The arm may have been moved while nothing was heard of it, or while it was held.</summary>
+    public override void Observe(StateSample state)
+    {
+        bool moved = blindStops > 0;
+        for (int j = 0; holding && j < held.Length; j++)
+        {
+            moved |= Math.Abs(state.Values[j] - held[j]) > maxHoldError;
+        }
+
+        if (moved)
+        {
+            Forget();
+        }
+    }
 
     /// <summary>
     /// Speed is measured from the last command. Measured from the joints, it would slow an arm that lags to a crawl,
@@ -27,11 +46,7 @@ internal sealed class PositionGuard(int joints) : Guard
     /// <summary>The position is taken once, when the stop begins. Taken again in each step, it would drift.</summary>
     public override bool TryGetFallback(FilterSetup setup, StateSample? state, Span<double> command)
     {
-        if (base.TryGetFallback(setup, state, command))
-        {
-            return true;
-        }
-
+        blindStops = state is null ? Math.Min(blindStops + 1, MostBlindStops + 1) : 0;
         if (!holding && (state is not null || lastTime is not null))
         {
             // A stale state is somewhere that the arm has left, and the last command is where it is going.
@@ -50,9 +65,9 @@ internal sealed class PositionGuard(int joints) : Guard
 
         // If the filter had to move the held position, a later unfiltered stop must not take the arm back.
         command.CopyTo(held);
-        return true;
+        return blindStops <= MostBlindStops;
     }
 
-    /// <summary>After a simulation is reset the arm is somewhere else, and nothing is sent until its state says where.</summary>
-    public override void Forget() => (lastTime, holding) = (null, false);
+    /// <summary>The arm is somewhere else, and nothing is sent until its state says where.</summary>
+    public override void Forget() => (lastTime, holding, blindStops) = (null, false, 0);
 }

@@ -12,7 +12,7 @@ namespace RiskCbf.Cli.Check;
 /// <param name="SettlesAt">The h at which a calm state comes to rest when the controller presses against the barrier.</param>
 /// <param name="SettleDistance">The same as a distance between states.</param>
 /// <param name="ExitProbability">The bound on leaving the set in one step from there.</param>
-/// <param name="Epsilon">The bound on that from anywhere inside.</param>
+/// <param name="Epsilon">The bound on that after any step that is not relaxed.</param>
 internal sealed record BarrierSummary(
     string Name, Basis Basis, int StepsAhead, double Margin, double SettlesAt, double SettleDistance, double ExitProbability, double Epsilon)
 {
@@ -30,16 +30,17 @@ internal sealed record BarrierSummary(
             // Pressed against a barrier, h(x⁺) = αh(x) + margin, which rests at margin / (1 − α). In a lookahead,
             // where the later stage rests adds to the margin of the one before.
             double[] slope = new double[state.Length];
-            double settles = 0, margin = 0;
+            barrier.Condition.Function.Evaluate(state, slope);
+            double settles = 0, margin = 0, shrink = barrier.ShrinkAlong(slope);
             foreach (Condition condition in Enumerable.Reverse(conditions))
             {
                 condition.Prepare(state);
                 margin = condition is FaceCondition face ? face.Margin : condition.Risk(state, slope) + condition.Function.Value(state);
                 settles = margin + settles == 0 ? 0 : (margin + settles) / (1 - barrier.Alpha);
+                (settles, shrink) = (settles + shrink, 0);
             }
 
             barrier.Function.Evaluate(state, slope);
-            settles += barrier.ShrinkAlong(slope);
             return unknown with
             {
                 Basis = flat ? Basis.Exact : Basis.Sampled,

@@ -77,6 +77,15 @@ internal static class CheckCommand
             findings.Add(new("not_checked", Severity.Note, Basis.Exact, "The limits come from a URDF. To examine them, add -p model.urdf_file:=FILE."));
         }
 
+        // A command that uses all of its room closes the share 1 − α of h for each dt that its state stays in use.
+        double blind = barriers.Select(barrier => setup.Dt / (1 - barrier.Alpha)).DefaultIfEmpty(double.PositiveInfinity).Min();
+        if (setup.Wiring.StateTimeout / 1e9 > blind * (1 + 1e-9))
+        {
+            findings.Add(new("long_timeout", Severity.Note, Basis.Exact,
+                $"If states stop coming, commands on the last one can reach the boundary in {blind:g3} s, "
+                + $"which is before state.timeout ({setup.Wiring.StateTimeout / 1e9} s) brings the fallback."));
+        }
+
         if (setup.Fallback is null && !setup.Model.KnowsStop)
         {
             findings.Add(new("no_fallback", Severity.Warning, Basis.Exact, "The node will not start without fallback.command."));
@@ -98,7 +107,7 @@ internal static class CheckCommand
         if (result.Barriers.Count > 0)
         {
             output.WriteTable([
-                ["barrier", "margin", "settles at h", "distance", "leaves from there", "from anywhere", "basis"],
+                ["barrier", "margin", "settles at h", "distance", "leaves from there", "unless relaxed", "basis"],
                 .. result.Barriers.Select(barrier => new[]
                 {
                     barrier.Name + (barrier.StepsAhead > 1 ? $" ({barrier.StepsAhead} steps ahead)" : ""),

@@ -23,14 +23,28 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     {
         double[][] inside = [.. samples.States.Where(state => Depth(state) >= 0)];
         double[][] tried = [.. inside, .. samples.OnBoundary(Depth, 200), .. CornersOfTheFaces().Where(state => Depth(state) >= -1e-9)];
-        var results = tried.Select(state => (State: state, Result: Step(state))).ToList();
-        foreach (var (state, result) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
+        int safe = samples.States.Count(state => Barriers.All(barrier => barrier.Function.Value(state) >= 0));
+        if (inside.Length < safe)
+        {
+            yield return new("too_fast_states", Severity.Note, Basis.Sampled,
+                $"At {Printing.Percent(1 - inside.Length / (double)safe)} of the safe states, the state is heading out too fast "
+                + "for an input that acts steps later. The filter keeps clear of them, but must not start there.");
+        }
+
+        if (tried.Length == 0)
+        {
+            yield return new("not_checked", Severity.Note, Basis.Exact, "No state was found at which to try the input limits.");
+            yield break;
+        }
+
+        var results = tried.Select(state => (State: state, Result: Step(state), Stuck: Barriers.Any(barrier => !barrier.IsMet))).ToList();
+        foreach (var (state, result, _) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
         {
             yield return new("fallback_state", Severity.Warning, Basis.Exact,
                 $"The filter falls back at the safe state {Printing.Named(model, state)}: {result.Reason}.", state);
         }
 
-        var stuck = results.Where(each => each.Result.Status == StepStatus.Relaxed).ToList();
+        var stuck = results.Where(each => each is { Stuck: true, Result.Status: StepStatus.Relaxed }).ToList();
         if (stuck.Count == 0)
         {
             yield return new("inputs_suffice", Severity.Note, Basis.Sampled,
@@ -38,8 +52,8 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
             yield break;
         }
 
-        var (example, worst) = stuck.MaxBy(each => each.Result.Violation);
-        double share = results.Take(inside.Length).Count(each => each.Result.Status == StepStatus.Relaxed) / (double)inside.Length;
+        var (example, worst, _) = stuck.MaxBy(each => each.Result.Violation);
+        double share = results.Take(inside.Length).Count(each => each.Stuck) / (double)inside.Length;
         yield return new("infeasible_state", Severity.Warning, IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled,
             $"No input within the limits meets the condition at the safe state {Printing.Named(model, example)}: {worst.Barrier} "
             + $"is missed by {worst.Violation:g3}. The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);

@@ -55,14 +55,13 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
         Condition condition = barrier.Condition.Shape == Shape.Convex
             ? Condition.For(kept, options.Disturbance, barrier.Epsilon)
             : barrier.Condition;
-        double share = Math.Pow(1 - barrier.Alpha, barrier.LookaheadSteps + 1);
         double[] slope = new double[n], riskSlope = new double[n];
         return (At, kept is Face || (barrier.Condition.Shape == Shape.Convex && options.StateStdDev is null));
 
         double At(double[] state, double[] gradient)
         {
-            barrier.Function.Evaluate(state, slope);
-            double room = -share * barrier.ShrinkAlong(slope) - condition.Risk(state, riskSlope) - barrier.Alpha * kept.Evaluate(state, slope);
+            double room = -condition.Risk(state, riskSlope) - barrier.Alpha * kept.Evaluate(state, slope);
+            room -= (1 - barrier.Alpha) * barrier.ShrinkAlong(slope);
             for (int i = 0; i < n; i++)
             {
                 gradient[i] = -riskSlope[i] - barrier.Alpha * slope[i];

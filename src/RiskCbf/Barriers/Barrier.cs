@@ -14,7 +14,7 @@ internal sealed class Barrier
     private readonly double[]? stateCovariance;
     private readonly double[] gradient;
     private readonly double[] scratch;
-    private readonly double shrinkShare;
+    private readonly double leastStateVariance;
     private readonly double meanSag;
     private readonly double scaleAtBoundary;
     private double floor;
@@ -31,9 +31,15 @@ internal sealed class Barrier
         this.stateCovariance = stateCovariance;
         (gradient, scratch) = (new double[disturbance.Dimension], new double[disturbance.Dimension]);
         scaleAtBoundary = LookaheadSteps == 0 ? definition.SlopeAtBoundary : 0;
+        if (stateCovariance is not null && Condition is { Shape: Shape.Convex, Function: Quadric ellipsoid })
+        {
+            // Deep inside, ∇h says nothing of the place where the next step may land. So the worst place counts.
+            int n = disturbance.Dimension;
+            var whitened = new double[n * n];
+            Dense.AddCongruence(whitened, 1, ellipsoid.Curvature, Symmetric.Factor(stateCovariance, n), n);
+            leastStateVariance = 2 * ellipsoid.Height * Symmetric.Eigen(whitened, n).Values[^1];
+        }
 
-        // Taking δ off h takes (1 − α)δ off its condition, and so on for each step of lookahead.
-        shrinkShare = Math.Pow(1 - Alpha, LookaheadSteps + 1);
         meanSag = Dense.Dot(Function.Curvature, disturbance.Covariance) / 2;
     }
 
@@ -59,6 +65,11 @@ internal sealed class Barrier
 
     /// <summary>h(x)</summary>
     public double Value { get; private set; }
+
+    /// <summary>
+    /// By how much a lookahead is negative at this state. The condition on h is then missed whatever the input.
+    /// </summary>
+    public double Overrun { get; private set; }
 
     /// <summary>Units of the condition for each unit of distance between states.</summary>
     public double Scale { get; private set; }
@@ -92,9 +103,16 @@ internal sealed class Barrier
     {
         ReadOnlySpan<double> x = prediction.State;
         Value = Function.Evaluate(x, scratch);
-        double shrink = ShrinkAlong(scratch);
-        double kept = LookaheadSteps == 0 ? Value : Condition.Function.Evaluate(x, scratch);
-        floor = Alpha * kept + shrinkShare * shrink;
+        Overrun = 0;
+        double kept = Value;
+        for (int stage = 1; stage <= LookaheadSteps; stage++)
+        {
+            kept = Stages[stage].Evaluate(x, scratch);
+            Overrun = -kept > 10 * Rounding * Dense.Norm(scratch) * (1e-6 + Dense.Norm(x)) ? Math.Max(Overrun, -kept) : Overrun;
+        }
+
+        // Taking δ off h takes (1 − α)δ off its condition.
+        floor = Alpha * kept + (1 - Alpha) * ShrinkAlong(scratch);
         Scale = Math.Max(Dense.Norm(scratch), scaleAtBoundary) is > 0 and < double.PositiveInfinity and var s ? s : 1;
 
         // The last term lets a condition whose terms are all zero be met by a state within 1e-18 of the boundary.
@@ -107,9 +125,9 @@ internal sealed class Barrier
     public double Margin(Prediction prediction) =>
         Condition is FaceCondition face ? face.Margin : risk + Condition.Function.Evaluate(prediction.Next, scratch);
 
-    /// <summary>By how much the uncertainty of the state shrinks the set where h has this gradient: <c>κ sqrt(∇h'C∇h)</c>.</summary>
+    /// <summary>By how much the uncertainty of the state lowers the condition's h where it has this gradient: <c>κ sqrt(∇h'C∇h)</c>.</summary>
     public double ShrinkAlong(ReadOnlySpan<double> slope) => stateCovariance is null ? 0
-        : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Dense.QuadraticForm(stateCovariance, slope));
+        : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Math.Max(Dense.QuadraticForm(stateCovariance, slope), leastStateVariance));
 
     /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
     public double ExitProbability(Prediction prediction) => Math.Min(

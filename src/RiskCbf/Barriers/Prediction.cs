@@ -51,6 +51,18 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
         }
     }
 
+    /// <summary>How far one unit of an input moves z.</summary>
+    public double Push(int input)
+    {
+        double squares = 0;
+        for (int k = input; k < gain.Length; k += inputs)
+        {
+            squares += gain[k] * gain[k];
+        }
+
+        return Math.Sqrt(squares);
+    }
+
     /// <summary>Turns a gradient in z into one in u.</summary>
     public void ToInputGradient(ReadOnlySpan<double> gradient, Span<double> result) =>
         Dense.MultiplyTransposed(gain, gradient, result);

@@ -29,6 +29,7 @@ internal sealed class InputSearch
     private readonly double[] multipliers;
     private readonly SlackSolver solver;
     private readonly Metric metric;
+    private readonly Concessions concessions;
     private readonly double[] point;
     private readonly double[] step;
     private readonly double[] row;
@@ -51,6 +52,7 @@ internal sealed class InputSearch
         multipliers = new double[barriers.Length];
         solver = new SlackSolver(m, 2 * m + cuts.Sum(each => each is null ? 1 : Cuts.CapacityFor(m)));
         metric = new Metric(weights);
+        concessions = new Concessions(barriers, prediction, penalty is not null);
         (point, step, row, target) = (new double[m], new double[m], new double[m], new double[m]);
         curvature = new double[m * m];
         IsConvex = barriers.All(barrier => barrier.Condition.Shape != Shape.General);
@@ -59,10 +61,12 @@ internal sealed class InputSearch
     private bool IsConvex { get; }
 
     /// <summary>Writes the best input found. Whether it meets the conditions is for the caller to recheck.</summary>
+    /// <remarks>The barriers must have been evaluated at the nominal input, clamped to the range.</remarks>
     public SolverStatus Solve(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
     {
         best = (double.PositiveInfinity, double.PositiveInfinity);
         range.Clamp(nominal, point);
+        concessions.Begin(point, range);
         SolverStatus status = Descend(nominal, range, input);
 
         // Around an obstacle a search can end on the wrong side. No input, and each end of the range, may do better.
@@ -78,7 +82,47 @@ internal sealed class InputSearch
             status = Descend(nominal, range, input) == SolverStatus.Solved ? SolverStatus.Solved : status;
         }
 
+        if (status == SolverStatus.Solved && best.Violation > 0 && penalty is null && barriers.Length > 1)
+        {
+            SaveTheRest(nominal, range, input);
+        }
+
         return status;
+    }
+
+    /// <summary>
+    /// One slack loosens every condition as far as the worst. So the barriers that are to blame for it are settled at
+    /// what they have, and the search goes on for the others. Each turn takes away one of the input's freedoms.
+    /// </summary>
+    private void SaveTheRest(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
+    {
+        // After several starts, the solver's last problem need not be the one behind the answer.
+        bool again = !IsConvex || SettleTheBlamed(input);
+        for (int turn = 0; again && turn < 2 * input.Length + 2; turn++)
+        {
+            input.CopyTo(point);
+            best = (double.PositiveInfinity, double.PositiveInfinity);
+            again = Descend(nominal, range, input) == SolverStatus.Solved && SettleTheBlamed(input);
+        }
+    }
+
+    /// <summary>Returns whether there is more to gain.</summary>
+    private bool SettleTheBlamed(ReadOnlySpan<double> input)
+    {
+        if (solver.Slack == 0 || !Barrier.EvaluateAll(barriers, prediction, input))
+        {
+            return false;
+        }
+
+        double noise = 1e-6 * solver.Blame(0, solver.Count);
+        bool news = false;
+        for (int i = 0; i < barriers.Length; i++)
+        {
+            int end = i + 1 < barriers.Length ? firstRows[i + 1] : solver.Count;
+            news |= solver.Blame(firstRows[i], end - firstRows[i]) > noise && concessions.Settle(i);
+        }
+
+        return news && concessions.IsAnyOtherMissed();
     }
 
     private SolverStatus Descend(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
@@ -184,22 +228,20 @@ internal sealed class InputSearch
 
     private void AddCondition(int i)
     {
-        Barrier barrier = barriers[i];
+        double allowance = concessions.Allowance(i), share = concessions.Share(i);
         firstRows[i] = solver.Count;
         if (cuts[i] is { } each)
         {
             for (int cut = 0; cut < each.Count; cut++)
             {
                 each.Gradient(cut).CopyTo(row);
-                AddRow(-each.Value(cut), Share(barrier));
+                AddRow(allowance - each.Value(cut), share);
             }
-
-            return;
         }
-
-        if (IsInReach(i))
+        else if (double.IsFinite(allowance))
         {
-            AddRow(-barrier.Excess, Share(barrier));
+            prediction.ToInputGradient(barriers[i].Gradient, row);
+            AddRow(allowance - barriers[i].Excess, share);
         }
     }
 
@@ -208,9 +250,6 @@ internal sealed class InputSearch
         metric.ToRow(row);
         solver.Add(row, bound, share);
     }
-
-    /// <summary>The paper's slack is in the units of h. For the least violation it is a distance between states.</summary>
-    private double Share(Barrier barrier) => penalty is null ? barrier.Scale : 1;
 
     private void ChooseMetric()
     {
@@ -301,24 +340,14 @@ internal sealed class InputSearch
         double greatest = 0;
         for (int i = 0; i < barriers.Length; i++)
         {
-            double share = Share(barriers[i]), excess = barriers[i].Excess - slack * share;
-            if (excess > barriers[i].Tolerance / 2 && IsInReach(i))
+            double share = concessions.Share(i), excess = barriers[i].Excess - concessions.Allowance(i) - slack * share;
+            if (excess > barriers[i].Tolerance / 2)
             {
                 greatest = Math.Max(greatest, excess / share);
             }
         }
 
         return greatest;
-    }
-
-    /// <summary>
-    /// Writes the condition's row. A face that no input can help now is left out of the search for the least
-    /// violation, where it would only loosen the others. The recheck still reports it.
-    /// </summary>
-    private bool IsInReach(int i)
-    {
-        prediction.ToInputGradient(barriers[i].Gradient, row);
-        return penalty is not null || cuts[i] is not null || !Dense.IsZero(row);
     }
 
     /// <summary>Whether the last step was negligible beside the correction, or lost in the state's rounding.</summary>

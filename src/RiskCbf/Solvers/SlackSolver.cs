@@ -23,6 +23,7 @@ internal sealed class SlackSolver
     private readonly double[] certificate;
     private readonly double[] trialMultipliers;
     private readonly double[] trial;
+    private double[] blamed = [];
 
     public SlackSolver(int dimension, int capacity)
     {
@@ -46,6 +47,9 @@ internal sealed class SlackSolver
 
     private ReadOnlySpan<double> Shares => shares.AsSpan(0, Count);
 
+    /// <summary>After a solution with slack: how much some rows add to the need for it.</summary>
+    public double Blame(int first, int count) => Dense.Dot(Shares.Slice(first, count), blamed.AsSpan(first));
+
     public void Clear() => rows.Clear();
 
     public void Add(ReadOnlySpan<double> a, double b, double s)
@@ -64,6 +68,7 @@ internal sealed class SlackSolver
         }
 
         solver.Multipliers(multipliers);
+        blamed = double.IsFinite(price) ? multipliers : certificate;
         double gain = Dense.Dot(Multipliers, Shares);
         if (gain > price)
         {
