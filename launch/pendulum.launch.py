@@ -12,6 +12,11 @@ SHARE = Path(get_package_share_directory('risk_cbf_ros'))
 RECORDED = ['state', 'nominal_command', 'command', 'safety_filter/status']
 
 
+def end_all(_event: object, context: LaunchContext) -> list[Action]:
+    """Shut the launch down, unless that is why the process ended."""
+    return [] if context.is_shutdown else [Shutdown()]
+
+
 def start(context: LaunchContext) -> list[Action]:
     """Make the nodes. If one of them ends, so do the others."""
     def argument(name: str) -> str:
@@ -26,14 +31,14 @@ def start(context: LaunchContext) -> list[Action]:
     actions: list[Action] = [
         Node(package='risk_cbf_ros', executable=node, name=node, namespace=namespace, output='screen',
              ros_arguments=['--params-file', str(config), *(noise if node == 'pendulum' else [])],
-             on_exit=Shutdown())
+             on_exit=end_all)
         for node in ['safety_filter', 'nominal_controller', 'pendulum']
     ]
     if argument('record'):
         actions.insert(0, ExecuteProcess(
             cmd=['ros2', 'bag', 'record', '--output', argument('record'),
                  *(str(Path('/', namespace, topic)) for topic in RECORDED)],
-            output='screen', on_exit=Shutdown()))
+            output='screen', on_exit=end_all))
     if argument('robot_model').lower() == 'true':
         actions.append(Node(package='robot_state_publisher', executable='robot_state_publisher', namespace=namespace,
                             parameters=[{'robot_description': (SHARE / 'urdf' / 'pendulum.urdf').read_text()}]))

@@ -6,6 +6,7 @@ namespace RiskCbf.Ros;
 internal sealed unsafe partial class StopSignals : IDisposable
 {
     private const int Sigint = 2;
+    private const int Sigterm = 15;
     private const nint DefaultAction = 0;
     private const nint IgnoreAction = 1;
 
@@ -34,7 +35,18 @@ internal sealed unsafe partial class StopSignals : IDisposable
     public CancellationToken Token => _received.Token;
 
     // The source is left to the collector, since a handler may still be running.
-    public void Dispose() => Array.ForEach(_registrations, registration => registration.Dispose());
+    public void Dispose()
+    {
+        if (_received.IsCancellationRequested)
+        {
+            // ros2 launch may repeat a terminal's Ctrl-C, and that must not turn a clean exit into a death.
+            _ = signal(Sigint, IgnoreAction);
+            _ = signal(Sigterm, IgnoreAction);
+            return;
+        }
+
+        Array.ForEach(_registrations, registration => registration.Dispose());
+    }
 
     [LibraryImport("libc")]
     private static partial int sigaction(int signal, nint* action, nint* previous);

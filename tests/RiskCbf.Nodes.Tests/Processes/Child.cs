@@ -54,6 +54,10 @@ internal sealed class Child : IDisposable
 
     public void Send(Signal signal) => Assert.Equal(0, Kill(process.Id, (int)signal));
 
+    /// <summary>As an impatient user does, or a terminal together with ros2 launch.</summary>
+    public void SendUntilExit(Signal signal) =>
+        Assert.True(SpinWait.SpinUntil(() => process.HasExited || Kill(process.Id, (int)signal) != 0, Wait.Limit));
+
     public int WaitForExit()
     {
         Assert.True(process.WaitForExit(Wait.Limit), $"It did not end: {Output}");

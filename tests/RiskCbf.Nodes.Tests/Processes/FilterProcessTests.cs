@@ -33,7 +33,7 @@ public sealed class FilterProcessTests : IDisposable
             return last == 0.5;
         });
 
-        filter.Send((Signal)signal);
+        filter.SendUntilExit((Signal)signal);
         Assert.Equal(0, filter.WaitForExit());
         peer.SpinOnce(TimeSpan.Zero);
         Assert.Equal(0, last);
