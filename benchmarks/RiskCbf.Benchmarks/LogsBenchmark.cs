@@ -23,7 +23,7 @@ internal static class LogsBenchmark
 
     public static int Run(string[] args)
     {
-        if (!int.TryParse(args.ElementAtOrDefault(0) ?? "200000", out int steps) || steps is < 3 or > 10_000_000
+        if (!int.TryParse(args.ElementAtOrDefault(0) ?? "100000", out int steps) || steps is < 3 or > 10_000_000
             || !File.Exists(Program))
         {
             Console.Error.WriteLine("Usage: logs [STEPS], after scripts/build");
