@@ -13,7 +13,7 @@ internal sealed class Config
     public Config(string[] paths, ParameterSources sources, string node, Terminal terminal, bool calibrating = false)
     {
         (Paths, Sources, Node) = (paths, sources, node);
-        configuration = new Configuration<FilterSetup>(sources.For(node), reader => FilterSetup.Read(reader, urdf, calibrating));
+        configuration = new(sources.For(node), reader => FilterSetup.Read(reader, urdf, calibrating));
         foreach (string warning in configuration.Warnings)
         {
             terminal.Warn(warning);

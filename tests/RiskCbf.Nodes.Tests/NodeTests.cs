@@ -83,7 +83,8 @@ public sealed class NodeTests : IDisposable
             return verdicts.Exists(verdict => verdict.Status == DisturbanceStatus.VIOLATED)
                 && graph.Console.Contains("The model's errors in x0")
                 && reports.SelectMany(report => report.Status).Any(status =>
-                    status.Level == DiagnosticStatus.WARN && status.Name.EndsWith(": disturbance", StringComparison.Ordinal));
+                    status.Level == DiagnosticStatus.WARN
+                    && status.Name.EndsWith(": disturbance", StringComparison.Ordinal));
         });
         Assert.InRange(verdicts.Find(verdict => verdict.Status == DisturbanceStatus.VIOLATED)!.Bias.Single(), -5, -1);
     }

@@ -2,7 +2,7 @@ using RiskCbf.Nodes.Filter;
 
 namespace RiskCbf.Nodes.Monitoring;
 
-/// <summary>Publishes <c>/diagnostics</c>: a status for the filter, the monitor and each input. For the background thread.</summary>
+/// <summary>Publishes <c>/diagnostics</c> for the filter, the monitor and each input, in the background.</summary>
 internal sealed class Diagnostics(
     Node node,
     NodePorts ports,

@@ -118,9 +118,10 @@ internal sealed class Findings(Calibration calibration)
     private string? HeavyTails() => List(Noisy
         .Where(i => moments.Kurtosis(i) > 3 + Math.Max(2, Math.Sqrt(24) * Chance))
         .Select(i => $"{motion.Names[i]} (kurtosis {moments.Kurtosis(i):F1})")) is not { } found ? null
-        : $"Heavy tails: a few errors are far larger than the rest, in {found}; a Gaussian has 3. The bound of "
-            + "epsilon covers that, but not how far a miss goes, and the covariance rests on those few. Look in the "
-            + "log for bumps or glitches, record for longer, and try 'simulate --noise resampled --log LOG'.";
+        : $"Heavy tails: a few errors are far larger than the rest, in {found}; a Gaussian has 3. The bound of epsilon "
+            + "covers that, but not how far a miss goes, and the covariance rests on those few. Look in the log for "
+            + "bumps or glitches, record for longer, and try 'simulate --noise "
+            + (motion is Nodes.MobileBase.BaseMotion ? "student_t'." : "resampled --log LOG'.");
 
     private string? FewSamples()
     {

@@ -90,7 +90,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         }
     }
 
-    /// <summary>Lockstep has no pace of its own, so the messages get the times that they would have in real time.</summary>
+    /// <summary>Lockstep has no pace of its own, so the messages are given the times of a real run.</summary>
     private void WriteBag(string path, FilterStatus[] statuses)
     {
         using var bag = new BagWriter(path, replace: true);
@@ -123,7 +123,8 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
 
         var counts = statuses.CountBy(status => (StepStatus)status.Status).OrderBy(count => count.Key);
         terminal.Output.WriteLine($"{statuses.Length} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
-        terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")}, {Path.Combine(folder, "phase.svg")} and {Path.Combine(folder, "run.mcap")}");
+        terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")}, {Path.Combine(folder, "phase.svg")} "
+            + $"and {Path.Combine(folder, "run.mcap")}");
     }
 
     /// <summary>A pendulum's states, one for each step, with the stamps under which each was sent.</summary>

@@ -21,9 +21,18 @@ internal static class PhasePortrait
         var (bottom, top) = Span([.. points.Select(point => point.Y)]);
         (plot.Axes[0].Minimum, plot.Axes[0].Maximum, plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (left, right, bottom, top);
 
+        plot.Annotations.Add(new PointAnnotation { X = start[0], Y = start[1], Text = "start", Fill = OxyColors.Black, TextMargin = -26 });
+
+        // What a laser sees has no place in this plane, so a filter with no other set has nothing to shade.
+        var region = new SafeRegion(options);
+        if (region.Barriers.Length == 0)
+        {
+            return plot;
+        }
+
         // Everything is shaded, and the safe parts are painted back over that, holes last.
         plot.PlotAreaBackground = Charts.Unsafe;
-        var outlines = new SafeRegion(options).Outlines(new Window(left, right, bottom, top), start, 150);
+        var outlines = region.Outlines(new Window(left, right, bottom, top), start, 150);
         foreach (var outline in outlines.OrderByDescending(outline => Math.Abs(Area(outline))))
         {
             var polygon = new PolygonAnnotation
@@ -37,7 +46,6 @@ internal static class PhasePortrait
         }
 
         plot.Series.Add(new LineSeries { Title = "unsafe", Color = Charts.Unsafe, StrokeThickness = 12 });
-        plot.Annotations.Add(new PointAnnotation { X = start[0], Y = start[1], Text = "start", Fill = OxyColors.Black, TextMargin = -26 });
         return plot;
     }
 

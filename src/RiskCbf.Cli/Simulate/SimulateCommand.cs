@@ -19,7 +19,8 @@ internal sealed class SimulateCommand
         DefaultValueFactory = _ => "gaussian",
     };
 
-    private readonly Option<string> log = new("--log") { Description = "The log whose errors are resampled.", HelpName = "LOG" };
+    private readonly Option<string> log =
+        new("--log") { Description = "The log whose errors are resampled.", HelpName = "LOG" };
     private readonly Option<string[]> remaps = Remapping.CreateOption();
     private readonly Option<string> start = new("--start") { Description = "The first state, as in 0.3,0.2." };
     private readonly Option<string[]> nominal = new("--nominal")
@@ -55,7 +56,9 @@ internal sealed class SimulateCommand
         Require.That(parsed.GetValue(threads) >= 1, threads.Name, "must be at least 1");
         bool resampled = parsed.GetValue(noise) == ResampledLaw.LawName;
         Require.That(resampled == parsed.GetValue(log) is not null, log.Name, "and --noise resampled need each other");
-        double[][]? errors = resampled ? LoggedErrors.Read(config, parsed.GetValue(log)!, parsed.GetRequiredValue(remaps), terminal) : null;
+        double[][]? errors = resampled
+            ? LoggedErrors.Read(config, parsed.GetValue(log)!, parsed.GetRequiredValue(remaps), terminal)
+            : null;
         config.RequireFilter();
         FilterOptions options = config.Setup.Options;
         Func<Config, double[]?, string[], double?, NoiseLaw, long, Scenario> create =
@@ -65,7 +68,9 @@ internal sealed class SimulateCommand
             parsed.State(start, options.Model),
             parsed.GetValue(nominal) ?? [],
             parsed.GetValue(duration),
-            errors is null ? NoiseLaw.Of(parsed.GetRequiredValue(noise), options.Disturbance) : new ResampledLaw(errors),
+            errors is null
+                ? NoiseLaw.Of(parsed.GetRequiredValue(noise), options.Disturbance)
+                : new ResampledLaw(errors),
             parsed.GetValue(seed));
         Sweep? values = parsed.GetValue(sweep) is { } text ? Sweep.Parse(text) : null;
         HtmlReport? page = parsed.GetValue(report) is { } path ? new(path, $"Simulation of {string.Join(", ", config.Paths)}") : null;

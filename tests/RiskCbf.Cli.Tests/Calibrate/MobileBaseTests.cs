@@ -1,6 +1,8 @@
 using MathNet.Numerics.Distributions;
 using RiskCbf.Cli.Logs;
+using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
+using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 
@@ -31,6 +33,10 @@ public sealed class MobileBaseTests : IDisposable
     [Fact]
     public void A_wrong_delay_gets_the_right_one() =>
         Assert.Contains("Set model.delay to 0.3 and", Calibrated.Run([Config, Record(1), .. Topics]).Prose);
+
+    [Fact]
+    public void A_path_among_lasers_alone_is_not_drawn_as_unsafe() => Assert.DoesNotContain(
+        "unsafe", PhasePortrait.Create("A path", Scenario.Load(Config).Options, [0, 0, 0]).ToSvg());
 
     private string Record(int stepsBetweenStates)
     {

@@ -45,11 +45,13 @@ public sealed class DemoTests : IDisposable
     {
         string[][] sent = Run("polytope");
         var replay = new Child(
-            graph, Child.Built("risk-cbf"), ["replay", Repository.PathOf("config/pendulum_polytope.yaml"), folder.PathOf("run.mcap")]);
+            graph, Child.Built("risk-cbf"),
+            ["replay", Repository.PathOf("config/pendulum_polytope.yaml"), folder.PathOf("run.mcap")]);
         Assert.Equal(0, replay.WaitForExit());
         Assert.Equal(
             sent[1..].Select(row => row[4..]),
-            $"{replay.Output}".Split('\n').Select(line => line.Split(',')).Where(row => row is [not "t", _, _, _, _]).Select(row => row[1..4]));
+            $"{replay.Output}".Split('\n').Select(line => line.Split(','))
+                .Where(row => row is [not "t", _, _, _, _]).Select(row => row[1..4]));
     }
 
     [Theory]
