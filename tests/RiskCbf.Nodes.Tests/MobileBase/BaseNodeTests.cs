@@ -19,9 +19,9 @@ public class BaseNodeTests
         rig.Sense();
         if (stampedIn)
         {
-            rig.Robot.CreatePublisher<TwistStamped>("nominal_command").Publish(
-                new() { Header = { Stamp = { Nanoseconds = rig.Robot.Clock.Now } },
-                    Twist = { Linear = { X = 0.4 }, Angular = { Z = -1 } } });
+            var message = new TwistStamped { Twist = { Linear = { X = 0.4 }, Angular = { Z = -1 } } };
+            message.Header.Stamp.Nanoseconds = rig.Robot.Clock.Now;
+            rig.Robot.CreatePublisher<TwistStamped>("nominal_command").Publish(message);
             rig.Spin();
         }
         else
