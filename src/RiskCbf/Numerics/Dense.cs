@@ -1,10 +1,23 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace RiskCbf.Numerics;
 
 /// <summary>Small dense kernels on memory that the caller owns. Matrices are flat, row by row.</summary>
 internal static class Dense
 {
+    // Below this length a call, and gathering the lanes of a vector, cost more than the arithmetic.
+    private const int Long = 8;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
+        if (a.Length >= Long)
+        {
+            return LongDot(a, b);
+        }
+
         double sum = 0;
         for (int i = 0; i < a.Length; i++)
         {
@@ -17,9 +30,10 @@ internal static class Dense
     public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
 
     /// <summary>y += factor · x</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
-        for (int i = 0; i < y.Length; i++)
+        for (int i = y.Length >= Long ? AddScaledVectors(y, factor, x) : 0; i < y.Length; i++)
         {
             y[i] += factor * x[i];
         }
@@ -128,4 +142,38 @@ internal static class Dense
     }
 
     public static double[] Identity(int n, double factor = 1) => Diagonal([.. Enumerable.Repeat(factor, n)]);
+
+    private static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ReadOnlySpan<Vector<double>> left = Vectors(a), right = Vectors(b);
+        Vector<double> sums = Vector<double>.Zero;
+        for (int i = 0; i < left.Length; i++)
+        {
+            sums += left[i] * right[i];
+        }
+
+        double rest = 0;
+        for (int i = left.Length * Vector<double>.Count; i < a.Length; i++)
+        {
+            rest += a[i] * b[i];
+        }
+
+        return Vector.Sum(sums) + rest;
+    }
+
+    /// <summary>Does as much of <see cref="AddScaled"/> as fills whole vectors, and returns how much that is.</summary>
+    private static int AddScaledVectors(Span<double> y, double factor, ReadOnlySpan<double> x)
+    {
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(y);
+        ReadOnlySpan<Vector<double>> terms = Vectors(x);
+        for (int i = 0; i < sums.Length; i++)
+        {
+            sums[i] += factor * terms[i];
+        }
+
+        return sums.Length * Vector<double>.Count;
+    }
+
+    private static ReadOnlySpan<Vector<double>> Vectors(ReadOnlySpan<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
 }

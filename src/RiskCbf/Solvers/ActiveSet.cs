@@ -2,6 +2,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Solvers;
 
+/// <summary>A row's place, what scales it to a unit normal, and its bound after that scaling.</summary>
+internal readonly record struct ActiveRow(int Index, double InverseNorm, double Bound);
+
 /// <summary>
 /// The rows that hold with equality, as unit normals N = QR, with their bounds and multipliers.
 /// Working with Q and R, and never with N'N, keeps nearly parallel rows apart.
@@ -11,14 +14,13 @@ internal sealed class ActiveSet(int dimension)
     private readonly double[] q = new double[dimension * dimension];
     private readonly double[] r = new double[dimension * dimension];
     private readonly double[] normals = new double[dimension * dimension];
-    private readonly double[] bounds = new double[dimension];
     private readonly double[] multipliers = new double[dimension];
     private readonly double[] scratch = new double[dimension];
-    private readonly int[] rows = new int[dimension];
+    private readonly ActiveRow[] rows = new ActiveRow[dimension];
 
     public int Count { get; private set; }
 
-    public ReadOnlySpan<int> Rows => rows.AsSpan(0, Count);
+    public ReadOnlySpan<ActiveRow> Rows => rows.AsSpan(0, Count);
 
     public Span<double> Multipliers => multipliers.AsSpan(0, Count);
 
@@ -61,25 +63,29 @@ internal sealed class ActiveSet(int dimension)
 
     /// <summary>Adds the normal that was last given to <see cref="Split"/>, with what that returned.</summary>
     public void Add(
-        int row, ReadOnlySpan<double> normal, double bound, double multiplier, ReadOnlySpan<double> rest, double length)
+        ActiveRow row, ReadOnlySpan<double> normal, double multiplier, ReadOnlySpan<double> rest, double length)
     {
         int k = Count++;
-        (rows[k], bounds[k], multipliers[k]) = (row, bound, multiplier);
+        (rows[k], multipliers[k]) = (row, multiplier);
         scratch[k] = length;
-        for (int j = 0; j < dimension; j++)
+        Span<double> normalColumn = Row(normals, k), qColumn = Row(q, k), rColumn = Row(r, k);
+        double inverseLength = 1 / length;
+        for (int j = 0; j < normalColumn.Length; j++)
         {
-            normals[k * dimension + j] = normal[j];
-            q[k * dimension + j] = rest[j] / length;
-            r[k * dimension + j] = scratch[j];
+            (normalColumn[j], qColumn[j], rColumn[j]) = (normal[j], rest[j] * inverseLength, scratch[j]);
         }
     }
+
+    /// <summary>With one input, makes this the only row. Its normal is ±1.</summary>
+    public void SetOnly(ActiveRow row, double normal, double multiplier) =>
+        (Count, rows[0], multipliers[0], normals[0], q[0], r[0]) = (1, row, multiplier, normal, normal, 1);
 
     public void RemoveAt(int position)
     {
         Count--;
         for (int k = position; k < Count; k++)
         {
-            (rows[k], bounds[k], multipliers[k]) = (rows[k + 1], bounds[k + 1], multipliers[k + 1]);
+            (rows[k], multipliers[k]) = (rows[k + 1], multipliers[k + 1]);
             Row(normals, k + 1).CopyTo(Row(normals, k));
             Row(r, k + 1).CopyTo(Row(r, k));
         }
@@ -107,7 +113,7 @@ internal sealed class ActiveSet(int dimension)
         Span<double> residuals = scratch.AsSpan(0, Count);
         for (int k = 0; k < Count; k++)
         {
-            residuals[k] = Dense.Dot(Row(normals, k), point) - bounds[k];
+            residuals[k] = Dense.Dot(Row(normals, k), point) - rows[k].Bound;
         }
 
         SolveTransposed(residuals);

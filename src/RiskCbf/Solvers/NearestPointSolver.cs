@@ -18,7 +18,7 @@ internal sealed class NearestPointSolver(Rows rows)
     private readonly double[] normal = new double[rows.Dimension];
     private readonly double[] rest = new double[rows.Dimension];
     private readonly double[] combination = new double[rows.Dimension];
-    private int conflictingRow;
+    private ActiveRow entering;
     private int stepsLeft;
 
     /// <summary>The most changes of the active set in one solve.</summary>
@@ -32,8 +32,68 @@ internal sealed class NearestPointSolver(Rows rows)
     /// <summary>Writes the nearest point, which means something only if the status is Solved.</summary>
     public SolverStatus Solve(ReadOnlySpan<double> target, Span<double> point)
     {
-        target.CopyTo(point);
         active.Clear();
+        return rows.Dimension == 1 && TryClamp(target[0], out point[0]) ? SolverStatus.Solved : Search(target, point);
+    }
+
+    /// <summary>After a solution: each row's Lagrange multiplier.</summary>
+    public void Multipliers(Span<double> multipliers) => Scatter(active.Multipliers, 1, multipliers);
+
+    /// <summary>After <see cref="SolverStatus.Infeasible"/>: y ≥ 0 with <c>y'A = 0</c> and <c>y'b &lt; 0</c>.</summary>
+    public void Certificate(Span<double> y)
+    {
+        Scatter(combination, -1, y);
+        y[entering.Index] = entering.InverseNorm;
+    }
+
+    /// <summary>After a solution: how fast <c>λ's</c> falls as the bounds become <c>b + ts</c>.</summary>
+    public double Stiffness(ReadOnlySpan<double> s)
+    {
+        Span<double> scaled = rest.AsSpan(0, active.Count);
+        for (int k = 0; k < active.Count; k++)
+        {
+            scaled[k] = s[active.Rows[k].Index] * active.Rows[k].InverseNorm;
+        }
+
+        active.SolveTransposed(scaled);
+        return Dense.Dot(scaled, scaled);
+    }
+
+    /// <summary>
+    /// With one input the rows leave an interval, and the answer is the target clamped to it. Returns false for what
+    /// is left to the search: an empty interval, a zero row, and numbers that are not finite.
+    /// </summary>
+    private bool TryClamp(double target, out double point)
+    {
+        (double End, int Row) low = (double.NegativeInfinity, -1), high = (double.PositiveInfinity, -1);
+        double zeroIfFinite = target * 0;
+        ReadOnlySpan<double> bounds = rows.Bounds;
+        for (int row = 0; row < bounds.Length; row++)
+        {
+            double a = rows[row, 0], end = bounds[row] / a;
+            zeroIfFinite += (a + end) * 0;
+            low = a < 0 && end > low.End ? (end, row) : low;
+            high = a > 0 && end < high.End ? (end, row) : high;
+        }
+
+        (point, int binding) = target > high.End ? high : target < low.End ? low : (target, -1);
+        if (zeroIfFinite != 0 || low.End > high.End)
+        {
+            return false;
+        }
+
+        if (binding >= 0)
+        {
+            double sign = target > point ? 1 : -1;
+            active.SetOnly(new(binding, sign / rows[binding, 0], sign * point), sign, sign * (target - point));
+        }
+
+        return true;
+    }
+
+    private SolverStatus Search(ReadOnlySpan<double> target, Span<double> point)
+    {
+        target.CopyTo(point);
         stepsLeft = MaxSteps;
         if (!scanner.Load(rows))
         {
@@ -52,40 +112,11 @@ internal sealed class NearestPointSolver(Rows rows)
         return Dense.IsFinite(point) ? SolverStatus.Solved : SolverStatus.NumericalFailure;
     }
 
-    /// <summary>After a solution: each row's Lagrange multiplier.</summary>
-    public void Multipliers(Span<double> multipliers) => Scatter(active.Multipliers, 1, multipliers);
-
-    /// <summary>After <see cref="SolverStatus.Infeasible"/>: y ≥ 0 with <c>y'A = 0</c> and <c>y'b &lt; 0</c>.</summary>
-    public void Certificate(Span<double> y)
-    {
-        Scatter(combination, -1, y);
-        y[conflictingRow] = scanner.InverseNorm(conflictingRow);
-    }
-
-    /// <summary>After a solution: how fast <c>λ's</c> falls as the bounds become <c>b + ts</c>.</summary>
-    public double Stiffness(ReadOnlySpan<double> s)
-    {
-        Span<double> scaled = rest.AsSpan(0, active.Count);
-        for (int k = 0; k < active.Count; k++)
-        {
-            scaled[k] = s[active.Rows[k]] * scanner.InverseNorm(active.Rows[k]);
-        }
-
-        active.SolveTransposed(scaled);
-        return Dense.Dot(scaled, scaled);
-    }
-
     private SolverStatus Enforce(int row, Span<double> point)
     {
-        double inverseNorm = scanner.InverseNorm(row), bound = rows.Bounds[row] * inverseNorm, multiplier = 0;
-        rows.CopyRow(row, normal);
-        foreach (ref double value in normal.AsSpan())
-        {
-            value *= inverseNorm;
-        }
-
-        conflictingRow = row;
-        scanner.Skip(row);
+        double inverseNorm = scanner.Skip(row), bound = rows.Bounds[row] * inverseNorm, multiplier = 0;
+        rows.CopyRow(row, inverseNorm, normal);
+        entering = new(row, inverseNorm, bound);
         if (Dense.IsZero(normal))
         {
             combination.AsSpan().Clear();
@@ -118,12 +149,12 @@ internal sealed class NearestPointSolver(Rows rows)
             Dense.AddScaled(point, dependent ? 0 : -step, rest);
             if (leaving < 0)
             {
-                active.Add(row, normal, bound, multiplier, rest, length);
+                active.Add(entering, normal, multiplier, rest, length);
                 Polish(point, size);
                 return SolverStatus.Solved;
             }
 
-            scanner.Watch(active.Rows[leaving]);
+            scanner.Watch(active.Rows[leaving].Index, active.Rows[leaving].InverseNorm);
             active.RemoveAt(leaving);
         }
 
@@ -160,7 +191,7 @@ internal sealed class NearestPointSolver(Rows rows)
         perRow[..rows.Count].Clear();
         for (int k = 0; k < active.Count; k++)
         {
-            perRow[active.Rows[k]] = Math.Max(sign * perActiveRow[k], 0) * scanner.InverseNorm(active.Rows[k]);
+            perRow[active.Rows[k].Index] = Math.Max(sign * perActiveRow[k], 0) * active.Rows[k].InverseNorm;
         }
     }
 }

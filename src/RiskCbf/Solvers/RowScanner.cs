@@ -12,73 +12,72 @@ internal sealed class RowScanner(int capacity)
     // A zero row is given a tiny norm: it is then the worst of all if its bound is negative, and harmless otherwise.
     private const double LeastNorm = 1e-150;
 
-    private readonly double[] inverseNorms = new double[capacity];
-
-    // The same, but zero for a row that is not to be found.
+    // One over each row's norm, but zero for a row that is not to be found.
     private readonly double[] weights = new double[capacity];
+    private readonly double[] distances = new double[capacity];
 
-    public double InverseNorm(int row) => inverseNorms[row];
+    /// <summary>Stops a row from being found, and returns one over its norm.</summary>
+    public double Skip(int row)
+    {
+        (double inverseNorm, weights[row]) = (weights[row], 0);
+        return inverseNorm;
+    }
 
-    public void Skip(int row) => weights[row] = 0;
-
-    public void Watch(int row) => weights[row] = inverseNorms[row];
+    public void Watch(int row, double inverseNorm) => weights[row] = inverseNorm;
 
     /// <summary>Measures new rows. Returns false if one of them is not finite.</summary>
     public bool Load(Rows rows)
     {
-        ReadOnlySpan<Vector<double>> a = Vectors(rows.BlockedCoefficients), b = Vectors(rows.BlockedBounds);
-        Span<Vector<double>> inverses = Vectors(inverseNorms.AsSpan()), watched = Vectors(weights.AsSpan());
-        Vector<long> index = Vector<long>.Indices, count = new(rows.Count);
-        Vector<double> zeroIfFinite = Vector<double>.Zero;
-        for (int block = 0; block < b.Length; block++, index += new Vector<long>(Rows.Width))
+        rows.Pad();
+        ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
+        Span<Block> inverseNorms = Block.Cast(weights.AsSpan());
+        Block zeroIfFinite = default;
+        for (int block = 0; block < b.Length; block++)
         {
-            Vector<double> squares = new(LeastNorm * LeastNorm);
-            foreach (Vector<double> coefficient in a.Slice(block * rows.Dimension, rows.Dimension))
+            Block squares = Block.All(LeastNorm * LeastNorm);
+            foreach (ref readonly Block column in a.Slice(block * rows.Dimension, rows.Dimension))
             {
-                squares = Vector.MultiplyAddEstimate(coefficient, coefficient, squares);
+                squares = squares.Plus(column, column);
             }
 
-            Vector<double> used = Vector.AsVectorDouble(Vector.LessThan(index, count));
-            zeroIfFinite += ((squares + b[block]) * 0) & used;
-            inverses[block] = watched[block] = (Vector<double>.One / Vector.SquareRoot(squares)) & used;
+            zeroIfFinite = zeroIfFinite.Plus(squares, default).Plus(b[block], default);
+            inverseNorms[block] = squares.InverseRoot();
         }
 
-        return Vector.Sum(zeroIfFinite) == 0;
+        return zeroIfFinite.Sum() == Vector<double>.Zero;
     }
 
     /// <summary>The watched row that is missed by the greatest distance, or −1 if all are met.</summary>
     public int Worst(Rows rows, ReadOnlySpan<double> point)
     {
-        ReadOnlySpan<Vector<double>> a = Vectors(rows.BlockedCoefficients), b = Vectors(rows.BlockedBounds);
-        ReadOnlySpan<Vector<double>> watched = Vectors(weights.AsSpan());
-        double worst = Tolerance * Size(point);
-        Vector<double> worstInLane = new(worst);
-        Vector<long> rowInLane = new(-1), index = Vector<long>.Indices;
-        for (int block = 0; block < b.Length; block++, index += new Vector<long>(Rows.Width))
+        ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
+        ReadOnlySpan<Block> watched = Block.Cast(weights.AsSpan());
+        Span<Block> inside = Block.Cast(distances.AsSpan());
+        Vector<double> leastInLane = Vector<double>.Zero;
+        for (int block = 0; block < b.Length; block++)
         {
-            ReadOnlySpan<Vector<double>> columns = a.Slice(block * point.Length, point.Length);
-            Vector<double> excess = -b[block];
+            ReadOnlySpan<Block> columns = a.Slice(block * point.Length, point.Length);
+            Block room = b[block];
             for (int j = 0; j < point.Length; j++)
             {
-                excess = Vector.MultiplyAddEstimate(columns[j], new Vector<double>(point[j]), excess);
+                room = room.Plus(columns[j], Block.All(-point[j]));
             }
 
-            Vector<double> distance = excess * watched[block];
-            Vector<long> worse = Vector.GreaterThan(distance, worstInLane);
-            worstInLane = Vector.ConditionalSelect(worse, distance, worstInLane);
-            rowInLane = Vector.ConditionalSelect(worse, index, rowInLane);
+            Block distance = room * watched[block];
+            inside[block] = distance;
+            leastInLane = Vector.MinNative(leastInLane, distance.Least());
         }
 
-        int row = -1;
-        for (int lane = 0; lane < Rows.Width; lane++)
+        double least = leastInLane[0];
+        for (int lane = 1; lane < Vector<double>.Count; lane++)
         {
-            if (worstInLane[lane] > worst)
-            {
-                (worst, row) = (worstInLane[lane], (int)rowInLane[lane]);
-            }
+            least = double.MinNative(least, leastInLane[lane]);
         }
 
-        return row;
+        // Looking the least up afterwards costs less than carrying its place through the loop.
+        return least < -Tolerance * Size(point)
+            ? MemoryMarshal.Cast<double, long>(distances.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(least))
+            : -1;
     }
 
     /// <summary>The sum of the magnitudes, which bounds every term of a unit row at this point.</summary>
@@ -92,10 +91,4 @@ internal sealed class RowScanner(int capacity)
 
         return size;
     }
-
-    private static Span<Vector<double>> Vectors(Span<double> values) =>
-        MemoryMarshal.Cast<double, Vector<double>>(values);
-
-    private static ReadOnlySpan<Vector<double>> Vectors(ReadOnlySpan<double> values) =>
-        MemoryMarshal.Cast<double, Vector<double>>(values);
 }

@@ -1,25 +1,31 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace RiskCbf.Solvers;
 
 /// <summary>
-/// Linear constraints <c>a · u ≤ b</c>. There are many rows and few inputs, so the rows are interleaved in blocks
-/// of one vector's width: one instruction then works on the same coefficient of several rows.
+/// Linear constraints <c>a · u ≤ b</c>. There are many rows and few inputs, so the rows are interleaved in
+/// <see cref="Block"/>s: one instruction then works on the same coefficient of several rows.
 /// </summary>
 internal sealed class Rows
 {
+    private const int CacheLine = 64;
+
     private readonly double[] coefficients;
+    private readonly int origin;
     private readonly double[] bounds;
 
     public Rows(int dimension, int capacity)
     {
         Dimension = dimension;
-        Capacity = (capacity + Width - 1) / Width * Width;
-        coefficients = new double[Capacity * dimension];
+        Capacity = WholeBlocks(capacity);
         bounds = new double[Capacity];
-    }
 
-    public static int Width => Vector<double>.Count;
+        // A vector that straddles two cache lines takes two loads, so the first block starts on one.
+        // The spare block at the end keeps every reference that Add forms inside the array.
+        coefficients = GC.AllocateArray<double>(Capacity * dimension + CacheLine + Block.Width, pinned: true);
+        origin = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(coefficients, 0) & (CacheLine - 1)) / sizeof(double);
+    }
 
     public int Dimension { get; }
 
@@ -27,36 +33,66 @@ internal sealed class Rows
 
     public int Count { get; private set; }
 
-    public int BlockCount => (Count + Width - 1) / Width;
-
     /// <summary>The right-hand sides, which may be changed between solves.</summary>
     public Span<double> Bounds => bounds.AsSpan(0, Count);
 
-    /// <summary>Block after block; within one, coefficient after coefficient. Unused lanes hold stale values.</summary>
-    public ReadOnlySpan<double> BlockedCoefficients => coefficients.AsSpan(0, BlockCount * Width * Dimension);
+    /// <summary>For each block of rows, coefficient after coefficient. See <see cref="Pad"/>.</summary>
+    public ReadOnlySpan<Block> BlockedCoefficients =>
+        Block.Cast(coefficients.AsSpan(origin, WholeBlocks(Count) * Dimension));
 
-    public ReadOnlySpan<double> BlockedBounds => bounds.AsSpan(0, BlockCount * Width);
+    public ReadOnlySpan<Block> BlockedBounds => Block.Cast(bounds.AsSpan(0, WholeBlocks(Count)));
+
+    public double this[int row, int column] => coefficients[Start(row) + column * Block.Width];
 
     public void Clear() => Count = 0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<double> a, double b)
     {
-        bounds[Count] = b;
-        Span<double> lane = coefficients.AsSpan(Start(Count++));
-        for (int j = 0; j < Dimension; j++)
+        // This copy is a third of a solve. The checks on the row and on its length vouch for each of its stores.
+        int row = Count;
+        bounds[row] = b;
+        ref double lane = ref coefficients[Start(row)];
+        a = a[..Dimension];
+        for (; a.Length >= 4; a = a[4..], lane = ref Unsafe.Add(ref lane, 4 * Block.Width))
         {
-            lane[j * Width] = a[j];
+            lane = a[0];
+            Unsafe.Add(ref lane, Block.Width) = a[1];
+            Unsafe.Add(ref lane, 2 * Block.Width) = a[2];
+            Unsafe.Add(ref lane, 3 * Block.Width) = a[3];
         }
+
+        foreach (double value in a)
+        {
+            lane = value;
+            lane = ref Unsafe.Add(ref lane, Block.Width);
+        }
+
+        Count = row + 1;
     }
 
-    public void CopyRow(int row, Span<double> a)
+    /// <summary>Writes a row times a factor.</summary>
+    public void CopyRow(int row, double factor, Span<double> a)
     {
         ReadOnlySpan<double> lane = coefficients.AsSpan(Start(row));
-        for (int j = 0; j < Dimension; j++)
+        for (int j = 0; j < a.Length; j++)
         {
-            a[j] = lane[j * Width];
+            a[j] = factor * lane[j * Block.Width];
         }
     }
 
-    private int Start(int row) => row / Width * Width * Dimension + row % Width;
+    /// <summary>Fills up the last block with the row <c>0 ≤ 0</c>, over whatever an earlier problem left there.</summary>
+    public void Pad()
+    {
+        int spare = WholeBlocks(Count) - Count;
+        bounds.AsSpan(Count, spare).Clear();
+        for (int j = 0; j < Dimension && spare > 0; j++)
+        {
+            coefficients.AsSpan(Start(Count) + j * Block.Width, spare).Clear();
+        }
+    }
+
+    private static int WholeBlocks(int rows) => (rows + Block.Width - 1) & -Block.Width;
+
+    private int Start(int row) => origin + (row & -Block.Width) * Dimension + (row & (Block.Width - 1));
 }
