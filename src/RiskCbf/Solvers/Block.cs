@@ -39,7 +39,7 @@ internal readonly record struct Block(Vector<double> A, Vector<double> B, Vector
     [MethodImpl(Inline)]
     public Block InverseRoot() => new(InverseRoot(A), InverseRoot(B), InverseRoot(C), InverseRoot(D));
 
-    /// <summary>Lane by lane, the least of the four vectors. There must be no NaN, on which processors differ.</summary>
+    /// <summary>Lane by lane, the least of the four vectors. Processors differ on what a NaN gives.</summary>
     [MethodImpl(Inline)]
     public Vector<double> Least() => Vector.MinNative(Vector.MinNative(A, B), Vector.MinNative(C, D));
 

@@ -81,7 +81,7 @@ internal sealed class Rows
         }
     }
 
-    /// <summary>Fills up the last block with the row <c>0 ≤ 0</c>, over whatever an earlier problem left there.</summary>
+    /// <summary>Fills up the last block with the row <c>0 ≤ 0</c>, over what an earlier problem left.</summary>
     public void Pad()
     {
         int spare = WholeBlocks(Count) - Count;

@@ -1,0 +1,43 @@
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Messages;
+
+namespace RiskCbf.Benchmarks.Speed;
+
+/// <summary>Seven joints anywhere within their limits, with the tip above a table, and any command.</summary>
+internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joints.yaml")
+{
+    private const int Joints = 7;
+
+    private readonly JointState state = new() { Name = { "j1", "j2", "j3", "j4", "j5", "j6", "j7" } };
+    private readonly Float64MultiArray nominal = new();
+    private readonly double[] command = new double[Joints];
+
+    public override void Draw()
+    {
+        Span<double> q = state.Position.Resize(Joints), speeds = nominal.Data.Resize(Joints);
+        do
+        {
+            for (int j = 0; j < Joints; j++)
+            {
+                (q[j], speeds[j]) = (Between(-2, 2), Between(-2, 2));
+            }
+        }
+        while (0.4 * Math.Sin(q[1]) + 0.3 * Math.Sin(q[1] + q[3]) + 0.1 * Math.Sin(q[1] + q[3] + q[5]) < -0.1);
+    }
+
+    public override StepStatus Step() => Setup.Filter!.Step(state.Position.Span, nominal.Data.Span, command).Status;
+
+    public override Action Connect(Node node)
+    {
+        Publisher<JointState> states = node.CreatePublisher<JointState>(FilterLoop.StateTopic);
+        Publisher<Float64MultiArray> nominals = node.CreatePublisher<Float64MultiArray>(FilterLoop.NominalTopic);
+        node.CreateSubscription<Float64MultiArray>(FilterLoop.CommandTopic, _ => { });
+        return () =>
+        {
+            state.Header.Stamp.Nanoseconds = node.Clock.Now;
+            states.Publish(state);
+            nominals.Publish(nominal);
+        };
+    }
+}

@@ -1,0 +1,151 @@
+using System.Diagnostics;
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.Setup;
+using RiskCbf.Ros.Messages;
+using RiskCbf.Testing;
+
+namespace RiskCbf.Benchmarks.Speed;
+
+/// <summary>
+/// From nominal command sent to command received, through the shipped filter and through a relay. Each gets a state
+/// and then a command in every millisecond, the relay half a millisecond after the filter.
+/// </summary>
+internal static class HopBenchmark
+{
+    private const double Quarter = 250e-6;
+    private const int WarmUp = 500;
+
+    public static void Run(Report report, bool quick)
+    {
+        int count = quick ? 5000 : 30_000;
+        string relay = Repository.PathOf("out/bench/dds_relay"), rclcpp = Repository.PathOf("out/bench/rclcpp_relay");
+        if (File.Exists(relay))
+        {
+            using var graph = new Graph("dds");
+            graph.Start([relay, Graph.Domain, $"{Graph.Space}/relay"], graph.CycloneConfiguration);
+            Compare(report, "relay", graph, count);
+        }
+        else
+        {
+            Skip(report, "relay", "the C relay is not built");
+        }
+
+        if ((Graph.WhyNoRcl ?? (File.Exists(rclcpp) ? null : "the rclcpp relay is not built")) is { } reason)
+        {
+            Skip(report, "rclcpp", reason);
+        }
+        else
+        {
+            using var graph = new Graph("rcl");
+            graph.Start([rclcpp, .. Graph.RosArgs("/relay")]);
+            Compare(report, "rclcpp", graph, count);
+        }
+    }
+
+    private static void Skip(Report report, string peer, string reason)
+    {
+        report.Add($"median_over_{peer}", "pendulum", null, reason);
+        report.Add($"p99_over_{peer}", "pendulum", null, reason);
+    }
+
+    private static void Compare(Report report, string peer, Graph graph, int count)
+    {
+        var workload = new PendulumWorkload();
+        graph.Start([Graph.Shipped(FilterSetup.NodeName), .. Graph.RosArgs("/filter", workload.NodeArguments)]);
+        Lane filter = new(graph, workload, "filter/", workload.Command);
+        Lane relay = new(graph, workload, "relay/", workload.Nominal);
+        Lane[] lanes = [filter, relay];
+        long due = Stopwatch.GetTimestamp();
+        Func<bool> never = () => false;
+        for (int k = -WarmUp; k < count; k++)
+        {
+            workload.Draw();
+            workload.Step();
+            foreach (Lane lane in lanes)
+            {
+                AwaitQuarter();
+                lane.SendState();
+                AwaitQuarter();
+                lane.Ask(counted: k >= 0);
+            }
+        }
+
+        BenchmarkException.ThrowUnless(filter.Lost + relay.Lost <= count / 1000, "too many commands had no answer");
+        foreach (var (name, share) in new[] { ("median", 0.5), ("p99", 0.99) })
+        {
+            double our = Timing.Quantile(filter.Times, share), their = Timing.Quantile(relay.Times, share);
+            report.Add($"{name}_over_{peer}", $"{workload.Name}, {graph.Driver.Transport}", our / their,
+                $"{Timing.Micro(our)} against {Timing.Micro(their)}; lost {filter.Lost} and {relay.Lost} of {count}");
+        }
+
+        void AwaitQuarter()
+        {
+            // After a hold-up the schedule goes on from now, and does not race to catch up.
+            due = Timing.SecondsSince(due) > 4 * Quarter ? Stopwatch.GetTimestamp() : due;
+            due += (long)(Quarter * Stopwatch.Frequency);
+            graph.SpinUntil(never, -Timing.SecondsSince(due));
+        }
+    }
+
+    /// <summary>The topics of one of the two, and the times of its answers.</summary>
+    private sealed class Lane
+    {
+        private const double Timeout = 0.1;
+
+        private readonly Graph graph;
+        private readonly (Action<long> State, Action<long> Nominal) send;
+        private readonly double[] expected;
+        private readonly Func<bool> isAnswered;
+        private long stamp;
+        private long sent;
+        private (double Seconds, double Value)? answer;
+
+        public Lane(Graph graph, PendulumWorkload workload, string prefix, double[] expected)
+        {
+            (this.graph, this.expected, send) = (graph, expected, workload.Connect(graph.Driver, prefix));
+            isAnswered = () => answer is not null;
+            graph.Driver.CreateSubscription<Command>(prefix + FilterLoop.CommandTopic, Receive, Ros.Qos.Reliable(10));
+            graph.Insist(
+                () =>
+                {
+                    SendState();
+                    send.Nominal(stamp);
+                },
+                isAnswered,
+                Timeout);
+        }
+
+        public List<double> Times { get; } = [];
+
+        public int Lost { get; private set; }
+
+        public void SendState()
+        {
+            (stamp, answer) = (graph.Driver.Clock.Now, null);
+            send.State(stamp);
+        }
+
+        public void Ask(bool counted)
+        {
+            sent = Stopwatch.GetTimestamp();
+            send.Nominal(stamp);
+            graph.SpinUntil(isAnswered, Timeout);
+            if (counted)
+            {
+                // A lost answer counts as a slow one.
+                Times.Add(answer?.Seconds ?? Timeout);
+                Lost += answer is null ? 1 : 0;
+                BenchmarkException.ThrowUnless(
+                    answer is null || Math.Abs(answer.Value.Value - expected[0]) <= 1e-9, "a command came back wrong");
+            }
+        }
+
+        private void Receive(Command command)
+        {
+            if (command.Header.Stamp.Nanoseconds == stamp && !command.Unprompted)
+            {
+                answer = (Timing.SecondsSince(sent), command.Values[0]);
+            }
+        }
+    }
+}

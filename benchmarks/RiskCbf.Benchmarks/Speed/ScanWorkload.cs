@@ -1,0 +1,76 @@
+using RiskCbf.MobileBase;
+using RiskCbf.Nodes.Filter;
+using RiskCbf.Nodes.MobileBase;
+using RiskCbf.Ros;
+using RiskCbf.Ros.Messages;
+
+namespace RiskCbf.Benchmarks.Speed;
+
+/// <summary>A base that drives into the end of a corridor. Each beam has a return, and each step a new scan.</summary>
+internal sealed class ScanWorkload : Workload
+{
+    private const float RangeMax = 12;
+
+    private readonly MobileBaseFilter filter;
+    private readonly BaseMemory memory;
+    private readonly LaserScan scan;
+    private Velocity2 velocity;
+    private Velocity2 nominal;
+
+    public ScanWorkload(int beams)
+        : base($"{beams} beams", "config/mobile_base.yaml", "laser.pose:=[0.0, 0.0, 0.0]")
+    {
+        filter = ((StandingStart)Setup.Filter!).Core;
+        memory = filter.CreateMemory();
+        scan = new LaserScan { AngleIncrement = MathF.Tau / beams, RangeMax = RangeMax };
+        scan.Ranges.Resize(beams);
+    }
+
+    public override void Draw()
+    {
+        double ahead = Between(0.6, 2), left = Between(0.5, 1.5), right = Between(0.5, 1.5), yaw = Between(-0.5, 0.5);
+        for (int beam = 0; beam < scan.Ranges.Count; beam++)
+        {
+            var (sin, cos) = Math.SinCos(yaw + beam * scan.AngleIncrement);
+            double toEnd = (cos > 0 ? ahead : 3) / Math.Abs(cos), toSide = (sin > 0 ? left : right) / Math.Abs(sin);
+            scan.Ranges[beam] = (float)Math.Min(toEnd, toSide);
+        }
+
+        velocity = new(Between(0, 0.6), 0, Between(-0.5, 0.5));
+        nominal = new(Between(0.3, 1), 0, Between(-1, 1));
+    }
+
+    public override StepStatus Step()
+    {
+        memory.Observe(0, default(Pose2), velocity);
+        memory.Observe(0, new Scan
+        {
+            Stamp = 0,
+            Mount = Placement.Identity,
+            AngleMin = 0,
+            AngleIncrement = scan.AngleIncrement,
+            RangeMin = 0,
+            RangeMax = RangeMax,
+            Ranges = scan.Ranges.Span,
+        });
+        return filter.Step(memory, 0, nominal, out _).Status;
+    }
+
+    public override Action Connect(Node node)
+    {
+        var (odometry, twist) = (new Odometry { Pose = { Pose = { Orientation = { W = 1 } } } }, new Twist());
+        Publisher<Odometry> states = node.CreatePublisher<Odometry>(FilterLoop.StateTopic);
+        Publisher<LaserScan> scans = node.CreatePublisher<LaserScan>("scan");
+        Publisher<Twist> nominals = node.CreatePublisher<Twist>(FilterLoop.NominalTopic);
+        node.CreateSubscription<Twist>(FilterLoop.CommandTopic, _ => { });
+        return () =>
+        {
+            odometry.Header.Stamp.Nanoseconds = scan.Header.Stamp.Nanoseconds = node.Clock.Now;
+            (odometry.Twist.Twist.Linear.X, _, odometry.Twist.Twist.Angular.Z) = velocity;
+            (twist.Linear.X, _, twist.Angular.Z) = nominal;
+            states.Publish(odometry);
+            scans.Publish(scan);
+            nominals.Publish(twist);
+        };
+    }
+}

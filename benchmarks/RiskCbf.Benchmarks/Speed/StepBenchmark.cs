@@ -1,0 +1,73 @@
+using System.Diagnostics;
+
+namespace RiskCbf.Benchmarks.Speed;
+
+/// <summary>Whole steps of the library: the usual one, the slowest, and how they grow with the beams.</summary>
+internal static class StepBenchmark
+{
+    public static void Run(Report report, bool quick)
+    {
+        foreach (Workload workload in Workload.All())
+        {
+            Measure(report, workload, !quick ? 1_000_000 : workload is ScanWorkload ? 10_000 : 100_000);
+        }
+
+        Growth(report, 108, quick ? 1000 : 5000);
+        Growth(report, 800, quick ? 200 : 1000);
+    }
+
+    private static void Measure(Report report, Workload workload, int steps)
+    {
+        List<double> times = new(steps), corrected = new(steps);
+        double hardest = 0;
+        for (int k = 0; k < steps; k++)
+        {
+            workload.Draw();
+            double time = Time(workload, out StepStatus status);
+            times.Add(time);
+            if (status == StepStatus.Corrected)
+            {
+                corrected.Add(time);
+            }
+
+            // A step that was interrupted is fast when it is repeated, and one that is hard is not.
+            for (int repeat = 0; repeat < 5 && time > hardest; repeat++)
+            {
+                time = Math.Min(time, Time(workload, out _));
+            }
+
+            hardest = Math.Max(hardest, time);
+        }
+
+        BenchmarkException.ThrowUnless(corrected.Count > steps / 10, $"{workload.Name}: hardly a step was corrected");
+        report.Add("step_us", workload.Name, 1e6 * Timing.Quantile(corrected, 0.5),
+            $"median of the {100L * corrected.Count / steps} % that were corrected");
+        report.Add("slowest_step_us", workload.Name, 1e6 * times.Max(),
+            $"of {steps}; 99.9 % within {Timing.Micro(Timing.Quantile(times, 0.999))}; "
+            + $"slowest when repeated {Timing.Micro(hardest)}");
+    }
+
+    /// <summary>Both workloads draw the same moments.</summary>
+    private static void Growth(Report report, int beams, int steps)
+    {
+        ScanWorkload few = new(beams), many = new(10 * beams);
+        List<double> ratios = [];
+        for (int k = 0; k < steps; k++)
+        {
+            few.Draw();
+            many.Draw();
+            ratios.Add(Time(many, out _) / Time(few, out _));
+        }
+
+        report.Add("growth", $"step, {beams} to {many.Name}", Timing.Quantile(ratios, 0.5));
+    }
+
+    private static double Time(Workload workload, out StepStatus status)
+    {
+        long start = Stopwatch.GetTimestamp();
+        status = workload.Step();
+        double seconds = Timing.SecondsSince(start);
+        BenchmarkException.ThrowUnless(status != StepStatus.Fallback, "a step fell back");
+        return seconds;
+    }
+}

@@ -1,0 +1,46 @@
+using System.Diagnostics;
+
+namespace RiskCbf.Benchmarks.Speed;
+
+/// <summary>Times rivals by turns, so that whatever else the machine does falls on both alike.</summary>
+internal static class Timing
+{
+    // Long beside the clock's resolution, and short beside the scheduler's time slice.
+    private const double TurnSeconds = 200e-6;
+
+    public static double SecondsSince(long start) => (Stopwatch.GetTimestamp() - start) / (double)Stopwatch.Frequency;
+
+    /// <summary>The median time of one call of each action, in seconds.</summary>
+    public static (double First, double Second) ByTurns(Action first, Action second, double seconds)
+    {
+        int calls = (int)Math.Ceiling(TurnSeconds / Math.Min(Mean(first, 10), Mean(second, 10)));
+        List<double> ofFirst = [], ofSecond = [];
+        for (long start = Stopwatch.GetTimestamp(); ofFirst.Count < 11 || SecondsSince(start) < seconds;)
+        {
+            ofFirst.Add(Mean(first, calls));
+            ofSecond.Add(Mean(second, calls));
+        }
+
+        return (Quantile(ofFirst, 0.5), Quantile(ofSecond, 0.5));
+    }
+
+    public static double Mean(Action action, int calls)
+    {
+        long start = Stopwatch.GetTimestamp();
+        for (int call = 0; call < calls; call++)
+        {
+            action();
+        }
+
+        return SecondsSince(start) / calls;
+    }
+
+    /// <summary>The least sample that this share of them does not exceed. It sorts the list.</summary>
+    public static double Quantile(List<double> samples, double share)
+    {
+        samples.Sort();
+        return samples[(int)Math.Ceiling(share * samples.Count) - 1];
+    }
+
+    public static string Micro(double seconds) => $"{Report.Round(seconds * 1e6)} µs";
+}
