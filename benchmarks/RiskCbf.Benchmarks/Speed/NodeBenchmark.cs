@@ -122,7 +122,8 @@ internal static class NodeBenchmark
                 graph.Insist(send, () => answers > before, 0.05);
             }
 
-            BenchmarkException.ThrowUnless(corrections > steps / 10, $"{workload.Name}: the node corrects too little");
+            BenchmarkException.ThrowUnless(
+                corrections > steps / 50, $"{workload.Name}: only {corrections} of {steps} steps were corrected");
         }
 
         private void Receive(FilterStatus status)

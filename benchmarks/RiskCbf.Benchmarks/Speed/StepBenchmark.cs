@@ -12,8 +12,8 @@ internal static class StepBenchmark
             Measure(report, workload, !quick ? 1_000_000 : workload is ScanWorkload ? 10_000 : 100_000);
         }
 
-        Growth(report, 108, quick ? 1000 : 5000);
-        Growth(report, 800, quick ? 200 : 1000);
+        Growth(report, 108, quick ? 200 : 2000);
+        Growth(report, 800, quick ? 50 : 500);
     }
 
     private static void Measure(Report report, Workload workload, int steps)
@@ -30,13 +30,7 @@ internal static class StepBenchmark
                 corrected.Add(time);
             }
 
-            // A step that was interrupted is fast when it is repeated, and one that is hard is not.
-            for (int repeat = 0; repeat < 5 && time > hardest; repeat++)
-            {
-                time = Math.Min(time, Time(workload, out _));
-            }
-
-            hardest = Math.Max(hardest, time);
+            hardest = time > hardest ? Math.Max(hardest, Uninterrupted(workload)) : hardest;
         }
 
         BenchmarkException.ThrowUnless(corrected.Count > steps / 10, $"{workload.Name}: hardly a step was corrected");
@@ -56,11 +50,14 @@ internal static class StepBenchmark
         {
             few.Draw();
             many.Draw();
-            ratios.Add(Time(many, out _) / Time(few, out _));
+            ratios.Add(Uninterrupted(many) / Uninterrupted(few));
         }
 
         report.Add("growth", $"step, {beams} to {many.Name}", Timing.Quantile(ratios, 0.5));
     }
+
+    /// <summary>A step that was interrupted is fast when it is repeated, and one that is hard is not.</summary>
+    private static double Uninterrupted(Workload workload) => Enumerable.Range(0, 5).Min(i => Time(workload, out _));
 
     private static double Time(Workload workload, out StepStatus status)
     {

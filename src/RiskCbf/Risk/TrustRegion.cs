@@ -13,10 +13,11 @@ internal static class TrustRegion
         ReadOnlySpan<double> lambda, ReadOnlySpan<double> b, double radius, Span<double> m, out double nu)
     {
         // 1/‖m(ν)‖ is concave and rises, so Newton's steps from a lower bound on ν rise to the root and never past it.
+        double inverseRadius = 1 / radius;
         nu = 0;
         for (int i = 0; i < b.Length; i++)
         {
-            nu = Math.Max(nu, Math.Abs(b[i]) / radius - lambda[i]);
+            nu = Math.Max(nu, Math.Abs(b[i]) * inverseRadius - lambda[i]);
         }
 
         for (int iteration = 0; ; iteration++)
@@ -31,14 +32,14 @@ internal static class TrustRegion
                 value += b[i] * m[i];
             }
 
-            double excess = Math.Sqrt(lengthSquared) / radius - 1;
+            double excess = Math.Sqrt(lengthSquared) * inverseRadius - 1;
             if (!(excess > 1e-15) || iteration == MaxIterations)
             {
                 // This is the dual value, a lower bound for every ν: any error left in ν overstates the risk.
                 return nu == 0 ? value : value - nu * radius * radius;
             }
 
-            nu += excess * lengthSquared / slope;
+            nu += excess * (lengthSquared / slope);
         }
     }
 }

@@ -65,8 +65,8 @@ internal sealed class Cuts(int dimension)
     private void RemoveAt(int cut)
     {
         int later = --Count - cut;
-        Array.Copy(gradients, (cut + 1) * dimension, gradients, cut * dimension, later * dimension);
-        Array.Copy(values, cut + 1, values, cut, later);
-        Array.Copy(multipliers, cut + 1, multipliers, cut, later);
+        gradients.AsSpan((cut + 1) * dimension, later * dimension).CopyTo(gradients.AsSpan(cut * dimension));
+        values.AsSpan(cut + 1, later).CopyTo(values.AsSpan(cut));
+        multipliers.AsSpan(cut + 1, later).CopyTo(multipliers.AsSpan(cut));
     }
 }

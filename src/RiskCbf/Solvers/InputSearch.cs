@@ -60,6 +60,12 @@ internal sealed class InputSearch
 
     private bool IsConvex { get; }
 
+    /// <summary>
+    /// With one input, convex conditions leave an interval. Until they conflict, the cuts alone are Newton's method
+    /// for its nearer end, from outside: curvature changes no step, and the first point that passes is the answer.
+    /// </summary>
+    private bool NeedsNoCurvature => point.Length == 1 && IsConvex && double.IsInfinity(price);
+
     /// <summary>Writes the best input found. Whether it meets the conditions is for the caller to recheck.</summary>
     /// <remarks>The barriers must have been evaluated at the nominal input, clamped to the range.</remarks>
     public SolverStatus Solve(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
@@ -209,7 +215,7 @@ internal sealed class InputSearch
             {
                 solver.Multipliers.Slice(firstRows[i], each.Count).CopyTo(each.Multipliers);
                 multipliers[i] = RowScanner.Size(each.Multipliers);
-                steered |= multipliers[i] > 0 || solver.Slack > 0;
+                steered |= (multipliers[i] > 0 && !NeedsNoCurvature) || solver.Slack > 0;
             }
         }
 
@@ -254,7 +260,7 @@ internal sealed class InputSearch
     private void ChooseMetric()
     {
         metric.Reset();
-        steered = !Dense.IsZero(multipliers);
+        steered = !NeedsNoCurvature && !Dense.IsZero(multipliers);
         if (steered && !TryCurvature(convexOnly: false))
         {
             TryCurvature(convexOnly: true);
