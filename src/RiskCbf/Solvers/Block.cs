@@ -36,6 +36,25 @@ internal readonly record struct Block(Vector<double> A, Vector<double> B, Vector
         Vector.MultiplyAddEstimate(x.C, y.C, C),
         Vector.MultiplyAddEstimate(x.D, y.D, D));
 
+    /// <summary>this − Σ columns[j] factors[j]</summary>
+    [MethodImpl(Inline)]
+    public Block Minus(ReadOnlySpan<Block> columns, ReadOnlySpan<double> factors)
+    {
+        // As four variables the sums stay in their registers, where a Block would be copied in each round.
+        Vector<double> a = -A, b = -B, c = -C, d = -D;
+        for (int j = 0; j < factors.Length; j++)
+        {
+            ref readonly Block column = ref columns[j];
+            var factor = new Vector<double>(factors[j]);
+            a = Vector.MultiplyAddEstimate(factor, column.A, a);
+            b = Vector.MultiplyAddEstimate(factor, column.B, b);
+            c = Vector.MultiplyAddEstimate(factor, column.C, c);
+            d = Vector.MultiplyAddEstimate(factor, column.D, d);
+        }
+
+        return new(-a, -b, -c, -d);
+    }
+
     [MethodImpl(Inline)]
     public Block InverseRoot() => new(InverseRoot(A), InverseRoot(B), InverseRoot(C), InverseRoot(D));
 

@@ -16,6 +16,9 @@ internal sealed class RowScanner(int capacity)
     private readonly double[] weights = new double[capacity];
     private readonly double[] distances = new double[capacity];
 
+    // Each pass starts where the last one ended, on the rows that are still in the nearest cache.
+    private bool backwards;
+
     /// <summary>Stops a row from being found, and returns one over its norm.</summary>
     public double Skip(int row)
     {
@@ -29,6 +32,7 @@ internal sealed class RowScanner(int capacity)
     public bool Load(Rows rows)
     {
         rows.Pad();
+        backwards = false;
         ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
         Span<Block> inverseNorms = Block.Cast(weights.AsSpan());
         Block zeroIfFinite = default;
@@ -54,16 +58,11 @@ internal sealed class RowScanner(int capacity)
         ReadOnlySpan<Block> watched = Block.Cast(weights.AsSpan());
         Span<Block> inside = Block.Cast(distances.AsSpan());
         Vector<double> leastInLane = Vector<double>.Zero;
-        for (int block = 0; block < b.Length; block++)
+        backwards = !backwards;
+        for (int turn = 0; turn < b.Length; turn++)
         {
-            ReadOnlySpan<Block> columns = a.Slice(block * point.Length, point.Length);
-            Block room = b[block];
-            for (int j = 0; j < point.Length; j++)
-            {
-                room = room.Plus(columns[j], Block.All(-point[j]));
-            }
-
-            Block distance = room * watched[block];
+            int block = backwards ? b.Length - 1 - turn : turn;
+            Block distance = b[block].Minus(a.Slice(block * point.Length, point.Length), point) * watched[block];
             inside[block] = distance;
             leastInLane = Vector.MinNative(leastInLane, distance.Least());
         }

@@ -49,20 +49,21 @@ internal sealed class Rows
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<double> a, double b)
     {
-        // This copy is a third of a solve. The checks on the row and on its length vouch for each of its stores.
+        // This copy is a third of a solve. The checks on the row and on its length vouch for each of its stores,
+        // which are of integers since some processors make more of those in a cycle.
         int row = Count;
         bounds[row] = b;
-        ref double lane = ref coefficients[Start(row)];
-        a = a[..Dimension];
-        for (; a.Length >= 4; a = a[4..], lane = ref Unsafe.Add(ref lane, 4 * Block.Width))
+        ref long lane = ref Unsafe.As<double, long>(ref coefficients[Start(row)]);
+        ReadOnlySpan<long> left = MemoryMarshal.Cast<double, long>(a[..Dimension]);
+        for (; left.Length >= 4; left = left[4..], lane = ref Unsafe.Add(ref lane, 4 * Block.Width))
         {
-            lane = a[0];
-            Unsafe.Add(ref lane, Block.Width) = a[1];
-            Unsafe.Add(ref lane, 2 * Block.Width) = a[2];
-            Unsafe.Add(ref lane, 3 * Block.Width) = a[3];
+            lane = left[0];
+            Unsafe.Add(ref lane, Block.Width) = left[1];
+            Unsafe.Add(ref lane, 2 * Block.Width) = left[2];
+            Unsafe.Add(ref lane, 3 * Block.Width) = left[3];
         }
 
-        foreach (double value in a)
+        foreach (long value in left)
         {
             lane = value;
             lane = ref Unsafe.Add(ref lane, Block.Width);

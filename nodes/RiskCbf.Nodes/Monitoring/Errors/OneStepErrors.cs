@@ -108,8 +108,19 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     {
         intervals[intervalCount++ % intervals.Length] = interval;
         Span<long> sorted = stackalloc long[(int)Math.Min(intervalCount, intervals.Length)];
-        intervals.AsSpan(0, sorted.Length).CopyTo(sorted);
-        sorted.Sort();
+
+        // An insertion sort, since Span.Sort allocates when it is compiled ahead of time.
+        for (int count = 0; count < sorted.Length; count++)
+        {
+            int place = count;
+            for (; place > 0 && sorted[place - 1] > intervals[count]; place--)
+            {
+                sorted[place] = sorted[place - 1];
+            }
+
+            sorted[place] = intervals[count];
+        }
+
         UsualInterval = sorted[(sorted.Length - 1) / 2];
         bool gap = interval > Math.Min(GapFactor * Math.Max(UsualInterval, period), (MostSteps + 0.5) * period);
         Gaps += gap ? 1 : 0;

@@ -1,7 +1,7 @@
 using RiskCbf.Ros;
 using RiskCbf.Ros.Transports;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>The figures of docs/performance.md. A wrong answer fails the run; a missed target is only marked.</summary>
 internal static class SpeedBenchmark

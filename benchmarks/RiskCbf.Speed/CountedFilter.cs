@@ -3,7 +3,7 @@ using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>The node <c>safety_filter</c> with one more topic, on which it says how much it has allocated.</summary>
 internal static class CountedFilter

@@ -1,4 +1,4 @@
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>An answer was wrong or did not come, so there is no figure to report.</summary>
 internal sealed class BenchmarkException(string message) : Exception(message)

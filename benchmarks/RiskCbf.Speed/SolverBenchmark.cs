@@ -1,6 +1,6 @@
 using RiskCbf.Solvers;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>Our solver beside DAQP, and beside itself on a tenth of the rows.</summary>
 internal static class SolverBenchmark

@@ -4,7 +4,7 @@ using RiskCbf.Nodes.MobileBase;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>A base that drives into the end of a corridor. Each beam has a return, and each step a new scan.</summary>
 internal sealed class ScanWorkload : Workload
@@ -37,7 +37,7 @@ internal sealed class ScanWorkload : Workload
         }
 
         velocity = new(Between(0, 0.6), 0, Between(-0.5, 0.5));
-        nominal = new(Between(0.3, 1), 0, Between(-1, 1));
+        nominal = new(Between(0.9, 1), 0, Between(-1, 1));
     }
 
     public override StepStatus Step()

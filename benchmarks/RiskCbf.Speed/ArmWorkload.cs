@@ -2,7 +2,7 @@ using RiskCbf.Nodes.Filter;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>Seven joints anywhere within their limits, with the tip above a table, and any command.</summary>
 internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joints.yaml")

@@ -4,14 +4,14 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>What running nodes take: allocation, resident memory, and the time until they serve.</summary>
 internal static class NodeBenchmark
 {
     public static void Run(Report report, bool quick)
     {
-        int steps = quick ? 2000 : 20_000;
+        int steps = quick ? 2000 : 10_000;
         foreach (string transport in Graph.WhyNoRcl is null ? ["dds", "rcl"] : new[] { "dds" })
         {
             foreach (Workload workload in Workload.All())

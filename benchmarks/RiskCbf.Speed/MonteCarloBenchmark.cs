@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary><c>risk-cbf simulate</c> from start to exit, on one core and on two. Both must print the same.</summary>
 internal static class MonteCarloBenchmark

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>The figures of one run. Each key is measured on several workloads, and less is better.</summary>
 internal sealed class Report

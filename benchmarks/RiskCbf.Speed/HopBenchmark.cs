@@ -4,7 +4,7 @@ using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>
 /// From nominal command sent to command received, through the shipped filter and through a relay. Each gets a state

@@ -3,7 +3,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>A filter's parameters and a seeded stream of hard moments, for the library or for a running node.</summary>
 internal abstract class Workload

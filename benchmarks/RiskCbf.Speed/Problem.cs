@@ -1,7 +1,7 @@
 using System.Text.Json;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>The point nearest to <paramref name="Target"/> with <c>Au ≤ b</c>, where A is flat, row by row.</summary>
 internal sealed record Problem(double[] A, double[] B, double[] Target, double[] Answer)

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>Times rivals by turns, so that whatever else the machine does falls on both alike.</summary>
 internal static class Timing
@@ -13,16 +13,21 @@ internal static class Timing
     /// <summary>The median time of one call of each action, in seconds.</summary>
     public static (double First, double Second) ByTurns(Action first, Action second, double seconds)
     {
-        int calls = (int)Math.Ceiling(TurnSeconds / Math.Min(Mean(first, 10), Mean(second, 10)));
+        // Turns of unequal length would not be interrupted equally often.
+        double firstCall = Uninterrupted(() => Mean(first, 1)), secondCall = Uninterrupted(() => Mean(second, 1));
+        double turn = Math.Max(TurnSeconds, Math.Max(firstCall, secondCall));
         List<double> ofFirst = [], ofSecond = [];
         for (long start = Stopwatch.GetTimestamp(); ofFirst.Count < 11 || SecondsSince(start) < seconds;)
         {
-            ofFirst.Add(Mean(first, calls));
-            ofSecond.Add(Mean(second, calls));
+            ofFirst.Add(Mean(first, (int)Math.Round(turn / firstCall)));
+            ofSecond.Add(Mean(second, (int)Math.Round(turn / secondCall)));
         }
 
         return (Quantile(ofFirst, 0.5), Quantile(ofSecond, 0.5));
     }
+
+    /// <summary>The least of five. Work that was interrupted is fast when repeated, and hard work is not.</summary>
+    public static double Uninterrupted(Func<double> time) => Enumerable.Range(0, 5).Min(_ => time());
 
     public static double Mean(Action action, int calls)
     {

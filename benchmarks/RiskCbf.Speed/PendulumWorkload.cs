@@ -2,7 +2,7 @@ using RiskCbf.Nodes.Filter;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>The paper's pendulum near the edge of its ellipse, under the exact condition.</summary>
 internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum_ellipsoid.yaml")

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace RiskCbf.Benchmarks.Speed;
+namespace RiskCbf.Speed;
 
 /// <summary>Whole steps of the library: the usual one, the slowest, and how they grow with the beams.</summary>
 internal static class StepBenchmark
@@ -9,7 +9,7 @@ internal static class StepBenchmark
     {
         foreach (Workload workload in Workload.All())
         {
-            Measure(report, workload, !quick ? 1_000_000 : workload is ScanWorkload ? 10_000 : 100_000);
+            Measure(report, workload, (quick ? 100_000 : 1_000_000) / (workload is ScanWorkload ? 10 : 1));
         }
 
         Growth(report, 108, quick ? 200 : 2000);
@@ -56,8 +56,7 @@ internal static class StepBenchmark
         report.Add("growth", $"step, {beams} to {many.Name}", Timing.Quantile(ratios, 0.5));
     }
 
-    /// <summary>A step that was interrupted is fast when it is repeated, and one that is hard is not.</summary>
-    private static double Uninterrupted(Workload workload) => Enumerable.Range(0, 5).Min(i => Time(workload, out _));
+    private static double Uninterrupted(Workload workload) => Timing.Uninterrupted(() => Time(workload, out _));
 
     private static double Time(Workload workload, out StepStatus status)
     {
