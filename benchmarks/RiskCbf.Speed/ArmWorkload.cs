@@ -9,13 +9,13 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
 {
     private const int Joints = 7;
 
-    private readonly JointState state = new() { Name = { "j1", "j2", "j3", "j4", "j5", "j6", "j7" } };
-    private readonly Float64MultiArray nominal = new();
-    private readonly double[] command = new double[Joints];
+    private readonly JointState _state = new() { Name = { "j1", "j2", "j3", "j4", "j5", "j6", "j7" } };
+    private readonly Float64MultiArray _nominal = new();
+    private readonly double[] _command = new double[Joints];
 
     public override void Draw()
     {
-        Span<double> q = state.Position.Resize(Joints), speeds = nominal.Data.Resize(Joints);
+        Span<double> q = _state.Position.Resize(Joints), speeds = _nominal.Data.Resize(Joints);
         do
         {
             for (int j = 0; j < Joints; j++)
@@ -26,7 +26,7 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
         while (0.4 * Math.Sin(q[1]) + 0.3 * Math.Sin(q[1] + q[3]) + 0.1 * Math.Sin(q[1] + q[3] + q[5]) < -0.1);
     }
 
-    public override StepStatus Step() => Setup.Filter!.Step(state.Position.Span, nominal.Data.Span, command).Status;
+    public override StepStatus Step() => Setup.Filter!.Step(_state.Position.Span, _nominal.Data.Span, _command).Status;
 
     public override Action Connect(Node node)
     {
@@ -35,9 +35,9 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
         node.CreateSubscription<Float64MultiArray>(FilterLoop.CommandTopic, _ => { });
         return () =>
         {
-            state.Header.Stamp.Nanoseconds = node.Clock.Now;
-            states.Publish(state);
-            nominals.Publish(nominal);
+            _state.Header.Stamp.Nanoseconds = node.Clock.Now;
+            states.Publish(_state);
+            nominals.Publish(_nominal);
         };
     }
 }

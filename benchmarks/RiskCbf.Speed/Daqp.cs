@@ -16,27 +16,27 @@ internal sealed unsafe class Daqp : IDisposable
     // More than sizeof(DAQPWorkspace), whose fields only DAQP reads.
     private const int WorkspaceBytes = 4096;
 
-    private readonly List<nint> blocks = [];
-    private readonly nint library;
+    private readonly List<nint> _blocks = [];
+    private readonly nint _library;
 
     // Without the transition a call costs what it would from C.
-    private readonly delegate* unmanaged[SuppressGCTransition]<int, byte*, NativeProblem*, int> update;
-    private readonly delegate* unmanaged[SuppressGCTransition]<NativeResult*, byte*, void> solve;
-    private readonly NativeProblem* problems;
-    private readonly NativeResult* result;
-    private readonly byte* workspace;
+    private readonly delegate* unmanaged[SuppressGCTransition]<int, byte*, NativeProblem*, int> _update;
+    private readonly delegate* unmanaged[SuppressGCTransition]<NativeResult*, byte*, void> _solve;
+    private readonly NativeProblem* _problems;
+    private readonly NativeResult* _result;
+    private readonly byte* _workspace;
 
     public Daqp(string path, Problem[] list)
     {
         BenchmarkException.ThrowUnless(
-            NativeLibrary.TryLoad(path, out library), $"RISK_CBF_DAQP is {path}, which is no library that loads");
-        update = (delegate* unmanaged[SuppressGCTransition]<int, byte*, NativeProblem*, int>)Find("daqp_update_ldp");
-        solve = (delegate* unmanaged[SuppressGCTransition]<NativeResult*, byte*, void>)Find("daqp_solve");
+            NativeLibrary.TryLoad(path, out _library), $"RISK_CBF_DAQP is {path}, which is no library that loads");
+        _update = (delegate* unmanaged[SuppressGCTransition]<int, byte*, NativeProblem*, int>)Find("daqp_update_ldp");
+        _solve = (delegate* unmanaged[SuppressGCTransition]<NativeResult*, byte*, void>)Find("daqp_solve");
         var setup = (delegate* unmanaged<NativeProblem*, byte*, double*, int>)Find("setup_daqp");
 
         int n = list[0].Dimension, m = list[0].B.Length;
         double* identity = Copy(Numerics.Dense.Identity(n)), lower = Copy(Enumerable.Repeat(NoBound, m).ToArray());
-        problems = Copy(Array.ConvertAll(list, each => new NativeProblem
+        _problems = Copy(Array.ConvertAll(list, each => new NativeProblem
         {
             N = n,
             M = m,
@@ -46,38 +46,38 @@ internal sealed unsafe class Daqp : IDisposable
             Upper = Copy(each.B),
             Lower = lower,
         }));
-        result = Copy([new NativeResult { X = Copy(new double[n]) }]);
-        workspace = Copy(new byte[WorkspaceBytes]);
-        BenchmarkException.ThrowUnless(setup(problems, workspace, null) > 0, "DAQP refused a problem");
+        _result = Copy([new NativeResult { X = Copy(new double[n]) }]);
+        _workspace = Copy(new byte[WorkspaceBytes]);
+        BenchmarkException.ThrowUnless(setup(_problems, _workspace, null) > 0, "DAQP refused a problem");
     }
 
     /// <summary>The last answer.</summary>
-    public ReadOnlySpan<double> Point => new(result->X, problems->N);
+    public ReadOnlySpan<double> Point => new(_result->X, _problems->N);
 
     public bool Solve(int problem)
     {
-        int updated = update(NewProblem, workspace, problems + problem);
-        solve(result, workspace);
-        return updated >= 0 && result->ExitFlag == Optimal;
+        int updated = _update(NewProblem, _workspace, _problems + problem);
+        _solve(_result, _workspace);
+        return updated >= 0 && _result->ExitFlag == Optimal;
     }
 
     public void Dispose()
     {
-        ((delegate* unmanaged<byte*, void>)Find("free_daqp_workspace"))(workspace);
-        ((delegate* unmanaged<byte*, void>)Find("free_daqp_ldp"))(workspace);
-        blocks.ForEach(Marshal.FreeHGlobal);
+        ((delegate* unmanaged<byte*, void>)Find("free_daqp_workspace"))(_workspace);
+        ((delegate* unmanaged<byte*, void>)Find("free_daqp_ldp"))(_workspace);
+        _blocks.ForEach(Marshal.FreeHGlobal);
     }
 
-    private nint Find(string name) => NativeLibrary.TryGetExport(library, name, out nint address)
+    private nint Find(string name) => NativeLibrary.TryGetExport(_library, name, out nint address)
         ? address
         : throw new BenchmarkException($"RISK_CBF_DAQP has no {name}, so it is not DAQP 0.9");
 
     private T* Copy<T>(T[] values)
         where T : unmanaged
     {
-        blocks.Add(Marshal.AllocHGlobal(values.Length * sizeof(T)));
-        values.CopyTo(new Span<T>((T*)blocks[^1], values.Length));
-        return (T*)blocks[^1];
+        _blocks.Add(Marshal.AllocHGlobal(values.Length * sizeof(T)));
+        values.CopyTo(new Span<T>((T*)_blocks[^1], values.Length));
+        return (T*)_blocks[^1];
     }
 
     /// <summary><c>DAQPProblem</c></summary>

@@ -20,7 +20,7 @@ internal sealed class Graph : IDisposable
     private const int SigTerm = 15;
     private const double Patience = 30;
 
-    private readonly List<Process> children = [];
+    private readonly List<Process> _children = [];
 
     /// <param name="transport"><c>dds</c> or <c>rcl</c>.</param>
     public Graph(string transport)
@@ -81,8 +81,8 @@ internal sealed class Graph : IDisposable
         command = File.Exists(Setpriv) ? [Setpriv, "--pdeathsig", "KILL", .. command] : command;
         var start = new ProcessStartInfo(command[0], command[1..]);
         start.Environment["CYCLONEDDS_URI"] = cycloneConfiguration;
-        children.Add(Process.Start(start)!);
-        return children[^1];
+        _children.Add(Process.Start(start)!);
+        return _children[^1];
     }
 
     /// <summary>Handles messages until the condition holds. Returns false if the time ran out first.</summary>
@@ -108,19 +108,19 @@ internal sealed class Graph : IDisposable
         long start = Stopwatch.GetTimestamp();
         for (send(); !SpinUntil(done, period); send())
         {
-            BenchmarkException.ThrowUnless(!children.Exists(child => child.HasExited), "a node has ended");
+            BenchmarkException.ThrowUnless(!_children.Exists(child => child.HasExited), "a node has ended");
             BenchmarkException.ThrowUnless(Timing.SecondsSince(start) < Patience, "a node does not answer");
         }
     }
 
     public void Dispose()
     {
-        foreach (Process child in children.Where(child => !child.HasExited))
+        foreach (Process child in _children.Where(child => !child.HasExited))
         {
             _ = Kill(child.Id, SigTerm);
         }
 
-        foreach (Process child in children)
+        foreach (Process child in _children)
         {
             if (!child.WaitForExit(TimeSpan.FromSeconds(5)))
             {

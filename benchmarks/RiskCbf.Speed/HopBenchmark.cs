@@ -92,26 +92,26 @@ internal static class HopBenchmark
     {
         private const double Timeout = 0.1;
 
-        private readonly Graph graph;
-        private readonly (Action<long> State, Action<long> Nominal) send;
-        private readonly double[] expected;
-        private readonly Func<bool> isAnswered;
-        private long stamp;
-        private long sent;
-        private (double Seconds, double Value)? answer;
+        private readonly Graph _graph;
+        private readonly (Action<long> State, Action<long> Nominal) _send;
+        private readonly double[] _expected;
+        private readonly Func<bool> _isAnswered;
+        private long _stamp;
+        private long _sent;
+        private (double Seconds, double Value)? _answer;
 
         public Lane(Graph graph, PendulumWorkload workload, string prefix, double[] expected)
         {
-            (this.graph, this.expected, send) = (graph, expected, workload.Connect(graph.Driver, prefix));
-            isAnswered = () => answer is not null;
+            (_graph, _expected, _send) = (graph, expected, workload.Connect(graph.Driver, prefix));
+            _isAnswered = () => _answer is not null;
             graph.Driver.CreateSubscription<Command>(prefix + FilterLoop.CommandTopic, Receive, Ros.Qos.Reliable(10));
             graph.Insist(
                 () =>
                 {
                     SendState();
-                    send.Nominal(stamp);
+                    _send.Nominal(_stamp);
                 },
-                isAnswered,
+                _isAnswered,
                 Timeout);
         }
 
@@ -121,30 +121,30 @@ internal static class HopBenchmark
 
         public void SendState()
         {
-            (stamp, answer) = (graph.Driver.Clock.Now, null);
-            send.State(stamp);
+            (_stamp, _answer) = (_graph.Driver.Clock.Now, null);
+            _send.State(_stamp);
         }
 
         public void Ask(bool counted)
         {
-            sent = Stopwatch.GetTimestamp();
-            send.Nominal(stamp);
-            graph.SpinUntil(isAnswered, Timeout);
+            _sent = Stopwatch.GetTimestamp();
+            _send.Nominal(_stamp);
+            _graph.SpinUntil(_isAnswered, Timeout);
             if (counted)
             {
                 // A lost answer counts as a slow one.
-                Times.Add(answer?.Seconds ?? Timeout);
-                Lost += answer is null ? 1 : 0;
+                Times.Add(_answer?.Seconds ?? Timeout);
+                Lost += _answer is null ? 1 : 0;
                 BenchmarkException.ThrowUnless(
-                    answer is null || Math.Abs(answer.Value.Value - expected[0]) <= 1e-9, "a command came back wrong");
+                    _answer is null || Math.Abs(_answer.Value.Value - _expected[0]) <= 1e-9, "a command came back wrong");
             }
         }
 
         private void Receive(Command command)
         {
-            if (command.Header.Stamp.Nanoseconds == stamp && !command.Unprompted)
+            if (command.Header.Stamp.Nanoseconds == _stamp && !command.Unprompted)
             {
-                answer = (Timing.SecondsSince(sent), command.Values[0]);
+                _answer = (Timing.SecondsSince(_sent), command.Values[0]);
             }
         }
     }

@@ -97,39 +97,39 @@ internal static class NodeBenchmark
     /// <summary>Feeds a filter a workload, and reads from its status that the work was done.</summary>
     private sealed class Client
     {
-        private readonly Graph graph;
-        private readonly Workload workload;
-        private readonly Action send;
-        private int answers;
-        private int corrections;
+        private readonly Graph _graph;
+        private readonly Workload _workload;
+        private readonly Action _send;
+        private int _answers;
+        private int _corrections;
 
         public Client(Graph graph, Workload workload)
         {
-            (this.graph, this.workload, send) = (graph, workload, workload.Connect(graph.Driver));
+            (_graph, _workload, _send) = (graph, workload, workload.Connect(graph.Driver));
             graph.Driver.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", Receive, Qos.Reliable(10));
             workload.Draw();
         }
 
-        public void AwaitService() => graph.Insist(send, () => answers > 0, 0.002);
+        public void AwaitService() => _graph.Insist(_send, () => _answers > 0, 0.002);
 
         public void Drive(int steps)
         {
-            corrections = 0;
+            _corrections = 0;
             for (int k = 0; k < steps; k++)
             {
-                int before = answers;
-                workload.Draw();
-                graph.Insist(send, () => answers > before, 0.05);
+                int before = _answers;
+                _workload.Draw();
+                _graph.Insist(_send, () => _answers > before, 0.05);
             }
 
             BenchmarkException.ThrowUnless(
-                corrections > steps / 50, $"{workload.Name}: only {corrections} of {steps} steps were corrected");
+                _corrections > steps / 50, $"{_workload.Name}: only {_corrections} of {steps} steps were corrected");
         }
 
         private void Receive(FilterStatus status)
         {
-            answers += !status.Unprompted && status.Status != FilterStatus.FALLBACK ? 1 : 0;
-            corrections += !status.Unprompted && status.Status == FilterStatus.CORRECTED ? 1 : 0;
+            _answers += !status.Unprompted && status.Status != FilterStatus.FALLBACK ? 1 : 0;
+            _corrections += !status.Unprompted && status.Status == FilterStatus.CORRECTED ? 1 : 0;
         }
     }
 }

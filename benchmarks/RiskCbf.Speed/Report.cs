@@ -16,7 +16,7 @@ internal sealed class Report
         ["growth"] = 12,
     };
 
-    private readonly List<Figure> figures = [];
+    private readonly List<Figure> _figures = [];
 
     /// <summary>Three significant digits, without an exponent.</summary>
     public static string Round(double value) => $"{double.Parse($"{value:G3}"):0.#########}";
@@ -26,12 +26,12 @@ internal sealed class Report
     /// <param name="value">Null where the peer is absent.</param>
     /// <param name="detail">The numbers behind the value, or why there is none.</param>
     public void Add(string key, string workload, double? value, string detail = "") =>
-        figures.Add(new(key, workload, value, detail));
+        _figures.Add(new(key, workload, value, detail));
 
     public void WriteTable(TextWriter output)
     {
         output.WriteLine("| Key | Workload | Value | Target | Detail |\n|---|---|--:|---|---|");
-        foreach (var (key, workload, value, detail) in figures.GroupBy(each => each.Key).SelectMany(group => group))
+        foreach (var (key, workload, value, detail) in _figures.GroupBy(each => each.Key).SelectMany(group => group))
         {
             string verdict = !Targets.TryGetValue(key, out double target) ? ""
                 : $"≤ {target}{(value is null ? "" : value <= target ? ", met" : ", MISSED")}";
@@ -45,13 +45,13 @@ internal sealed class Report
     {
         using var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true });
         json.WriteStartObject();
-        foreach (var group in figures.GroupBy(each => each.Key))
+        foreach (var group in _figures.GroupBy(each => each.Key))
         {
             Write(json, group.Key, group.Max(each => each.Value));
         }
 
         json.WriteStartArray("figures");
-        foreach (var (key, workload, value, detail) in figures)
+        foreach (var (key, workload, value, detail) in _figures)
         {
             json.WriteStartObject();
             json.WriteString("key", key);

@@ -11,49 +11,49 @@ internal sealed class ScanWorkload : Workload
 {
     private const float RangeMax = 12;
 
-    private readonly MobileBaseFilter filter;
-    private readonly BaseMemory memory;
-    private readonly LaserScan scan;
-    private Velocity2 velocity;
-    private Velocity2 nominal;
+    private readonly MobileBaseFilter _filter;
+    private readonly BaseMemory _memory;
+    private readonly LaserScan _scan;
+    private Velocity2 _velocity;
+    private Velocity2 _nominal;
 
     public ScanWorkload(int beams)
         : base($"{beams} beams", "config/mobile_base.yaml", "laser.pose:=[0.0, 0.0, 0.0]")
     {
-        filter = ((StandingStart)Setup.Filter!).Core;
-        memory = filter.CreateMemory();
-        scan = new LaserScan { AngleIncrement = MathF.Tau / beams, RangeMax = RangeMax };
-        scan.Ranges.Resize(beams);
+        _filter = ((StandingStart)Setup.Filter!).Core;
+        _memory = _filter.CreateMemory();
+        _scan = new LaserScan { AngleIncrement = MathF.Tau / beams, RangeMax = RangeMax };
+        _scan.Ranges.Resize(beams);
     }
 
     public override void Draw()
     {
         double ahead = Between(0.6, 2), left = Between(0.5, 1.5), right = Between(0.5, 1.5), yaw = Between(-0.5, 0.5);
-        for (int beam = 0; beam < scan.Ranges.Count; beam++)
+        for (int beam = 0; beam < _scan.Ranges.Count; beam++)
         {
-            var (sin, cos) = Math.SinCos(yaw + beam * scan.AngleIncrement);
+            var (sin, cos) = Math.SinCos(yaw + beam * _scan.AngleIncrement);
             double toEnd = (cos > 0 ? ahead : 3) / Math.Abs(cos), toSide = (sin > 0 ? left : right) / Math.Abs(sin);
-            scan.Ranges[beam] = (float)Math.Min(toEnd, toSide);
+            _scan.Ranges[beam] = (float)Math.Min(toEnd, toSide);
         }
 
-        velocity = new(Between(0, 0.6), 0, Between(-0.5, 0.5));
-        nominal = new(Between(0.9, 1), 0, Between(-1, 1));
+        _velocity = new(Between(0, 0.6), 0, Between(-0.5, 0.5));
+        _nominal = new(Between(0.9, 1), 0, Between(-1, 1));
     }
 
     public override StepStatus Step()
     {
-        memory.Observe(0, default(Pose2), velocity);
-        memory.Observe(0, new Scan
+        _memory.Observe(0, default(Pose2), _velocity);
+        _memory.Observe(0, new Scan
         {
             Stamp = 0,
             Mount = Placement.Identity,
             AngleMin = 0,
-            AngleIncrement = scan.AngleIncrement,
+            AngleIncrement = _scan.AngleIncrement,
             RangeMin = 0,
             RangeMax = RangeMax,
-            Ranges = scan.Ranges.Span,
+            Ranges = _scan.Ranges.Span,
         });
-        return filter.Step(memory, 0, nominal, out _).Status;
+        return _filter.Step(_memory, 0, _nominal, out _).Status;
     }
 
     public override Action Connect(Node node)
@@ -65,11 +65,11 @@ internal sealed class ScanWorkload : Workload
         node.CreateSubscription<Twist>(FilterLoop.CommandTopic, _ => { });
         return () =>
         {
-            odometry.Header.Stamp.Nanoseconds = scan.Header.Stamp.Nanoseconds = node.Clock.Now;
-            (odometry.Twist.Twist.Linear.X, _, odometry.Twist.Twist.Angular.Z) = velocity;
-            (twist.Linear.X, _, twist.Angular.Z) = nominal;
+            odometry.Header.Stamp.Nanoseconds = _scan.Header.Stamp.Nanoseconds = node.Clock.Now;
+            (odometry.Twist.Twist.Linear.X, _, odometry.Twist.Twist.Angular.Z) = _velocity;
+            (twist.Linear.X, _, twist.Angular.Z) = _nominal;
             states.Publish(odometry);
-            scans.Publish(scan);
+            scans.Publish(_scan);
             nominals.Publish(twist);
         };
     }

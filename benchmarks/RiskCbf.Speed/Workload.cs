@@ -8,7 +8,7 @@ namespace RiskCbf.Speed;
 /// <summary>A filter's parameters and a seeded stream of hard moments, for the library or for a running node.</summary>
 internal abstract class Workload
 {
-    private readonly Random random = new(1);
+    private readonly Random _random = new(1);
 
     /// <param name="name">For the report.</param>
     /// <param name="config">The parameter file, within the checkout.</param>
@@ -40,5 +40,5 @@ internal abstract class Workload
     /// <summary>Returns what publishes this moment's messages, the nominal command last.</summary>
     public abstract Action Connect(Node node);
 
-    protected double Between(double low, double high) => low + (high - low) * random.NextDouble();
+    protected double Between(double low, double high) => low + (high - low) * _random.NextDouble();
 }

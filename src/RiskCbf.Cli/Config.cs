@@ -7,14 +7,14 @@ namespace RiskCbf.Cli;
 /// <summary>Layered parameter files, and the filter that the node would build from them.</summary>
 internal sealed class Config
 {
-    private Configuration<FilterSetup> configuration;
-    private string? urdf;
+    private Configuration<FilterSetup> _configuration;
+    private string? _urdf;
 
     public Config(string[] paths, ParameterSources sources, string node, Terminal terminal, bool calibrating = false)
     {
         (Paths, Sources, Node) = (paths, sources, node);
-        configuration = new(sources.For(node), reader => FilterSetup.Read(reader, urdf, calibrating));
-        foreach (string warning in configuration.Warnings)
+        _configuration = new(sources.For(node), reader => FilterSetup.Read(reader, _urdf, calibrating));
+        foreach (string warning in _configuration.Warnings)
         {
             terminal.Warn(warning);
         }
@@ -27,7 +27,7 @@ internal sealed class Config
     /// <summary>The filter's name, as the user gave it.</summary>
     public string Node { get; }
 
-    public FilterSetup Setup => configuration.Value;
+    public FilterSetup Setup => _configuration.Value;
 
     /// <summary>The filter, for a command that has no topic on which a URDF could come.</summary>
     public IStepFilter RequireFilter() => Setup.Filter ?? throw new InputException(
@@ -37,13 +37,13 @@ internal sealed class Config
     /// <summary>Builds the filter again, as the node does when a URDF comes on <c>robot_description</c>.</summary>
     public void TakeUrdf(string text)
     {
-        urdf = text;
-        configuration = configuration.Rebuilt();
+        _urdf = text;
+        _configuration = _configuration.Rebuilt();
     }
 
     /// <summary>Each of the filter's parameters that has a value, as <c>ros2 param dump</c> would list them.</summary>
     public IEnumerable<(string Name, object Value)> InForce() =>
-        configuration.Names.Select(name => (name, configuration.ValueOf(name)!));
+        _configuration.Names.Select(name => (name, _configuration.ValueOf(name)!));
 
     /// <summary>Reads the section of another node, such as the simulated pendulum, from the same files.</summary>
     public T Section<T>(string node, Func<ParameterReader, T> read)

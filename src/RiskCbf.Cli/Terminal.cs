@@ -8,15 +8,15 @@ namespace RiskCbf.Cli;
 /// <param name="interactive">Whether a person is watching the messages, so that a line may be redrawn.</param>
 internal sealed class Terminal(TextWriter output, TextWriter messages, bool interactive = false)
 {
-    private readonly Stopwatch sinceProgress = Stopwatch.StartNew();
-    private readonly Lock gate = new();
-    private bool progressShown;
+    private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
+    private readonly Lock _gate = new();
+    private bool _progressShown;
 
     public TextWriter Output => output;
 
     public void Say(string message)
     {
-        lock (gate)
+        lock (_gate)
         {
             EndProgress();
             messages.WriteLine(message);
@@ -28,23 +28,23 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     /// <summary>Shows how far a job is. Any thread may call it, as often as it likes; a quick job shows nothing.</summary>
     public void Progress(string job, double share)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (sinceProgress.Elapsed.TotalSeconds >= (interactive ? 0.2 : 2))
+            if (_sinceProgress.Elapsed.TotalSeconds >= (interactive ? 0.2 : 2))
             {
-                sinceProgress.Restart();
+                _sinceProgress.Restart();
                 messages.Write(interactive ? $"\r{job}: {100 * share:F0} %\e[K" : $"{job}: {100 * share:F0} %\n");
-                progressShown = interactive;
+                _progressShown = interactive;
             }
         }
     }
 
     public void EndProgress()
     {
-        lock (gate)
+        lock (_gate)
         {
-            messages.Write(progressShown ? "\r\e[K" : "");
-            progressShown = false;
+            messages.Write(_progressShown ? "\r\e[K" : "");
+            _progressShown = false;
         }
     }
 }

@@ -14,10 +14,10 @@ namespace RiskCbf;
 /// </remarks>
 public sealed class SafetyFilter
 {
-    private readonly Barrier[] barriers;
-    private readonly Prediction prediction;
-    private readonly InputSearch search;
-    private readonly double[] input;
+    private readonly Barrier[] _barriers;
+    private readonly Prediction _prediction;
+    private readonly InputSearch _search;
+    private readonly double[] _input;
 
     /// <summary>Checks the options and does all the work that does not depend on the state.</summary>
     /// <param name="options">The model, the disturbance, the sets and the limits.</param>
@@ -29,15 +29,15 @@ public sealed class SafetyFilter
         Options = options;
         Range = options.Range();
         double[]? stateCovariance = options.StateCovariance();
-        barriers = [.. options.SafeSets.SelectMany(set =>
+        _barriers = [.. options.SafeSets.SelectMany(set =>
         {
             SetContext context = set.ContextIn(options);
             return set.Define(context).Select(barrier => new Barrier(barrier, context, set.Name, stateCovariance));
         }).Take(Require.MaxBarriers + 1)];
-        Require.That(barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
-        prediction = new Prediction(options.Model, options.Disturbance);
-        search = new InputSearch(barriers, prediction, options.Weights(), options.Infeasible.Rho);
-        input = new double[options.Model.InputCount];
+        Require.That(_barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+        _prediction = new Prediction(options.Model, options.Disturbance);
+        _search = new InputSearch(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
+        _input = new double[options.Model.InputCount];
     }
 
     /// <summary>The options that the filter was built from.</summary>
@@ -46,7 +46,7 @@ public sealed class SafetyFilter
     internal InputRange Range { get; }
 
     /// <summary>The barriers, with their values at the last step's command.</summary>
-    internal IReadOnlyList<Barrier> Barriers => barriers;
+    internal IReadOnlyList<Barrier> Barriers => _barriers;
 
     /// <summary>Filters one command.</summary>
     /// <param name="state">The plant's state now.</param>
@@ -75,15 +75,15 @@ public sealed class SafetyFilter
             return FilterResult.Fallback("the model or a barrier is not finite at this state");
         }
 
-        range.Clamp(nominal, input);
+        range.Clamp(nominal, _input);
         if (MeetsCondition())
         {
-            return nominal.SequenceEqual(input)
+            return nominal.SequenceEqual(_input)
                 ? Report(StepStatus.Unchanged, "", command)
                 : Report(StepStatus.Corrected, "the nominal command is outside the input limits", command);
         }
 
-        SolverStatus status = search.Solve(nominal, range, input);
+        SolverStatus status = _search.Solve(nominal, range, _input);
         return status == SolverStatus.IterationLimit ? FilterResult.Fallback("the solver ran out of iterations")
             : status != SolverStatus.Solved ? FilterResult.Fallback("the solver met numbers that it cannot resolve")
             : MeetsCondition() ? Report(StepStatus.Corrected, "", command)
@@ -94,10 +94,10 @@ public sealed class SafetyFilter
 
     private bool Prepare(ReadOnlySpan<double> state)
     {
-        bool finite = prediction.StartAt(state);
-        foreach (Barrier barrier in barriers)
+        bool finite = _prediction.StartAt(state);
+        foreach (Barrier barrier in _barriers)
         {
-            finite &= barrier.Prepare(prediction);
+            finite &= barrier.Prepare(_prediction);
         }
 
         return finite;
@@ -106,8 +106,8 @@ public sealed class SafetyFilter
     /// <summary>Checks the input against the conditions themselves, and not against the solver's model of them.</summary>
     private bool MeetsCondition()
     {
-        bool met = Barrier.EvaluateAll(barriers, prediction, input);
-        foreach (Barrier barrier in barriers)
+        bool met = Barrier.EvaluateAll(_barriers, _prediction, _input);
+        foreach (Barrier barrier in _barriers)
         {
             met &= barrier.IsMet;
         }
@@ -117,20 +117,20 @@ public sealed class SafetyFilter
 
     private FilterResult Report(StepStatus status, string reason, Span<double> command)
     {
-        Barrier tightest = barriers[0];
+        Barrier tightest = _barriers[0];
         double minH = double.PositiveInfinity, exitProbability = 0;
-        foreach (Barrier barrier in barriers)
+        foreach (Barrier barrier in _barriers)
         {
             bool tighter = barrier.IsMet == tightest.IsMet
                 ? barrier.Excess / barrier.Scale > tightest.Excess / tightest.Scale
                 : !barrier.IsMet;
             tightest = tighter ? barrier : tightest;
             minH = Math.Min(minH, barrier.Value);
-            exitProbability += barrier.ExitProbability(prediction);
+            exitProbability += barrier.ExitProbability(_prediction);
         }
 
         double violation = status == StepStatus.Relaxed ? tightest.Excess : 0;
-        foreach (Barrier barrier in barriers)
+        foreach (Barrier barrier in _barriers)
         {
             if (barrier.Overrun > violation)
             {
@@ -139,14 +139,14 @@ public sealed class SafetyFilter
             }
         }
 
-        input.CopyTo(command);
+        _input.CopyTo(command);
         return new FilterResult
         {
             Status = status,
             Reason = reason,
             Barrier = tightest.Name,
             H = tightest.Value,
-            Margin = tightest.Margin(prediction),
+            Margin = tightest.Margin(_prediction),
             Violation = violation,
             MinH = minH,
             ExitProbability = Math.Min(exitProbability, 1),

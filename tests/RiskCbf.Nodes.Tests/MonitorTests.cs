@@ -224,13 +224,13 @@ public class MonitorTests
     /// <summary>Like the node <c>pendulum</c>, it takes one step between two states, however long that lasts.</summary>
     private sealed class Plant
     {
-        private readonly Random random;
-        private readonly double[] x = [0.3, 0.2];
-        private long count;
+        private readonly Random _random;
+        private readonly double[] _x = [0.3, 0.2];
+        private long _count;
 
         public Plant(int seed, params string[] rules)
         {
-            (random, Rig) = (new Random(seed), new Rig(Pendulum, rules));
+            (_random, Rig) = (new Random(seed), new Rig(Pendulum, rules));
             Monitor = Watch(Rig);
         }
 
@@ -256,17 +256,17 @@ public class MonitorTests
             {
                 Rig.Reports.RemoveRange(0, Math.Max(Rig.Reports.Count - 1, 0));
                 Rig.Published.Clear();
-                if (++count % LosesEvery != 0)
+                if (++_count % LosesEvery != 0)
                 {
                     Rig.Send(
-                        "state", new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { x[0], x[1] } });
-                    Rig.Nominal(NominalControllerNode.Law([1, 1], x), Rig.Now);
+                        "state", new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { _x[0], _x[1] } });
+                    Rig.Nominal(NominalControllerNode.Law([1, 1], _x), Rig.Now);
                 }
 
-                Rig.Setup.Model.Model.Advance(x, Rig.Last.Command, x);
-                x[0] += StdDev[0] * Noise.Draw(Law, random);
-                x[1] += StdDev[1] * Noise.Draw(Law, random) + Push;
-                Rig.Now += Interval(random);
+                Rig.Setup.Model.Model.Advance(_x, Rig.Last.Command, _x);
+                _x[0] += StdDev[0] * Noise.Draw(Law, _random);
+                _x[1] += StdDev[1] * Noise.Draw(Law, _random) + Push;
+                Rig.Now += Interval(_random);
             }
         }
     }

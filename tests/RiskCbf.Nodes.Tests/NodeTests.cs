@@ -7,25 +7,25 @@ namespace RiskCbf.Nodes.Tests;
 /// <summary>The whole node, with its services and reports, on a transport in memory.</summary>
 public sealed class NodeTests : IDisposable
 {
-    private readonly TemporaryFolder folder = new();
-    private readonly TestGraph graph = new("memory");
-    private readonly Node peer;
-    private readonly List<FilterStatus> statuses = [];
-    private Node? node;
-    private Task? running;
+    private readonly TemporaryFolder _folder = new();
+    private readonly TestGraph _graph = new("memory");
+    private readonly Node _peer;
+    private readonly List<FilterStatus> _statuses = [];
+    private Node? _node;
+    private Task? _running;
 
     public NodeTests()
     {
-        peer = graph.CreateNode("peer");
-        Collect("safety_filter/status", statuses);
+        _peer = _graph.CreateNode("peer");
+        Collect("safety_filter/status", _statuses);
     }
 
     public void Dispose()
     {
-        node?.RequestStop();
-        running?.Wait();
-        graph.Dispose();
-        folder.Dispose();
+        _node?.RequestStop();
+        _running?.Wait();
+        _graph.Dispose();
+        _folder.Dispose();
     }
 
     [Fact]
@@ -58,9 +58,9 @@ public sealed class NodeTests : IDisposable
     {
         List<DiagnosticArray> reports = [];
         Collect("/diagnostics", reports);
-        peer.CreatePublisher<Float64MultiArray>("state");
+        _peer.CreatePublisher<Float64MultiArray>("state");
         Start(Rig.Line);
-        peer.SpinUntil(() => reports.Count > 0 && graph.Console.Contains("state.message"));
+        _peer.SpinUntil(() => reports.Count > 0 && _graph.Console.Contains("state.message"));
 
         DiagnosticStatus state = reports[0].Status.Single(status => status.Name.EndsWith("/state", StringComparison.Ordinal));
         Assert.Equal(DiagnosticStatus.ERROR, state.Level);
@@ -77,11 +77,11 @@ public sealed class NodeTests : IDisposable
         Collect("/diagnostics", reports);
         Start(Rig.Line);
         Action drive = Driver();
-        peer.SpinUntil(() =>
+        _peer.SpinUntil(() =>
         {
             drive();
             return verdicts.Exists(verdict => verdict.Status == DisturbanceStatus.VIOLATED)
-                && graph.Console.Contains("The model's errors in x0")
+                && _graph.Console.Contains("The model's errors in x0")
                 && reports.SelectMany(report => report.Status).Any(status =>
                     status.Level == DiagnosticStatus.WARN
                     && status.Name.EndsWith(": disturbance", StringComparison.Ordinal));
@@ -95,7 +95,7 @@ public sealed class NodeTests : IDisposable
         List<MarkerArray> markers = [];
         Collect("safety_filter/markers", markers);
         Start(Rig.Line, "-p", "wall.offset:=0.3");
-        peer.SpinUntil(() => markers.Count > 0);
+        _peer.SpinUntil(() => markers.Count > 0);
         Assert.Equal(0.3, markers[0].Markers[0].Points.Max(point => point.X), 1e-3);
     }
 
@@ -103,20 +103,20 @@ public sealed class NodeTests : IDisposable
     public void A_problem_that_lasts_is_logged_once_and_so_is_its_end()
     {
         Start(Rig.Line);
-        peer.SpinUntil(() => statuses.Count > 8 && graph.Console.Contains("No fresh state"));
-        Assert.Equal(2, graph.Console.ToString().Split("No fresh state").Length);
+        _peer.SpinUntil(() => _statuses.Count > 8 && _graph.Console.Contains("No fresh state"));
+        Assert.Equal(2, _graph.Console.ToString().Split("No fresh state").Length);
         Action drive = Driver();
-        peer.SpinUntil(() =>
+        _peer.SpinUntil(() =>
         {
             drive();
-            return graph.Console.Contains("Commands are flowing");
+            return _graph.Console.Contains("Commands are flowing");
         });
     }
 
     [Fact]
     public void A_latched_urdf_gives_the_joints_their_limits()
     {
-        peer.CreatePublisher<StringMessage>("robot_description", Qos.Latched(1)).Publish(new StringMessage
+        _peer.CreatePublisher<StringMessage>("robot_description", Qos.Latched(1)).Publish(new StringMessage
         {
             Data = """<robot><joint name="j" type="revolute"><limit lower="-9" upper="9" velocity="0.75"/></joint></robot>""",
         });
@@ -129,12 +129,12 @@ public sealed class NodeTests : IDisposable
     [Fact]
     public void The_filter_refuses_to_feed_its_own_input()
     {
-        Node looped = graph.CreateNode("safety_filter", "--params-file", folder.Write("a.yaml", Rig.File(Rig.Line)), "-r", "nominal_command:=command");
+        Node looped = _graph.CreateNode("safety_filter", "--params-file", _folder.Write("a.yaml", Rig.File(Rig.Line)), "-r", "nominal_command:=command");
         Assert.Contains("unfiltered", Assert.Throws<InputException>(() => new SafetyFilterNode(looped)).Message);
     }
 
     private void Collect<T>(string topic, List<T> messages)
-        where T : IMessage<T>, new() => peer.CreateSubscription<T>(topic, message =>
+        where T : IMessage<T>, new() => _peer.CreateSubscription<T>(topic, message =>
         {
             messages.Add(new T());
             messages[^1].CopyFrom(message);
@@ -142,14 +142,14 @@ public sealed class NodeTests : IDisposable
 
     private void Start(string parameters, params string[] arguments)
     {
-        node = graph.CreateNode("safety_filter", ["--params-file", folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
-        running = Task.Factory.StartNew(() => SafetyFilterNode.Run(node), TaskCreationOptions.LongRunning);
+        _node = _graph.CreateNode("safety_filter", ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
+        _running = Task.Factory.StartNew(() => SafetyFilterNode.Run(_node), TaskCreationOptions.LongRunning);
     }
 
     /// <summary>Sends the state 0.75 and the command 1.</summary>
     private Action Driver()
     {
-        var (states, commands) = (peer.CreatePublisher<State>("state"), peer.CreatePublisher<Command>("nominal_command"));
+        var (states, commands) = (_peer.CreatePublisher<State>("state"), _peer.CreatePublisher<Command>("nominal_command"));
         return () =>
         {
             states.Publish(new State { Values = { 0.75 } });
@@ -159,14 +159,14 @@ public sealed class NodeTests : IDisposable
 
     private FilterStatus Await(Action drive, double command)
     {
-        statuses.Clear();
+        _statuses.Clear();
         bool Matches(FilterStatus status) => status.Command.SequenceEqual([command]);
-        peer.SpinUntil(() =>
+        _peer.SpinUntil(() =>
         {
             drive();
-            return statuses.Exists(Matches);
+            return _statuses.Exists(Matches);
         });
-        return statuses.First(Matches);
+        return _statuses.First(Matches);
     }
 
     private SetParametersResult Set(string name, object value)
@@ -175,6 +175,6 @@ public sealed class NodeTests : IDisposable
         ParameterMessage change = request.Parameters.Add();
         change.Name = name;
         change.Value.CopyFrom(ParameterMessages.FromValue(value));
-        return graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request).Results[0];
+        return _graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request).Results[0];
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Rig : IPorts
         fallback: {command: [0.0]}
         """;
 
-    private readonly Dictionary<string, Delegate> callbacks = [];
+    private readonly Dictionary<string, Delegate> _callbacks = [];
 
     public Rig(string parameters, params string[] rules)
     {
@@ -68,7 +68,7 @@ internal sealed class Rig : IPorts
 
     public void Send<T>(string topic, T message)
     {
-        ((Action<T>)callbacks[topic])(message);
+        ((Action<T>)_callbacks[topic])(message);
         Loop.Tick();
     }
 
@@ -90,7 +90,7 @@ internal sealed class Rig : IPorts
 
     string IPorts.Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter)
     {
-        callbacks[topic] = callback;
+        _callbacks[topic] = callback;
         return "/" + topic.TrimStart('/');
     }
 

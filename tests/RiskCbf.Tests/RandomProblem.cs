@@ -5,42 +5,42 @@ namespace RiskCbf.Tests;
 /// <summary>One seeded step of a linear plant, with a judge of the condition that shares no code with the filter's.</summary>
 internal sealed class RandomProblem
 {
-    private readonly Random random;
+    private readonly Random _random;
 
     /// <param name="seed">Decides everything.</param>
     /// <param name="decades">Faces and inputs are scaled by up to this many powers of ten, either way.</param>
     public RandomProblem(int seed, double decades = 0)
     {
-        random = new Random(seed);
-        N = random.Next(1, 6);
-        M = random.Next(1, N + 2);
+        _random = new Random(seed);
+        N = _random.Next(1, 6);
+        M = _random.Next(1, N + 2);
         double[] units = [.. Draw(M, decades).Select(power => Math.Pow(10, power))];
         (X, Nominal) = (Draw(N, 0.6), [.. Draw(M, 4).Select((u, j) => u * units[j])]);
-        double[] limits = [.. units.Select(unit => random.Next(4) == 0 ? Inf : (0.05 + random.NextDouble()) * unit)];
+        double[] limits = [.. units.Select(unit => _random.Next(4) == 0 ? Inf : (0.05 + _random.NextDouble()) * unit)];
         Options = new FilterOptions
         {
             Model = new LinearModel(
                 [.. Dense.Identity(N).Zip(Draw(N * N, 0.2), (a, b) => a + b)],
                 [.. Draw(N * M, 1).Select((b, k) => b / units[k % M])]),
-            Disturbance = Disturbance.FromCovariance(Gram(random.Next(N + 1), 0.05), Draw(N, 0.02)),
-            Risk = RiskMeasure.WorstCaseCvar(0.02 + 0.5 * random.NextDouble()),
-            Alpha = random.NextDouble(),
+            Disturbance = Disturbance.FromCovariance(Gram(_random.Next(N + 1), 0.05), Draw(N, 0.02)),
+            Risk = RiskMeasure.WorstCaseCvar(0.02 + 0.5 * _random.NextDouble()),
+            Alpha = _random.NextDouble(),
             SafeSets = [],
             InputMin = Dense.Scaled(-1, limits),
             InputMax = limits,
         };
 
         // Some faces repeat an earlier one, run parallel to it, or oppose it with no room between them.
-        for (int i = random.Next(1, 12); i > 0; i--)
+        for (int i = _random.Next(1, 12); i > 0; i--)
         {
-            var (normal, offset) = Faces.Count > 0 ? Faces[random.Next(Faces.Count)] : (Draw(N, 1), 1);
+            var (normal, offset) = Faces.Count > 0 ? Faces[_random.Next(Faces.Count)] : (Draw(N, 1), 1);
             double scale = Math.Pow(10, Draw(1, decades)[0]), toScale = scale / Dense.Norm(normal);
-            Faces.Add(random.Next(12) switch
+            Faces.Add(_random.Next(12) switch
             {
                 0 => (normal, offset),
-                1 => (Dense.Scaled(toScale, normal), toScale * offset * random.NextDouble()),
+                1 => (Dense.Scaled(toScale, normal), toScale * offset * _random.NextDouble()),
                 2 => (Dense.Scaled(-toScale, normal), -toScale * offset),
-                _ => (Draw(N, scale), scale * random.NextDouble()),
+                _ => (Draw(N, scale), scale * _random.NextDouble()),
             });
         }
 
@@ -87,7 +87,7 @@ internal sealed class RandomProblem
     }
 
     private double[] Draw(int count, double size) =>
-        [.. Enumerable.Range(0, count).Select(_ => size * (2 * random.NextDouble() - 1))];
+        [.. Enumerable.Range(0, count).Select(_ => size * (2 * _random.NextDouble() - 1))];
 
     private double[] Gram(int rank, double size)
     {

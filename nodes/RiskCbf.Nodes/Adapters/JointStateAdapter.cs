@@ -6,7 +6,7 @@ namespace RiskCbf.Nodes.Adapters;
 /// <summary>Picks each state out of a JointState by its joint's name. What the model does not need may be anything.</summary>
 internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
 {
-    private (string Joint, string Field)[] sources = [];
+    private (string Joint, string Field)[] _sources = [];
 
     public override void Configure(ParameterReader reader, ModelSetup model)
     {
@@ -18,7 +18,7 @@ internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
             throw reader.Error(parameter, $"has {names.Length} names, but needs {Length}: {model.Model.OneForEachState}");
         }
 
-        sources = [.. names.Select(name => name.LastIndexOf('/') is > 0 and var slash
+        _sources = [.. names.Select(name => name.LastIndexOf('/') is > 0 and var slash
             && name[(slash + 1)..] is ("position" or "velocity" or "effort") and var field
                 ? (name[..slash], field)
                 : throw reader.Error(parameter, $"has {InputException.Quote(name)}, but each name must be "
@@ -52,7 +52,7 @@ internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
 
     private bool IsAboutOtherJoints(JointState message)
     {
-        foreach (var (joint, _) in sources)
+        foreach (var (joint, _) in _sources)
         {
             if (message.Name.Span.Contains(joint))
             {
@@ -65,9 +65,9 @@ internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
 
     private string? Read(JointState message, Span<double> values)
     {
-        for (int i = 0; i < sources.Length; i++)
+        for (int i = 0; i < _sources.Length; i++)
         {
-            var (joint, field) = sources[i];
+            var (joint, field) = _sources[i];
             Sequence<double> list = field == "position" ? message.Position : field == "velocity" ? message.Velocity : message.Effort;
             int index = message.Name.Span.IndexOf(joint);
             if (index < 0 || list.Count != message.Name.Count)

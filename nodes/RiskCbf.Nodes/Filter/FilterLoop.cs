@@ -16,46 +16,46 @@ internal sealed class FilterLoop
     public const string NominalTopic = "nominal_command";
     public const string CommandTopic = "command";
 
-    private readonly IPorts ports;
-    private readonly Func<FilterSetup> current;
-    private readonly Func<bool> isActive;
-    private readonly Wiring wiring;
-    private readonly StateHistory states;
-    private readonly InputChannel[] sensors;
-    private readonly InputChannel[] inputs;
-    private readonly CommandSender publish;
-    private readonly double[] nominal;
-    private readonly double[] fallback;
-    private readonly double[] command;
+    private readonly IPorts _ports;
+    private readonly Func<FilterSetup> _current;
+    private readonly Func<bool> _isActive;
+    private readonly Wiring _wiring;
+    private readonly StateHistory _states;
+    private readonly InputChannel[] _sensors;
+    private readonly InputChannel[] _inputs;
+    private readonly CommandSender _publish;
+    private readonly double[] _nominal;
+    private readonly double[] _fallback;
+    private readonly double[] _command;
 
     // The stamp of the state that the newest nominal command waits for, or zero.
-    private long awaited;
-    private long lastOwnStamp;
-    private long lastTick = long.MaxValue;
-    private bool wasActive = true;
+    private long _awaited;
+    private long _lastOwnStamp;
+    private long _lastTick = long.MaxValue;
+    private bool _wasActive = true;
 
     /// <param name="ports">The topics and the clock.</param>
     /// <param name="current">The parameters in force. It is asked once in each step.</param>
     /// <param name="isActive">While this is false, only the fallback is sent.</param>
     public FilterLoop(IPorts ports, Func<FilterSetup> current, Func<bool> isActive)
     {
-        (this.ports, this.current, this.isActive) = (ports, current, isActive);
+        (_ports, _current, _isActive) = (ports, current, isActive);
         FilterSetup setup = current();
         Model model = setup.Model.Model;
-        wiring = setup.Wiring;
-        states = new StateHistory(wiring.State.Length);
-        (nominal, fallback, command) = (new double[model.InputCount], new double[model.InputCount], new double[model.InputCount]);
-        publish = wiring.Command.Advertise(ports, CommandTopic);
+        _wiring = setup.Wiring;
+        _states = new StateHistory(_wiring.State.Length);
+        (_nominal, _fallback, _command) = (new double[model.InputCount], new double[model.InputCount], new double[model.InputCount]);
+        _publish = _wiring.Command.Advertise(ports, CommandTopic);
 
         // Subscriptions are served in this order, so a command is judged on whatever arrived with it.
         Guard = setup.Model.CreateGuard();
-        State = new InputChannel("state", wiring.StateTimeout, wiring.MaxClockSkew, ports);
-        Nominal = new InputChannel("command", wiring.NominalTimeout, wiring.MaxClockSkew, ports);
-        sensors = [State, .. Guard.Connect(ports, setup)];
-        inputs = [.. sensors, Nominal];
-        bool paired = wiring.Nominal.NamesItsState;
-        wiring.State.Subscribe(ports, StateTopic, Qos.BestEffort(paired ? 16 : 1), State, OnState);
-        wiring.Nominal.Subscribe(ports, NominalTopic, Qos.BestEffort(paired ? 4 : 1), Nominal, model.InputCount, OnNominal);
+        State = new InputChannel("state", _wiring.StateTimeout, _wiring.MaxClockSkew, ports);
+        Nominal = new InputChannel("command", _wiring.NominalTimeout, _wiring.MaxClockSkew, ports);
+        _sensors = [State, .. Guard.Connect(ports, setup)];
+        _inputs = [.. _sensors, Nominal];
+        bool paired = _wiring.Nominal.NamesItsState;
+        _wiring.State.Subscribe(ports, StateTopic, Qos.BestEffort(paired ? 16 : 1), State, OnState);
+        _wiring.Nominal.Subscribe(ports, NominalTopic, Qos.BestEffort(paired ? 4 : 1), Nominal, model.InputCount, OnNominal);
     }
 
     /// <summary>Raised for each state that is accepted, before any command is sent for it.</summary>
@@ -70,42 +70,42 @@ internal sealed class FilterLoop
 
     public InputChannel Nominal { get; }
 
-    public IReadOnlyList<InputChannel> Inputs => inputs;
+    public IReadOnlyList<InputChannel> Inputs => _inputs;
 
     /// <summary>When the last command stops being one that the filter can vouch for.</summary>
     public long Deadline { get; private set; } = long.MinValue;
 
     public void Tick()
     {
-        lastTick = ports.Now;
-        if (lastTick >= Deadline || wasActive != isActive())
+        _lastTick = _ports.Now;
+        if (_lastTick >= Deadline || _wasActive != _isActive())
         {
-            Step(states.Newest, prompted: false);
+            Step(_states.Newest, prompted: false);
         }
     }
 
     /// <summary>The clock has jumped, so nothing from before can be placed in time.</summary>
     public void Forget()
     {
-        states.Clear();
-        Array.ForEach(inputs, input => input.Forget());
+        _states.Clear();
+        Array.ForEach(_inputs, input => input.Forget());
         Guard.Forget();
-        (awaited, lastOwnStamp, Deadline) = (0, 0, long.MinValue);
+        (_awaited, _lastOwnStamp, Deadline) = (0, 0, long.MinValue);
     }
 
     /// <summary>Sends the fallback as the last message.</summary>
-    public void Shutdown() => Fall(current(), ports.Now, Stopwatch.GetTimestamp(), "the filter is shutting down");
+    public void Shutdown() => Fall(_current(), _ports.Now, Stopwatch.GetTimestamp(), "the filter is shutting down");
 
     private void OnState(ReadOnlySpan<double> values, long stamp)
     {
         if (Accept(State, values, stamp))
         {
-            StateSample sample = states.Add(values, stamp, State.Newest);
+            StateSample sample = _states.Add(values, stamp, State.Newest);
             Guard.Observe(sample);
             StateAccepted?.Invoke(sample);
-            if (awaited != 0 && stamp >= awaited)
+            if (_awaited != 0 && stamp >= _awaited)
             {
-                awaited = 0;
+                _awaited = 0;
                 Step(sample, prompted: true);
             }
         }
@@ -118,22 +118,22 @@ internal sealed class FilterLoop
             return;
         }
 
-        values.CopyTo(nominal);
-        bool paired = wiring.Nominal.NamesItsState && stamp != 0 && states.Newest is not { Stamp: 0 };
-        StateSample? state = paired ? states.Find(stamp) : null;
-        awaited = paired && state is null && !(states.Newest?.Stamp > stamp) ? stamp : 0;
-        if (awaited == 0)
+        values.CopyTo(_nominal);
+        bool paired = _wiring.Nominal.NamesItsState && stamp != 0 && _states.Newest is not { Stamp: 0 };
+        StateSample? state = paired ? _states.Find(stamp) : null;
+        _awaited = paired && state is null && !(_states.Newest?.Stamp > stamp) ? stamp : 0;
+        if (_awaited == 0)
         {
-            Step(state is not null && ports.Now - state.Time < wiring.StateTimeout ? state : states.Newest, prompted: true);
+            Step(state is not null && _ports.Now - state.Time < _wiring.StateTimeout ? state : _states.Newest, prompted: true);
         }
     }
 
     private bool Accept(InputChannel channel, ReadOnlySpan<double> values, long stamp)
     {
         // If this process was frozen, a message without a stamp may have waited for all that time.
-        long timeout = channel == State ? wiring.StateTimeout : wiring.NominalTimeout;
+        long timeout = channel == State ? _wiring.StateTimeout : _wiring.NominalTimeout;
         string? problem = !Dense.IsFinite(values) ? "holds NaN or infinity"
-            : stamp == 0 && !ports.UsesSimTime && ports.Now - timeout - 2 * wiring.Period > lastTick
+            : stamp == 0 && !_ports.UsesSimTime && _ports.Now - timeout - 2 * _wiring.Period > _lastTick
                 ? "has no stamp, and came while the filter was held up for longer than its timeout"
             : channel.IsOvertaken(stamp) ? "is older than the one before it"
             : null;
@@ -147,9 +147,9 @@ internal sealed class FilterLoop
 
     private void Step(StateSample? state, bool prompted)
     {
-        long started = Stopwatch.GetTimestamp(), now = ports.Now;
-        FilterSetup setup = current();
-        wasActive = isActive();
+        long started = Stopwatch.GetTimestamp(), now = _ports.Now;
+        FilterSetup setup = _current();
+        _wasActive = _isActive();
         if ((Obstacle(setup, now) ?? Filter(setup, now, started, state!, prompted)) is { } reason)
         {
             Fall(setup, now, started, reason);
@@ -157,10 +157,10 @@ internal sealed class FilterLoop
 
         // A controller that runs at dt is late by a little every other time, and should not be talked over for that.
         // An answer to an old state says nothing of the newest, so that is filtered at once.
-        Deadline = !prompted ? now + wiring.Period
-            : state?.Time + wiring.Period + wiring.Period / 2 <= State.Newest ? now
-            : now + wiring.Period + wiring.Period / 4;
-        foreach (InputChannel input in inputs)
+        Deadline = !prompted ? now + _wiring.Period
+            : state?.Time + _wiring.Period + _wiring.Period / 2 <= State.Newest ? now
+            : now + _wiring.Period + _wiring.Period / 4;
+        foreach (InputChannel input in _inputs)
         {
             Deadline = input.IsFresh(now) ? Math.Min(Deadline, input.Expiry) : Deadline;
         }
@@ -169,14 +169,14 @@ internal sealed class FilterLoop
     /// <summary>Why no command can be filtered now, or null.</summary>
     private string? Obstacle(FilterSetup setup, long now)
     {
-        if (!wasActive || now == 0 || setup.Filter is null)
+        if (!_wasActive || now == 0 || setup.Filter is null)
         {
-            return !wasActive ? "the filter is inactive"
+            return !_wasActive ? "the filter is inactive"
                 : now == 0 ? "no time has come on /clock, and use_sim_time is set"
                 : "no usable URDF has come on robot_description";
         }
 
-        foreach (InputChannel sensor in sensors)
+        foreach (InputChannel sensor in _sensors)
         {
             if (!sensor.IsFresh(now))
             {
@@ -191,23 +191,23 @@ internal sealed class FilterLoop
     private string? Filter(FilterSetup setup, long now, long started, StateSample state, bool prompted)
     {
         bool stopping = !Nominal.IsFresh(now);
-        if (stopping && !Guard.TryGetFallback(setup, state, fallback))
+        if (stopping && !Guard.TryGetFallback(setup, state, _fallback))
         {
             return Nominal.Complaint;
         }
 
-        double[] wanted = stopping ? fallback : nominal;
+        double[] wanted = stopping ? _fallback : _nominal;
         FilterResult result;
         try
         {
-            result = Guard.Step(setup, now, state, wanted, command);
+            result = Guard.Step(setup, now, state, wanted, _command);
         }
         catch (Exception error)
         {
             return $"internal failure: {error.GetType().Name}: {error.Message}";
         }
 
-        if (result.Status == StepStatus.Fallback || !setup.Range.Contains(command))
+        if (result.Status == StepStatus.Fallback || !setup.Range.Contains(_command))
         {
             return result.Status == StepStatus.Fallback ? result.Reason : "internal failure: a command left its limits";
         }
@@ -221,17 +221,17 @@ internal sealed class FilterLoop
         // Saying a state's stamp again unasked would look like a frozen clock.
         long answered = prompted || !state.Answered ? state.Stamp : 0;
         state.Answered = true;
-        Send(setup, new StepReport(now, started, result, state, wanted, command, stopping), answered, prompted && !stopping);
+        Send(setup, new StepReport(now, started, result, state, wanted, _command, stopping), answered, prompted && !stopping);
         return null;
     }
 
     private void Fall(FilterSetup setup, long now, long started, string reason)
     {
-        StateSample? state = State.IsFresh(now) ? states.Newest : null;
-        bool known = Guard.TryGetFallback(setup, state, command);
-        setup.Range.Clamp(command, command);
+        StateSample? state = State.IsFresh(now) ? _states.Newest : null;
+        bool known = Guard.TryGetFallback(setup, state, _command);
+        setup.Range.Clamp(_command, _command);
         var result = FilterResult.Fallback(reason);
-        var report = new StepReport(now, started, result, state, Nominal.IsFresh(now) ? nominal : [], known ? command : [], true);
+        var report = new StepReport(now, started, result, state, Nominal.IsFresh(now) ? _nominal : [], known ? _command : [], true);
         Send(setup, report, answered: 0, prompted: false);
     }
 
@@ -241,12 +241,12 @@ internal sealed class FilterLoop
         bool sent = report.Command.Length > 0 && Guard.Release(setup, report.Time, report.Command, report.Stopping);
 
         // Drive controllers discard a command whose stamp is zero or stands still.
-        long stamp = answered != 0 && wiring.Command.NamesItsState
+        long stamp = answered != 0 && _wiring.Command.NamesItsState
             ? answered
-            : lastOwnStamp = Math.Max(report.Time, lastOwnStamp + 1);
+            : _lastOwnStamp = Math.Max(report.Time, _lastOwnStamp + 1);
         if (sent)
         {
-            publish(report.Command, stamp, prompted);
+            _publish(report.Command, stamp, prompted);
         }
 
         Stepped?.Invoke(report with { Stamp = stamp, Sent = sent, Prompted = prompted, Seconds = seconds });

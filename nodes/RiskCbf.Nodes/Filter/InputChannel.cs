@@ -14,27 +14,27 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
 {
     private const long Never = long.MinValue;
 
-    private long newest = Never;
-    private long accepted;
-    private long rejected;
-    private volatile string? rejection;
-    private string? silence;
-    private bool stamped;
+    private long _newest = Never;
+    private long _accepted;
+    private long _rejected;
+    private volatile string? _rejection;
+    private string? _silence;
+    private bool _stamped;
 
     public string What => what;
 
     /// <summary>The full name, which is known once the topic is subscribed to.</summary>
     public string Topic { get; set; } = "";
 
-    public long Accepted => Volatile.Read(ref accepted);
+    public long Accepted => Volatile.Read(ref _accepted);
 
-    public long Rejected => Volatile.Read(ref rejected);
+    public long Rejected => Volatile.Read(ref _rejected);
 
     /// <summary>Why the last message to be dropped was dropped.</summary>
     public string? LastRejection { get; private set; }
 
     /// <summary>The time of the newest good message: its stamp or its arrival, whichever is earlier.</summary>
-    public long Newest => Volatile.Read(ref newest);
+    public long Newest => Volatile.Read(ref _newest);
 
     /// <summary>The first time at which the newest message is too old.</summary>
     public long Expiry => Newest == Never ? Never : Newest + timeout;
@@ -42,7 +42,7 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
     public double AgeInSeconds => Newest == Never ? double.NaN : (ports.Now - Newest) / 1e9;
 
     /// <summary>Why the topic is not fresh, for use when it is not.</summary>
-    public string Complaint => rejection ?? (silence ??= $"no fresh {what} on {Topic} (timeout {timeout / 1e9} s)");
+    public string Complaint => _rejection ?? (_silence ??= $"no fresh {what} on {Topic} (timeout {timeout / 1e9} s)");
 
     public bool IsFresh(long now) => now < Expiry;
 
@@ -50,7 +50,7 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
     /// Whether a later message has been taken. One that was stamped ahead counts from its arrival, or it would shut
     /// out the good ones after it.
     /// </summary>
-    public bool IsOvertaken(long stamp) => stamp != 0 && stamped && stamp < Newest && IsFresh(ports.Now);
+    public bool IsOvertaken(long stamp) => stamp != 0 && _stamped && stamp < Newest && IsFresh(ports.Now);
 
     /// <summary>Takes a message that is good in itself if its stamp is too. Zero stands for no stamp.</summary>
     public bool TryAccept(long stamp)
@@ -62,9 +62,9 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
             return false;
         }
 
-        Volatile.Write(ref newest, now - Math.Max(age, 0));
-        Volatile.Write(ref accepted, accepted + 1);
-        (rejection, stamped) = (null, stamp != 0);
+        Volatile.Write(ref _newest, now - Math.Max(age, 0));
+        Volatile.Write(ref _accepted, _accepted + 1);
+        (_rejection, _stamped) = (null, stamp != 0);
         return true;
     }
 
@@ -72,16 +72,16 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
     /// <param name="problem">Words that follow "it", such as "holds NaN".</param>
     public void Reject(string problem)
     {
-        Volatile.Write(ref rejected, rejected + 1);
+        Volatile.Write(ref _rejected, _rejected + 1);
         if (LastRejection?.EndsWith(problem, StringComparison.Ordinal) != true)
         {
             LastRejection = $"dropped a {what} on {Topic}: it {problem}";
         }
 
-        rejection = LastRejection;
+        _rejection = LastRejection;
     }
 
-    public void Forget() => Volatile.Write(ref newest, Never);
+    public void Forget() => Volatile.Write(ref _newest, Never);
 
     // The words hold no figure that changes from one message to the next, so that they are logged once.
     private string StampProblem(long age) =>

@@ -3,20 +3,20 @@ namespace RiskCbf.Nodes.Filter;
 /// <summary>Gives a filter a real node's topics and clock.</summary>
 internal sealed class NodePorts(Node node) : IPorts
 {
-    private readonly List<(Subscription Subscription, string? TypeParameter)> subscriptions = [];
-    private readonly List<Func<TimeSpan, bool>> flushes = [];
+    private readonly List<(Subscription Subscription, string? TypeParameter)> _subscriptions = [];
+    private readonly List<Func<TimeSpan, bool>> _flushes = [];
 
     public long Now => node.Clock.Now;
 
     public bool UsesSimTime => node.Clock.UseSimTime;
 
-    public IReadOnlyList<(Subscription Subscription, string? TypeParameter)> Subscriptions => subscriptions;
+    public IReadOnlyList<(Subscription Subscription, string? TypeParameter)> Subscriptions => _subscriptions;
 
     public string Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter = null)
         where T : IMessage<T>, new()
     {
         Subscription subscription = node.CreateSubscription(topic, callback, qos);
-        subscriptions.Add((subscription, typeParameter));
+        _subscriptions.Add((subscription, typeParameter));
         return subscription.Topic;
     }
 
@@ -24,10 +24,10 @@ internal sealed class NodePorts(Node node) : IPorts
         where T : IMessage<T>, new()
     {
         Publisher<T> publisher = node.CreatePublisher<T>(topic);
-        flushes.Add(publisher.WaitForAcknowledgement);
+        _flushes.Add(publisher.WaitForAcknowledgement);
         return publisher.Publish;
     }
 
     /// <summary>Waits, for at most the timeout on each topic, until what was published has arrived.</summary>
-    public void Flush(TimeSpan timeout) => flushes.ForEach(flush => flush(timeout));
+    public void Flush(TimeSpan timeout) => _flushes.ForEach(flush => flush(timeout));
 }

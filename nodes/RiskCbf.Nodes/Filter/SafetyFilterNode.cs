@@ -10,43 +10,43 @@ internal sealed class SafetyFilterNode
     // Simulated time moves only with /clock, which wakes the node by itself.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(100);
 
-    private readonly Node node;
-    private readonly NodePorts ports;
-    private readonly ParameterServer<FilterSetup> parameters;
-    private readonly FilterLoop loop;
-    private string? robotDescription;
+    private readonly Node _node;
+    private readonly NodePorts _ports;
+    private readonly ParameterServer<FilterSetup> _parameters;
+    private readonly FilterLoop _loop;
+    private string? _robotDescription;
 
     public SafetyFilterNode(Node node)
     {
-        this.node = node;
-        ports = new NodePorts(node);
-        parameters = new(node, reader => FilterSetup.ReadForNode(reader, robotDescription));
-        FilterSetup setup = parameters.Current;
+        _node = node;
+        _ports = new NodePorts(node);
+        _parameters = new(node, reader => FilterSetup.ReadForNode(reader, _robotDescription));
+        FilterSetup setup = _parameters.Current;
         RefuseLoopedTopics();
         var lifecycle = new Lifecycle(node, setup.Autostart);
-        loop = new FilterLoop(ports, () => parameters.Current, () => lifecycle.IsActive);
+        _loop = new FilterLoop(_ports, () => _parameters.Current, () => lifecycle.IsActive);
         DisturbanceMonitor? monitor = setup.Monitor.Enabled ? StartMonitor() : null;
         node.Clock.Jumped += () =>
         {
             node.Logger.LogWarning("The clock jumped back or changed its source. Earlier data is dropped.");
-            loop.Forget();
+            _loop.Forget();
         };
 
         var status = new FilterStatus();
         Publisher<FilterStatus> statusPublisher = node.CreatePublisher<FilterStatus>("~/status");
         var telemetry = new Telemetry(setup);
-        loop.Stepped += report =>
+        _loop.Stepped += report =>
         {
             telemetry.Record(report);
             report.CopyTo(status);
             statusPublisher.Publish(status);
         };
 
-        var log = new ChangeLog(node.Logger, telemetry, loop.Inputs);
+        var log = new ChangeLog(node.Logger, telemetry, _loop.Inputs);
         node.CreateBackgroundTimer(ChangeLog.Period, log.Write);
-        var diagnostics = new Diagnostics(node, ports, loop.Inputs, telemetry, monitor, log);
+        var diagnostics = new Diagnostics(node, _ports, _loop.Inputs, telemetry, monitor, log);
         node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
-        var markers = new SafeSetMarkers(node, () => parameters.Current, telemetry, loop.Guard);
+        var markers = new SafeSetMarkers(node, () => _parameters.Current, telemetry, _loop.Guard);
         node.CreateBackgroundTimer(SafeSetMarkers.Period, markers.Publish);
         if (setup.Model.ListensForRobotDescription)
         {
@@ -55,7 +55,7 @@ internal sealed class SafetyFilterNode
 
         node.Logger.LogInformation(
             "Filtering {Nominal} into {Command}, with the model {Model} and the state on {State}.",
-            loop.Nominal.Topic, node.Arguments.ResolveTopic(FilterLoop.CommandTopic), setup.ModelType, loop.State.Topic);
+            _loop.Nominal.Topic, node.Arguments.ResolveTopic(FilterLoop.CommandTopic), setup.ModelType, _loop.State.Topic);
     }
 
     public static void Run(Node node)
@@ -70,38 +70,38 @@ internal sealed class SafetyFilterNode
         }
         finally
         {
-            filter.loop.Shutdown();
-            filter.ports.Flush(TimeSpan.FromSeconds(1));
+            filter._loop.Shutdown();
+            filter._ports.Flush(TimeSpan.FromSeconds(1));
         }
     }
 
     /// <summary>Handles what comes within the timeout, and then whatever is due.</summary>
     public void Spin(TimeSpan timeout)
     {
-        node.SpinOnce(timeout);
-        loop.Tick();
+        _node.SpinOnce(timeout);
+        _loop.Tick();
     }
 
     private TimeSpan TimeToDeadline()
     {
-        long now = ports.Now;
-        return loop.Deadline <= now ? TimeSpan.Zero
-            : ports.UsesSimTime ? LongestWait
-            : TimeSpan.FromTicks(Math.Min((loop.Deadline - now) / TimeSpan.NanosecondsPerTick + 1, LongestWait.Ticks));
+        long now = _ports.Now;
+        return _loop.Deadline <= now ? TimeSpan.Zero
+            : _ports.UsesSimTime ? LongestWait
+            : TimeSpan.FromTicks(Math.Min((_loop.Deadline - now) / TimeSpan.NanosecondsPerTick + 1, LongestWait.Ticks));
     }
 
     private DisturbanceMonitor StartMonitor()
     {
-        var monitor = new DisturbanceMonitor(() => parameters.Current);
-        loop.StateAccepted += monitor.Observe;
-        loop.Stepped += monitor.Observe;
-        node.Clock.Jumped += monitor.Forget;
+        var monitor = new DisturbanceMonitor(() => _parameters.Current);
+        _loop.StateAccepted += monitor.Observe;
+        _loop.Stepped += monitor.Observe;
+        _node.Clock.Jumped += monitor.Forget;
 
         var status = new DisturbanceStatus();
-        Publisher<DisturbanceStatus> publisher = node.CreatePublisher<DisturbanceStatus>(DisturbanceMonitor.Topic);
-        node.CreateBackgroundTimer(DisturbanceMonitor.Period, () =>
+        Publisher<DisturbanceStatus> publisher = _node.CreatePublisher<DisturbanceStatus>(DisturbanceMonitor.Topic);
+        _node.CreateBackgroundTimer(DisturbanceMonitor.Period, () =>
         {
-            status.Header.Stamp.Nanoseconds = ports.Now;
+            status.Header.Stamp.Nanoseconds = _ports.Now;
             monitor.Describe(status);
             publisher.Publish(status);
         });
@@ -110,8 +110,8 @@ internal sealed class SafetyFilterNode
 
     private void RefuseLoopedTopics()
     {
-        string output = node.Arguments.ResolveTopic(FilterLoop.CommandTopic);
-        if (output == node.Arguments.ResolveTopic(FilterLoop.NominalTopic))
+        string output = _node.Arguments.ResolveTopic(FilterLoop.CommandTopic);
+        if (output == _node.Arguments.ResolveTopic(FilterLoop.NominalTopic))
         {
             throw new InputException($"nominal_command and command are both remapped to {output}, so the robot would "
                 + "get unfiltered commands. Give the controller a topic of its own");
@@ -120,17 +120,17 @@ internal sealed class SafetyFilterNode
 
     private void TakeRobotDescription(StringMessage message)
     {
-        string? before = robotDescription;
-        robotDescription = message.Data;
+        string? before = _robotDescription;
+        _robotDescription = message.Data;
         try
         {
-            parameters.Rebuild();
-            node.Logger.LogInformation("Took the joints' limits from the URDF on robot_description.");
+            _parameters.Rebuild();
+            _node.Logger.LogInformation("Took the joints' limits from the URDF on robot_description.");
         }
         catch (InputException error)
         {
-            robotDescription = before;
-            node.Logger.LogError("Refused the URDF on robot_description: {Reason}", error.Message);
+            _robotDescription = before;
+            _node.Logger.LogError("Refused the URDF on robot_description: {Reason}", error.Message);
         }
     }
 }

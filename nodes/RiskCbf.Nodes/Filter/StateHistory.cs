@@ -19,14 +19,14 @@ internal sealed class StateSample(int length)
 /// <summary>The last few states, so that a command can be paired with the one that it answers.</summary>
 internal sealed class StateHistory(int length)
 {
-    private readonly StateSample[] samples = [.. Enumerable.Range(0, 64).Select(_ => new StateSample(length))];
-    private long count;
+    private readonly StateSample[] _samples = [.. Enumerable.Range(0, 64).Select(_ => new StateSample(length))];
+    private long _count;
 
-    public StateSample? Newest => count == 0 ? null : samples[(count - 1) % samples.Length];
+    public StateSample? Newest => _count == 0 ? null : _samples[(_count - 1) % _samples.Length];
 
     public StateSample Add(ReadOnlySpan<double> values, long stamp, long time)
     {
-        StateSample sample = samples[count++ % samples.Length];
+        StateSample sample = _samples[_count++ % _samples.Length];
         values.CopyTo(sample.Values);
         (sample.Stamp, sample.Time, sample.Answered) = (stamp, time, false);
         return sample;
@@ -34,16 +34,16 @@ internal sealed class StateHistory(int length)
 
     public StateSample? Find(long stamp)
     {
-        for (long i = count - 1; i >= Math.Max(count - samples.Length, 0); i--)
+        for (long i = _count - 1; i >= Math.Max(_count - _samples.Length, 0); i--)
         {
-            if (samples[i % samples.Length].Stamp == stamp)
+            if (_samples[i % _samples.Length].Stamp == stamp)
             {
-                return samples[i % samples.Length];
+                return _samples[i % _samples.Length];
             }
         }
 
         return null;
     }
 
-    public void Clear() => count = 0;
+    public void Clear() => _count = 0;
 }

@@ -7,7 +7,7 @@ namespace RiskCbf.Nodes.Joints;
 /// <summary>Filters position commands, for which a speed limit is a limit on how far the command may move.</summary>
 internal sealed class PositionFilter(SafetyFilter core, double[] speeds, double dt) : PlainFilter(core)
 {
-    private readonly InputRange reach = new(new double[speeds.Length], new double[speeds.Length]);
+    private readonly InputRange _reach = new(new double[speeds.Length], new double[speeds.Length]);
 
     /// <summary>With no earlier command to go by, the move is measured from the joints themselves.</summary>
     public override FilterResult Step(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> command) =>
@@ -20,10 +20,10 @@ internal sealed class PositionFilter(SafetyFilter core, double[] speeds, double 
         for (int j = 0; j < speeds.Length; j++)
         {
             double distance = double.IsFinite(speeds[j]) ? speeds[j] * seconds : speeds[j];
-            reach.Min[j] = Core.Range.Clamp(j, Math.Min(from[j], state[j]) - distance);
-            reach.Max[j] = Core.Range.Clamp(j, Math.Max(from[j], state[j]) + distance);
+            _reach.Min[j] = Core.Range.Clamp(j, Math.Min(from[j], state[j]) - distance);
+            _reach.Max[j] = Core.Range.Clamp(j, Math.Max(from[j], state[j]) + distance);
         }
 
-        return Core.Step(state, nominal, reach, command);
+        return Core.Step(state, nominal, _reach, command);
     }
 }

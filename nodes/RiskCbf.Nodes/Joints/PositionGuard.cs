@@ -9,19 +9,19 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
     // The controller keeps a stop that it has got. A driver that restarts somewhere else must not get an old one.
     private const int MostBlindStops = 10;
 
-    private readonly double[] last = new double[joints];
-    private readonly double[] held = new double[joints];
-    private long? lastTime;
-    private bool holding;
-    private int blindStops;
+    private readonly double[] _last = new double[joints];
+    private readonly double[] _held = new double[joints];
+    private long? _lastTime;
+    private bool _holding;
+    private int _blindStops;
 
     /// <summary>The arm may have been moved while nothing was heard of it, or while it was held.</summary>
     public override void Observe(StateSample state)
     {
-        bool moved = blindStops > 0;
-        for (int j = 0; holding && j < held.Length; j++)
+        bool moved = _blindStops > 0;
+        for (int j = 0; _holding && j < _held.Length; j++)
         {
-            moved |= Math.Abs(state.Values[j] - held[j]) > maxHoldError;
+            moved |= Math.Abs(state.Values[j] - _held[j]) > maxHoldError;
         }
 
         if (moved)
@@ -38,36 +38,36 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
         FilterSetup setup, long now, StateSample state, ReadOnlySpan<double> nominal, Span<double> command)
     {
         var filter = (PositionFilter)setup.Filter!;
-        return lastTime is { } time
-            ? filter.Step(state.Values, nominal, last, Math.Clamp((now - time) / 1e9, 0, 2 * setup.Dt), command)
+        return _lastTime is { } time
+            ? filter.Step(state.Values, nominal, _last, Math.Clamp((now - time) / 1e9, 0, 2 * setup.Dt), command)
             : filter.Step(state.Values, nominal, command);
     }
 
     /// <summary>The position is taken once, when the stop begins. Taken again in each step, it would drift.</summary>
     public override bool TryGetFallback(FilterSetup setup, StateSample? state, Span<double> command)
     {
-        blindStops = state is null ? Math.Min(blindStops + 1, MostBlindStops + 1) : 0;
-        if (!holding && (state is not null || lastTime is not null))
+        _blindStops = state is null ? Math.Min(_blindStops + 1, MostBlindStops + 1) : 0;
+        if (!_holding && (state is not null || _lastTime is not null))
         {
             // A stale state is somewhere that the arm has left, and the last command is where it is going.
-            (state?.Values ?? last).CopyTo(held, 0);
-            holding = true;
+            (state?.Values ?? _last).CopyTo(_held, 0);
+            _holding = true;
         }
 
-        held.CopyTo(command);
-        return holding;
+        _held.CopyTo(command);
+        return _holding;
     }
 
     public override bool Release(FilterSetup setup, long now, ReadOnlySpan<double> command, bool stopping)
     {
-        command.CopyTo(last);
-        (lastTime, holding) = (now, holding && stopping);
+        command.CopyTo(_last);
+        (_lastTime, _holding) = (now, _holding && stopping);
 
         // If the filter had to move the held position, a later unfiltered stop must not take the arm back.
-        command.CopyTo(held);
-        return blindStops <= MostBlindStops;
+        command.CopyTo(_held);
+        return _blindStops <= MostBlindStops;
     }
 
     /// <summary>The arm is somewhere else, and nothing is sent until its state says where.</summary>
-    public override void Forget() => (lastTime, holding, blindStops) = (null, false, 0);
+    public override void Forget() => (_lastTime, _holding, _blindStops) = (null, false, 0);
 }

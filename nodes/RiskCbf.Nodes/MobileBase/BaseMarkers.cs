@@ -9,49 +9,49 @@ namespace RiskCbf.Nodes.MobileBase;
 /// </summary>
 internal sealed class BaseMarkers(Footprint footprint)
 {
-    private readonly (double X, double Y)[] outline = [.. footprint.Outline()];
-    private readonly (double X, double Y)[] binding = new (double, double)[512];
-    private int count;
-    private Pose2 start;
-    private Pose2 stop;
-    private volatile bool recorded;
-    private volatile bool wanted;
+    private readonly (double X, double Y)[] _outline = [.. footprint.Outline()];
+    private readonly (double X, double Y)[] _binding = new (double, double)[512];
+    private int _count;
+    private Pose2 _start;
+    private Pose2 _stop;
+    private volatile bool _recorded;
+    private volatile bool _wanted;
 
     /// <summary>For the control thread, after a step.</summary>
     public void Record(MobileBaseFilter filter, BaseMemory memory)
     {
-        if (recorded || !wanted)
+        if (_recorded || !_wanted)
         {
             return;
         }
 
         PathPose last = filter.Paths[0].Poses[^1];
-        (start, stop, count) = (memory.Odometry.Pose, new(last.X, last.Y, last.Yaw), 0);
+        (_start, _stop, _count) = (memory.Odometry.Pose, new(last.X, last.Y, last.Yaw), 0);
         for (int laser = 0; laser < memory.Scans.Length; laser++)
         {
             Returns returns = memory.Scans[laser];
-            for (int i = 0; i < returns.Count && count < binding.Length; i++)
+            for (int i = 0; i < returns.Count && _count < _binding.Length; i++)
             {
                 if (filter.Binds(laser, i))
                 {
-                    binding[count++] = (returns.X[i], returns.Y[i]);
+                    _binding[_count++] = (returns.X[i], returns.Y[i]);
                 }
             }
         }
 
-        recorded = true;
+        _recorded = true;
     }
 
     /// <summary>For the background thread. The markers fade by themselves when the filter stops stepping.</summary>
     public void Draw(MarkerFactory begin)
     {
-        wanted = true;
-        if (recorded)
+        _wanted = true;
+        if (_recorded)
         {
-            Fill(begin("footprint", Marker.LINE_STRIP, 0.015, (0.1f, 0.6f, 0.9f)), Around(start));
-            Fill(begin("footprint_at_stop", Marker.LINE_STRIP, 0.01, (0.6f, 0.6f, 0.6f)), Around(stop));
-            Fill(begin("binding_returns", Marker.SPHERE_LIST, 0.05, (0.9f, 0.1f, 0.1f)), binding.Take(count));
-            recorded = false;
+            Fill(begin("footprint", Marker.LINE_STRIP, 0.015, (0.1f, 0.6f, 0.9f)), Around(_start));
+            Fill(begin("footprint_at_stop", Marker.LINE_STRIP, 0.01, (0.6f, 0.6f, 0.6f)), Around(_stop));
+            Fill(begin("binding_returns", Marker.SPHERE_LIST, 0.05, (0.9f, 0.1f, 0.1f)), _binding.Take(_count));
+            _recorded = false;
         }
     }
 
@@ -67,5 +67,5 @@ internal sealed class BaseMarkers(Footprint footprint)
     }
 
     private IEnumerable<(double, double)> Around(Pose2 pose) =>
-        outline.Append(outline[0]).Select(point => pose.Place(point.X, point.Y));
+        _outline.Append(_outline[0]).Select(point => pose.Place(point.X, point.Y));
 }

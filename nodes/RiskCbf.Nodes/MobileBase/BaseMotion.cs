@@ -10,7 +10,7 @@ namespace RiskCbf.Nodes.MobileBase;
 internal sealed class BaseMotion(MobileBaseModel model) : Motion(model)
 {
     // The velocity of a base that follows its commands no faster than the filter allows for.
-    private Velocity2 lagging;
+    private Velocity2 _lagging;
 
     public override double Delay => model.Delay;
 
@@ -30,13 +30,13 @@ internal sealed class BaseMotion(MobileBaseModel model) : Motion(model)
         double time = steps * model.Dt;
         (state[0], state[1], state[2]) = PoseOf(state).After(command, time);
 
-        double dx = command.X - lagging.X, dy = command.Y - lagging.Y, turn = command.Yaw - lagging.Yaw;
+        double dx = command.X - _lagging.X, dy = command.Y - _lagging.Y, turn = command.Yaw - _lagging.Yaw;
         allowance[0] += Math.Abs(dx) * time;
         allowance[1] += Math.Abs(dy) * time;
         allowance[2] += Math.Abs(turn) * time;
-        double limit = dx * lagging.X + dy * lagging.Y < 0 ? model.Deceleration : model.Acceleration;
+        double limit = dx * _lagging.X + dy * _lagging.Y < 0 ? model.Deceleration : model.Acceleration;
         double left = Math.Max(1 - limit * time / double.Hypot(dx, dy), 0), most = model.AngularDeceleration * time;
-        lagging = new(command.X - left * dx, command.Y - left * dy, lagging.Yaw + Math.Clamp(turn, -most, most));
+        _lagging = new(command.X - left * dx, command.Y - left * dy, _lagging.Yaw + Math.Clamp(turn, -most, most));
     }
 
     public override void Subtract(

@@ -9,15 +9,15 @@ namespace RiskCbf.Nodes.MobileBase;
 /// </summary>
 internal sealed class LaserInput
 {
-    private readonly LaserSet set;
-    private readonly int index;
-    private readonly BaseMemory memory;
-    private readonly StaticFrames frames;
-    private readonly BaseFrame baseFrame;
-    private readonly IPorts ports;
-    private readonly double odometryTimeout;
-    private long lastStamp;
-    private (string Laser, string Base, string Problem) unplaced;
+    private readonly LaserSet _set;
+    private readonly int _index;
+    private readonly BaseMemory _memory;
+    private readonly StaticFrames _frames;
+    private readonly BaseFrame _baseFrame;
+    private readonly IPorts _ports;
+    private readonly double _odometryTimeout;
+    private long _lastStamp;
+    private (string Laser, string Base, string Problem) _unplaced;
 
     public LaserInput(
         LaserSet set,
@@ -28,9 +28,9 @@ internal sealed class LaserInput
         IPorts ports,
         Wiring wiring)
     {
-        (this.set, this.index, this.memory) = (set, index, memory);
-        (this.frames, this.baseFrame, this.ports) = (frames, baseFrame, ports);
-        odometryTimeout = wiring.StateTimeout / 1e9;
+        (_set, _index, _memory) = (set, index, memory);
+        (_frames, _baseFrame, _ports) = (frames, baseFrame, ports);
+        _odometryTimeout = wiring.StateTimeout / 1e9;
         Channel = new InputChannel("scan", set.Timeout, wiring.MaxClockSkew, ports);
         Channel.Topic = ports.Subscribe<LaserScan>(set.Topic, Qos.BestEffort(1), Receive);
     }
@@ -39,8 +39,8 @@ internal sealed class LaserInput
 
     private void Receive(LaserScan message)
     {
-        long stamp = message.Header.Stamp.Nanoseconds, now = ports.Now;
-        Placement? mount = set.Mount ?? frames.Find(message.Header.FrameId, baseFrame.Name);
+        long stamp = message.Header.Stamp.Nanoseconds, now = _ports.Now;
+        Placement? mount = _set.Mount ?? _frames.Find(message.Header.FrameId, _baseFrame.Name);
         var scan = new Scan
         {
             Stamp = (stamp == 0 ? now : stamp) / 1e9,
@@ -52,10 +52,10 @@ internal sealed class LaserInput
             RangeMax = message.RangeMax,
             Ranges = message.Ranges.Span,
         };
-        string? problem = memory.Odometry.IsEmpty || now / 1e9 - memory.Odometry.Stamp >= odometryTimeout
+        string? problem = _memory.Odometry.IsEmpty || now / 1e9 - _memory.Odometry.Stamp >= _odometryTimeout
             ? "came without fresh odometry to say where it was taken"
             : mount is null ? Unplaced(message.Header.FrameId)
-            : stamp != 0 && stamp < lastStamp && Channel.IsFresh(now) ? "is older than the one before it"
+            : stamp != 0 && stamp < _lastStamp && Channel.IsFresh(now) ? "is older than the one before it"
             : scan.Problem;
         if (problem is not null)
         {
@@ -65,21 +65,21 @@ internal sealed class LaserInput
         {
             // Some drivers stamp a sweep when it ends. No beam can have been measured after it came.
             double first = scan.Duration > 0 ? Math.Min(scan.Stamp, now / 1e9 - scan.Duration) : scan.Stamp;
-            memory.Observe(index, scan with { Stamp = first });
-            lastStamp = stamp;
+            _memory.Observe(_index, scan with { Stamp = first });
+            _lastStamp = stamp;
         }
     }
 
     private string Unplaced(string frame)
     {
-        if ((unplaced.Laser, unplaced.Base) != (frame, baseFrame.Name))
+        if ((_unplaced.Laser, _unplaced.Base) != (frame, _baseFrame.Name))
         {
             string problem = $"is in the frame {InputException.Quote(frame)}, which {StaticFrames.Topic} does not join "
-                + $"to odometry's child frame {InputException.Quote(baseFrame.Name)}; "
-                + $"publish that transform, or set {set.Name}.{ScanParameters.Pose.Name}";
-            unplaced = (frame, baseFrame.Name, problem);
+                + $"to odometry's child frame {InputException.Quote(_baseFrame.Name)}; "
+                + $"publish that transform, or set {_set.Name}.{ScanParameters.Pose.Name}";
+            _unplaced = (frame, _baseFrame.Name, problem);
         }
 
-        return unplaced.Problem;
+        return _unplaced.Problem;
     }
 }

@@ -8,8 +8,8 @@ namespace RiskCbf.Nodes.MobileBase;
 /// <summary>Keeps a base's memory up to date from its topics, and goes quiet after a time of stops.</summary>
 internal sealed class MobileBaseGuard(MobileBaseModel model, BaseFrame frame) : Guard
 {
-    private readonly BaseMarkers markers = new(model.Footprint);
-    private long? stoppedSince;
+    private readonly BaseMarkers _markers = new(model.Footprint);
+    private long? _stoppedSince;
 
     public BaseMemory Memory { get; private set; } = null!;
 
@@ -45,7 +45,7 @@ internal sealed class MobileBaseGuard(MobileBaseModel model, BaseFrame frame) : 
         model.ToInput(velocity, command);
         if (result.Status != StepStatus.Fallback)
         {
-            markers.Record(filter, Memory);
+            _markers.Record(filter, Memory);
         }
 
         return result;
@@ -54,8 +54,8 @@ internal sealed class MobileBaseGuard(MobileBaseModel model, BaseFrame frame) : 
     public override bool Release(FilterSetup setup, long now, ReadOnlySpan<double> command, bool stopping)
     {
         Velocity2 velocity = model.ToVelocity(command);
-        stoppedSince = velocity == default ? stoppedSince ?? now : null;
-        if ((now - stoppedSince) / 1e9 > ((MobileBaseSetup)setup.Model).QuietAfter)
+        _stoppedSince = velocity == default ? _stoppedSince ?? now : null;
+        if ((now - _stoppedSince) / 1e9 > ((MobileBaseSetup)setup.Model).QuietAfter)
         {
             // Something else may drive the base now, so it can no longer be taken to be braking.
             Memory.Sent.Clear();
@@ -69,8 +69,8 @@ internal sealed class MobileBaseGuard(MobileBaseModel model, BaseFrame frame) : 
     public override void Forget()
     {
         Memory.Clear();
-        stoppedSince = null;
+        _stoppedSince = null;
     }
 
-    public override void Draw(MarkerFactory begin) => markers.Draw(begin);
+    public override void Draw(MarkerFactory begin) => _markers.Draw(begin);
 }

@@ -11,16 +11,16 @@ namespace RiskCbf.Nodes.MobileBase;
 /// <param name="quietAfter">The seconds of stops after which no more are sent.</param>
 internal sealed class MobileBaseSetup(MobileBaseModel model, double quietAfter) : ModelSetup(model)
 {
-    private readonly BaseFrame frame = new();
+    private readonly BaseFrame _frame = new();
 
     public MobileBaseModel Base => (MobileBaseModel)Model;
 
     public double QuietAfter => quietAfter;
 
-    public override IReadOnlyList<StateAdapter> StateAdapters => [new OdometryAdapter(frame)];
+    public override IReadOnlyList<StateAdapter> StateAdapters => [new OdometryAdapter(_frame)];
 
     public override IReadOnlyList<CommandAdapter> CommandAdapters =>
-        [new TwistAdapter(Base), new TwistStampedAdapter(Base, frame)];
+        [new TwistAdapter(Base), new TwistStampedAdapter(Base, _frame)];
 
     public override double[] Stop => new double[Model.InputCount];
 
@@ -31,7 +31,7 @@ internal sealed class MobileBaseSetup(MobileBaseModel model, double quietAfter) 
 
     public override IStepFilter CreateFilter(FilterOptions options) => new StandingStart(new MobileBaseFilter(options));
 
-    public override Guard CreateGuard() => new MobileBaseGuard(Base, frame);
+    public override Guard CreateGuard() => new MobileBaseGuard(Base, _frame);
 
     public override Motion CreateMotion() => new BaseMotion(Base);
 }

@@ -8,7 +8,7 @@ namespace RiskCbf.Nodes.MobileBase;
 /// </summary>
 internal sealed class StandingStart(MobileBaseFilter core) : IStepFilter
 {
-    private BaseMemory? memory;
+    private BaseMemory? _memory;
 
     public MobileBaseFilter Core => core;
 
@@ -20,15 +20,15 @@ internal sealed class StandingStart(MobileBaseFilter core) : IStepFilter
             throw new InputException($"the set '{laser.Name}' needs laser scans, which only the node and a bag have");
         }
 
-        memory ??= core.CreateMemory();
+        _memory ??= core.CreateMemory();
         var pose = new Pose2(state[0], state[1], state[2]);
         if (!pose.IsFinite)
         {
             return FilterResult.Fallback("the state is not finite");
         }
 
-        memory.Observe(0, pose, default);
-        FilterResult result = core.Step(memory, 0, core.Model.ToVelocity(nominal), out Velocity2 velocity);
+        _memory.Observe(0, pose, default);
+        FilterResult result = core.Step(_memory, 0, core.Model.ToVelocity(nominal), out Velocity2 velocity);
         core.Model.ToInput(velocity, command);
         return result;
     }

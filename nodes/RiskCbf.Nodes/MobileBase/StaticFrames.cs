@@ -10,7 +10,7 @@ internal sealed class StaticFrames
     private const int MaxFrames = 10_000;
     private const int MaxDepth = 100;
 
-    private readonly Dictionary<string, Link>.AlternateLookup<ReadOnlySpan<char>> links =
+    private readonly Dictionary<string, Link>.AlternateLookup<ReadOnlySpan<char>> _links =
         new Dictionary<string, Link>().GetAlternateLookup<ReadOnlySpan<char>>();
 
     public void Add(TFMessage message)
@@ -20,9 +20,9 @@ internal sealed class StaticFrames
             var (t, q) = (link.Transform.Translation, link.Transform.Rotation);
             ReadOnlySpan<char> child = Plain(link.ChildFrameId);
             if (Placement.FromQuaternion(t.X, t.Y, t.Z, q.X, q.Y, q.Z, q.W) is { } placement
-                && (links.Dictionary.Count < MaxFrames || links.ContainsKey(child)))
+                && (_links.Dictionary.Count < MaxFrames || _links.ContainsKey(child)))
             {
-                links[child] = new(link.Header.FrameId, placement);
+                _links[child] = new(link.Header.FrameId, placement);
             }
         }
     }
@@ -45,7 +45,7 @@ internal sealed class StaticFrames
         Placement placement = Placement.Identity;
         for (int depth = 0; depth < MaxDepth; depth++)
         {
-            if (!links.TryGetValue(root, out var link))
+            if (!_links.TryGetValue(root, out var link))
             {
                 return placement;
             }

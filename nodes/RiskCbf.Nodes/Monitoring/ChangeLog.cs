@@ -14,31 +14,31 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     // Something that keeps happening is one piece of news. It is news again after this many quiet periods.
     private const int QuietPeriods = 20;
 
-    private readonly Dictionary<string, long> lastSeen = [];
-    private readonly long[] rejected = new long[inputs.Count];
-    private long period;
-    private long corrected;
-    private long lastCorrection = -QuietPeriods;
-    private bool alarmed;
+    private readonly Dictionary<string, long> _lastSeen = [];
+    private readonly long[] _rejected = new long[inputs.Count];
+    private long _period;
+    private long _corrected;
+    private long _lastCorrection = -QuietPeriods;
+    private bool _alarmed;
 
     public void Write()
     {
-        period++;
+        _period++;
         for (int i = 0; i < inputs.Count; i++)
         {
-            Warn(inputs[i].Rejected == rejected[i] ? "" : inputs[i].LastRejection ?? "");
-            rejected[i] = inputs[i].Rejected;
+            Warn(inputs[i].Rejected == _rejected[i] ? "" : inputs[i].LastRejection ?? "");
+            _rejected[i] = inputs[i].Rejected;
         }
 
         while (telemetry.TakeAlarm() is { } alarm)
         {
-            alarmed |= Warn(alarm);
+            _alarmed |= Warn(alarm);
         }
 
-        alarmed |= Warn(telemetry.Alarm);
-        if (alarmed && telemetry.Alarm.Length == 0)
+        _alarmed |= Warn(telemetry.Alarm);
+        if (_alarmed && telemetry.Alarm.Length == 0)
         {
-            alarmed = false;
+            _alarmed = false;
             logger.LogInformation("Commands are flowing, and meet the condition.");
         }
 
@@ -48,16 +48,16 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     /// <summary>Logs a problem unless it is still the one that was logged. Returns whether it did.</summary>
     public bool Warn(string problem)
     {
-        foreach (var (old, seen) in lastSeen)
+        foreach (var (old, seen) in _lastSeen)
         {
-            if (period - seen > QuietPeriods)
+            if (_period - seen > QuietPeriods)
             {
-                lastSeen.Remove(old);
+                _lastSeen.Remove(old);
             }
         }
 
-        bool news = problem.Length > 0 && !lastSeen.ContainsKey(problem);
-        lastSeen[problem] = period;
+        bool news = problem.Length > 0 && !_lastSeen.ContainsKey(problem);
+        _lastSeen[problem] = _period;
         if (news)
         {
             logger.LogWarning("{Problem}", char.ToUpperInvariant(problem[0]) + problem[1..] + (problem[^1] == '?' ? "" : "."));
@@ -69,16 +69,16 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     private void WriteCorrections()
     {
         long count = telemetry.Count(StepStatus.Corrected);
-        if (count != corrected)
+        if (count != _corrected)
         {
-            if (period - lastCorrection > QuietPeriods)
+            if (_period - _lastCorrection > QuietPeriods)
             {
                 logger.LogInformation("Correcting commands; the tightest barrier is {Barrier}.", telemetry.Barrier);
             }
 
-            (corrected, lastCorrection) = (count, period);
+            (_corrected, _lastCorrection) = (count, _period);
         }
-        else if (period - lastCorrection == QuietPeriods && corrected > 0)
+        else if (_period - _lastCorrection == QuietPeriods && _corrected > 0)
         {
             logger.LogInformation("No longer correcting commands.");
         }

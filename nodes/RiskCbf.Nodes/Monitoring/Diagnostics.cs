@@ -13,20 +13,20 @@ internal sealed class Diagnostics(
 {
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
-    private readonly Publisher<DiagnosticArray> publisher = node.CreatePublisher<DiagnosticArray>("/diagnostics");
-    private readonly DiagnosticArray message = new();
-    private readonly Dictionary<string, double> totals = [];
+    private readonly Publisher<DiagnosticArray> _publisher = node.CreatePublisher<DiagnosticArray>("/diagnostics");
+    private readonly DiagnosticArray _message = new();
+    private readonly Dictionary<string, double> _totals = [];
 
     public void Publish()
     {
         // The report allocates. With nobody listening it is made only to find out, for the log, what is wrong.
-        if (publisher.SubscriberCount == 0 && telemetry.Alarm.Length == 0)
+        if (_publisher.SubscriberCount == 0 && telemetry.Alarm.Length == 0)
         {
             return;
         }
 
-        message.Header.Stamp.Nanoseconds = ports.Now;
-        message.Status.Clear();
+        _message.Header.Stamp.Nanoseconds = ports.Now;
+        _message.Status.Clear();
         double seconds = Growth("time", node.Clock.Monotonic / 1e9);
         DescribeFilter();
         foreach (var (subscription, typeParameter) in ports.Subscriptions)
@@ -39,7 +39,7 @@ internal sealed class Diagnostics(
             DescribeDisturbance(monitor);
         }
 
-        publisher.Publish(message);
+        _publisher.Publish(_message);
     }
 
     private static void Add(DiagnosticStatus status, string key, object value) =>
@@ -118,7 +118,7 @@ internal sealed class Diagnostics(
 
     private DiagnosticStatus Begin(string subject, byte level, string text)
     {
-        DiagnosticStatus status = message.Status.Add();
+        DiagnosticStatus status = _message.Status.Add();
         (status.Name, status.HardwareId) = ($"{node.Arguments.FullName[1..]}: {subject}", node.Arguments.FullName);
         (status.Level, status.Message) = (level, text);
         return status;
@@ -127,8 +127,8 @@ internal sealed class Diagnostics(
     /// <summary>By how much a running total has grown since the last report.</summary>
     private double Growth(string name, double total)
     {
-        double growth = total - totals.GetValueOrDefault(name);
-        totals[name] = total;
+        double growth = total - _totals.GetValueOrDefault(name);
+        _totals[name] = total;
         return growth;
     }
 }

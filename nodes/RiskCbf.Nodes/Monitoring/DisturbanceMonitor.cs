@@ -18,88 +18,88 @@ internal sealed class DisturbanceMonitor
     // An alarm ends only this far on the way to the limit, so that it does not flicker.
     private const double Calm = 0.8;
 
-    private readonly Func<FilterSetup> current;
-    private readonly Wiring wiring;
-    private readonly CommandHistory commands;
-    private readonly double[] lastState;
+    private readonly Func<FilterSetup> _current;
+    private readonly Wiring _wiring;
+    private readonly CommandHistory _commands;
+    private readonly double[] _lastState;
 
     // Nothing says whether uneven stamps are true, so the errors are taken both ways and the smaller ones count.
-    private readonly (OneStepErrors Errors, ErrorWindow Window)[] readings;
-    private MonitorSetup setup;
-    private long lockstepTime;
-    private long alarms;
-    private volatile ErrorWindow window;
-    private volatile bool violated;
+    private readonly (OneStepErrors Errors, ErrorWindow Window)[] _readings;
+    private MonitorSetup _setup;
+    private long _lockstepTime;
+    private long _alarms;
+    private volatile ErrorWindow _window;
+    private volatile bool _violated;
 
     /// <param name="current">The parameters in force. The window starts afresh when they change.</param>
     public DisturbanceMonitor(Func<FilterSetup> current)
     {
         FilterSetup first = current();
-        (this.current, wiring, setup) = (current, first.Wiring, first.Monitor);
+        (_current, _wiring, _setup) = (current, first.Wiring, first.Monitor);
         Model model = first.Model.Model;
         Motion motion = first.Model.CreateMotion();
-        (Names, lastState) = (motion.Names, new double[model.StateCount]);
-        commands = new CommandHistory(model.InputCount, Math.Max(wiring.NominalTimeout, 2 * wiring.Period));
+        (Names, _lastState) = (motion.Names, new double[model.StateCount]);
+        _commands = new CommandHistory(model.InputCount, Math.Max(_wiring.NominalTimeout, 2 * _wiring.Period));
         long delay = Wiring.Nanoseconds(motion.Delay);
-        readings = [.. Enum.GetValues<Jitter>().Select(jitter => (
-            new OneStepErrors(first.Model.CreateMotion(), commands, wiring.Period, delay, jitter),
-            new ErrorWindow(model.StateCount, setup.Window)))];
-        window = readings[0].Window;
+        _readings = [.. Enum.GetValues<Jitter>().Select(jitter => (
+            new OneStepErrors(first.Model.CreateMotion(), _commands, _wiring.Period, delay, jitter),
+            new ErrorWindow(model.StateCount, _setup.Window)))];
+        _window = _readings[0].Window;
     }
 
     /// <summary>What each element of an error is called.</summary>
     public IReadOnlyList<string> Names { get; }
 
-    public bool IsViolated => violated;
+    public bool IsViolated => _violated;
 
     /// <summary>How often the assumption has begun to fail.</summary>
-    public long Alarms => Volatile.Read(ref alarms);
+    public long Alarms => Volatile.Read(ref _alarms);
 
     public void Observe(StateSample state)
     {
-        ReadOnlySpan<double> values = state.Values.AsSpan(0, lastState.Length);
-        if (setup.Lockstep && !values.SequenceEqual(lastState))
+        ReadOnlySpan<double> values = state.Values.AsSpan(0, _lastState.Length);
+        if (_setup.Lockstep && !values.SequenceEqual(_lastState))
         {
             // A simulator that waits for an answer sends the same state again.
-            values.CopyTo(lastState);
-            lockstepTime += wiring.Period;
+            values.CopyTo(_lastState);
+            _lockstepTime += _wiring.Period;
         }
 
-        if (current().Monitor is var now && now != setup)
+        if (_current().Monitor is var now && now != _setup)
         {
-            setup = now;
+            _setup = now;
             Restart();
         }
 
-        long time = setup.Lockstep ? lockstepTime : state.Stamp != 0 ? state.Stamp : state.Time;
-        foreach (var (errors, each) in readings)
+        long time = _setup.Lockstep ? _lockstepTime : state.Stamp != 0 ? state.Stamp : state.Time;
+        foreach (var (errors, each) in _readings)
         {
             if (errors.Add(time, values))
             {
-                each.Add(errors.Error, setup);
+                each.Add(errors.Error, _setup);
             }
         }
 
-        window = readings[readings[1].Window.Severity < readings[0].Window.Severity ? 1 : 0].Window;
-        bool fails = window.Count >= ErrorWindow.Fewest && window.Severity > (violated ? Calm : 1);
-        Volatile.Write(ref alarms, alarms + (fails && !violated ? 1 : 0));
-        violated = fails;
+        _window = _readings[_readings[1].Window.Severity < _readings[0].Window.Severity ? 1 : 0].Window;
+        bool fails = _window.Count >= ErrorWindow.Fewest && _window.Severity > (_violated ? Calm : 1);
+        Volatile.Write(ref _alarms, _alarms + (fails && !_violated ? 1 : 0));
+        _violated = fails;
     }
 
     public void Observe(StepReport step)
     {
-        if (!setup.Lockstep || step.Prompted)
+        if (!_setup.Lockstep || step.Prompted)
         {
             // An answer holds for the step that starts at its state, as the model has it.
-            commands.Add(setup.Lockstep ? lockstepTime : step.Stamp, step.Sent ? step.Command : []);
+            _commands.Add(_setup.Lockstep ? _lockstepTime : step.Stamp, step.Sent ? step.Command : []);
         }
     }
 
     /// <summary>The clock has jumped, so no earlier state or command can be paired with a later one.</summary>
     public void Forget()
     {
-        commands.Clear();
-        foreach (var (errors, _) in readings)
+        _commands.Clear();
+        foreach (var (errors, _) in _readings)
         {
             errors.Forget();
         }
@@ -108,7 +108,7 @@ internal sealed class DisturbanceMonitor
     /// <summary>Fills in all but the header. It allocates, so call it in the background.</summary>
     public void Describe(DisturbanceStatus status)
     {
-        ErrorWindow seen = window;
+        ErrorWindow seen = _window;
         status.Samples = (uint)seen.Count;
         status.StddevRatio.Set([.. Names.Select((_, i) => seen.Ratio(i))]);
         status.Bias.Set([.. Names.Select((_, i) => seen.Bias(i))]);
@@ -116,7 +116,7 @@ internal sealed class DisturbanceMonitor
         // The words hold no figure, so that they are logged once.
         string what = Names.ElementAtOrDefault(seen.WorstDirection) ?? "a combination of states";
         (status.Status, status.Reason) =
-            violated ? (DisturbanceStatus.VIOLATED, $"the model's errors in {what} are "
+            _violated ? (DisturbanceStatus.VIOLATED, $"the model's errors in {what} are "
                 + (seen.WorstIsBias ? "off the configured mean" : "larger than the configured disturbance")
                 + ", so the guarantee does not hold; record a bag and run risk-cbf calibrate")
             : status.Samples < ErrorWindow.Fewest
@@ -126,7 +126,7 @@ internal sealed class DisturbanceMonitor
 
     private void Restart()
     {
-        foreach (var (_, each) in readings)
+        foreach (var (_, each) in _readings)
         {
             each.Clear();
         }

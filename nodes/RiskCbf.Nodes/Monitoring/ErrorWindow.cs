@@ -16,10 +16,10 @@ internal sealed class ErrorWindow(int states, int capacity)
     // No limit is nearer than this many standard errors, which a Gaussian law reaches once in 10¹² windows.
     private const double Certainty = 7;
 
-    private readonly double[] scores = new double[capacity * 2 * states];
-    private readonly double[] sums = new double[2 * states];
-    private readonly double[] squares = new double[2 * states];
-    private int next;
+    private readonly double[] _scores = new double[capacity * 2 * states];
+    private readonly double[] _sums = new double[2 * states];
+    private readonly double[] _squares = new double[2 * states];
+    private int _next;
 
     public int Count { get; private set; }
 
@@ -33,14 +33,14 @@ internal sealed class ErrorWindow(int states, int capacity)
     public bool WorstIsBias { get; private set; }
 
     /// <summary>The root mean square about the configured mean, over the configured standard deviation.</summary>
-    public double Ratio(int direction) => Math.Sqrt(Math.Max(squares[direction], 0) / Count);
+    public double Ratio(int direction) => Math.Sqrt(Math.Max(_squares[direction], 0) / Count);
 
     /// <summary>The mean less the configured one, over the configured standard deviation.</summary>
-    public double Bias(int direction) => sums[direction] / Count;
+    public double Bias(int direction) => _sums[direction] / Count;
 
     public void Add(StepError error, MonitorSetup setup)
     {
-        Span<double> deviation = stackalloc double[states], slot = scores.AsSpan(next * sums.Length, sums.Length);
+        Span<double> deviation = stackalloc double[states], slot = _scores.AsSpan(_next * _sums.Length, _sums.Length);
         error.Deviation(setup.Disturbance.Mean, deviation);
         for (int i = 0; i < states; i++)
         {
@@ -53,19 +53,19 @@ internal sealed class ErrorWindow(int states, int capacity)
             double score = Dense.Dot(setup.Directions.AsSpan(k * states, states), deviation);
             double old = Count == capacity ? slot[k] : 0;
             slot[k] = double.IsNaN(score) ? Clip : Math.Clamp(score, -Clip, Clip);
-            sums[k] += slot[k] - old;
-            squares[k] += slot[k] * slot[k] - old * old;
+            _sums[k] += slot[k] - old;
+            _squares[k] += slot[k] * slot[k] - old * old;
         }
 
-        (next, Count) = ((next + 1) % capacity, Math.Min(Count + 1, capacity));
+        (_next, Count) = ((_next + 1) % capacity, Math.Min(Count + 1, capacity));
         Judge(setup);
     }
 
     public void Clear()
     {
-        (next, Count, Severity) = (0, 0, 0);
-        Array.Clear(sums);
-        Array.Clear(squares);
+        (_next, Count, Severity) = (0, 0, 0);
+        Array.Clear(_sums);
+        Array.Clear(_squares);
     }
 
     private void Judge(MonitorSetup setup)
@@ -77,7 +77,7 @@ internal sealed class ErrorWindow(int states, int capacity)
         var worst = (Severity: 0.0, Direction: 0, IsBias: false);
 
         // A state's own name tells the user more, so a combination is blamed only if no state is past a limit.
-        for (int k = 0; k < sums.Length && !(k == states && worst.Severity > 1); k++)
+        for (int k = 0; k < _sums.Length && !(k == states && worst.Severity > 1); k++)
         {
             double size = (Ratio(k) - 1) / (maxRatio - 1), bias = Math.Abs(Bias(k)) / maxBias;
             if (Math.Max(size, bias) > worst.Severity)

@@ -11,26 +11,26 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
 {
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
 
-    private readonly Publisher<MarkerArray> publisher = node.CreatePublisher<MarkerArray>("~/markers", Qos.Reliable(1));
-    private readonly MarkerArray message = new();
-    private (FilterSetup Setup, SafeRegion Region)? drawn;
+    private readonly Publisher<MarkerArray> _publisher = node.CreatePublisher<MarkerArray>("~/markers", Qos.Reliable(1));
+    private readonly MarkerArray _message = new();
+    private (FilterSetup Setup, SafeRegion Region)? _drawn;
 
     public void Publish()
     {
-        if (publisher.SubscriberCount == 0)
+        if (_publisher.SubscriberCount == 0)
         {
             return;
         }
 
         FilterSetup setup = current();
-        drawn = drawn?.Setup == setup ? drawn : (setup, new SafeRegion(setup.Options));
+        _drawn = _drawn?.Setup == setup ? _drawn : (setup, new SafeRegion(setup.Options));
         double[]? state = telemetry.State();
         double size = (setup.Markers.Window.Right - setup.Markers.Window.Left) / 200;
-        message.Markers.Clear();
+        _message.Markers.Clear();
 
         Marker boundary = Begin(setup, "safe_set", Marker.LINE_LIST, size, (0.1f, 0.6f, 0.9f));
         double[] through = state ?? new double[setup.Model.Model.StateCount];
-        foreach (var outline in drawn.Value.Region.Outlines(setup.Markers.Window, through, 64))
+        foreach (var outline in _drawn.Value.Region.Outlines(setup.Markers.Window, through, 64))
         {
             for (int i = 0; i < 2 * outline.Length; i++)
             {
@@ -48,12 +48,12 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
         dot.Action = state is null ? Marker.DELETE : Marker.ADD;
         (dot.Pose.Position.X, dot.Pose.Position.Y) = (through[0], through.ElementAtOrDefault(1));
         guard.Draw((name, type, width, color) => Begin(setup, name, type, width, color));
-        publisher.Publish(message);
+        _publisher.Publish(_message);
     }
 
     private Marker Begin(FilterSetup setup, string name, int type, double size, (float R, float G, float B) color)
     {
-        Marker marker = message.Markers.Add();
+        Marker marker = _message.Markers.Add();
         (marker.Header.FrameId, marker.Header.Stamp.Nanoseconds) = (setup.Markers.Frame, node.Clock.Now);
         (marker.Ns, marker.Type) = (name, type);
         (marker.Scale.X, marker.Scale.Y, marker.Scale.Z) = (size, size, size);

@@ -9,73 +9,73 @@ namespace RiskCbf.Nodes.Monitoring;
 /// </summary>
 internal sealed class Telemetry(FilterSetup setup)
 {
-    private readonly long period = setup.Wiring.Period;
-    private readonly long[] counts = new long[4];
-    private readonly double[] state = new double[setup.Model.Model.StateCount];
-    private readonly string[] alarms = new string[64];
-    private long alarmCount;
-    private long alarmsTaken;
-    private long missedDeadlines;
-    private long lastTime = long.MaxValue;
-    private double totalSeconds;
-    private double longestSeconds;
-    private volatile string alarm = "";
-    private volatile string barrier = "";
-    private volatile StepStatus status = StepStatus.Fallback;
-    private volatile bool hasState;
+    private readonly long _period = setup.Wiring.Period;
+    private readonly long[] _counts = new long[4];
+    private readonly double[] _state = new double[setup.Model.Model.StateCount];
+    private readonly string[] _alarms = new string[64];
+    private long _alarmCount;
+    private long _alarmsTaken;
+    private long _missedDeadlines;
+    private long _lastTime = long.MaxValue;
+    private double _totalSeconds;
+    private double _longestSeconds;
+    private volatile string _alarm = "";
+    private volatile string _barrier = "";
+    private volatile StepStatus _status = StepStatus.Fallback;
+    private volatile bool _hasState;
 
     /// <summary>Why the last step was a stop or was relaxed. Empty if it was neither.</summary>
-    public string Alarm => alarm;
+    public string Alarm => _alarm;
 
-    public StepStatus Status => status;
+    public StepStatus Status => _status;
 
     /// <summary>Whether <see cref="Alarm"/> is an error, and not just a warning.</summary>
-    public bool IsGrave => status == StepStatus.Relaxed && setup.Model.IsGrave(alarm);
+    public bool IsGrave => _status == StepStatus.Relaxed && setup.Model.IsGrave(_alarm);
 
     /// <summary>The barrier behind the last step that was corrected or relaxed.</summary>
-    public string Barrier => barrier;
+    public string Barrier => _barrier;
 
     /// <summary>How often a command came more than half a dt after the one before had run out.</summary>
-    public long MissedDeadlines => Volatile.Read(ref missedDeadlines);
+    public long MissedDeadlines => Volatile.Read(ref _missedDeadlines);
 
-    public double TotalSeconds => Volatile.Read(ref totalSeconds);
+    public double TotalSeconds => Volatile.Read(ref _totalSeconds);
 
-    public long Count(StepStatus of) => Volatile.Read(ref counts[(int)of]);
+    public long Count(StepStatus of) => Volatile.Read(ref _counts[(int)of]);
 
     /// <summary>A copy of the last state, for display, or null if that is not fresh.</summary>
-    public double[]? State() => hasState ? [.. state] : null;
+    public double[]? State() => _hasState ? [.. _state] : null;
 
     /// <summary>The longest step since the last call, in seconds.</summary>
-    public double TakeLongestStep() => Interlocked.Exchange(ref longestSeconds, 0);
+    public double TakeLongestStep() => Interlocked.Exchange(ref _longestSeconds, 0);
 
     /// <summary>The next of the values that <see cref="Alarm"/> has taken, of those that are still kept, or null.</summary>
     public string? TakeAlarm()
     {
-        long end = Volatile.Read(ref alarmCount);
-        alarmsTaken = Math.Max(alarmsTaken, end - alarms.Length);
-        return alarmsTaken < end ? alarms[alarmsTaken++ % alarms.Length] : null;
+        long end = Volatile.Read(ref _alarmCount);
+        _alarmsTaken = Math.Max(_alarmsTaken, end - _alarms.Length);
+        return _alarmsTaken < end ? _alarms[_alarmsTaken++ % _alarms.Length] : null;
     }
 
     public void Record(in StepReport report)
     {
-        status = report.Result.Status;
-        counts[(int)status]++;
-        barrier = status is StepStatus.Corrected or StepStatus.Relaxed ? report.Result.Barrier : barrier;
-        missedDeadlines += report.Time - period - period / 2 > lastTime ? 1 : 0;
-        lastTime = report.Time;
-        totalSeconds += report.Seconds;
-        if (report.Seconds > longestSeconds)
+        _status = report.Result.Status;
+        _counts[(int)_status]++;
+        _barrier = _status is StepStatus.Corrected or StepStatus.Relaxed ? report.Result.Barrier : _barrier;
+        _missedDeadlines += report.Time - _period - _period / 2 > _lastTime ? 1 : 0;
+        _lastTime = report.Time;
+        _totalSeconds += report.Seconds;
+        if (report.Seconds > _longestSeconds)
         {
-            longestSeconds = report.Seconds;
+            _longestSeconds = report.Seconds;
         }
 
-        report.State?.Values.AsSpan(0, state.Length).CopyTo(state);
-        hasState = report.State is not null;
-        string reason = report.Stopping || status == StepStatus.Relaxed ? report.Result.Reason : "";
-        if (reason != alarm)
+        report.State?.Values.AsSpan(0, _state.Length).CopyTo(_state);
+        _hasState = report.State is not null;
+        string reason = report.Stopping || _status == StepStatus.Relaxed ? report.Result.Reason : "";
+        if (reason != _alarm)
         {
-            alarm = alarms[alarmCount % alarms.Length] = reason;
-            Volatile.Write(ref alarmCount, alarmCount + 1);
+            _alarm = _alarms[_alarmCount % _alarms.Length] = reason;
+            Volatile.Write(ref _alarmCount, _alarmCount + 1);
         }
     }
 }

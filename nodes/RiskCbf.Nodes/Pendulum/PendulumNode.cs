@@ -11,70 +11,70 @@ internal sealed class PendulumNode
     /// <summary>In lockstep, a state that has had no answer for this many nanoseconds is sent again.</summary>
     public const long ResendAfter = 200_000_000;
 
-    private readonly Node node;
-    private readonly PendulumSetup setup;
-    private readonly Publisher<State> states;
-    private readonly Publisher<JointState> joints;
-    private readonly State state = new();
-    private readonly JointState joint = new() { Name = { "pivot" } };
-    private readonly double[] input = [0];
-    private long firstStamp;
-    private bool answered;
+    private readonly Node _node;
+    private readonly PendulumSetup _setup;
+    private readonly Publisher<State> _states;
+    private readonly Publisher<JointState> _joints;
+    private readonly State _state = new();
+    private readonly JointState _joint = new() { Name = { "pivot" } };
+    private readonly double[] _input = [0];
+    private long _firstStamp;
+    private bool _answered;
 
     private PendulumNode(Node node)
     {
-        this.node = node;
-        setup = new ParameterServer<PendulumSetup>(
+        _node = node;
+        _setup = new ParameterServer<PendulumSetup>(
             node, reader => new PendulumSetup(reader), node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
-        states = node.CreatePublisher<State>(FilterLoop.StateTopic, Qos.Reliable(100));
-        joints = node.CreatePublisher<JointState>("joint_states");
+        _states = node.CreatePublisher<State>(FilterLoop.StateTopic, Qos.Reliable(100));
+        _joints = node.CreatePublisher<JointState>("joint_states");
         node.CreateSubscription<Command>(FilterLoop.CommandTopic, Receive, Qos.BestEffort(16));
-        state.Values.Set(setup.InitialState);
+        _state.Values.Set(_setup.InitialState);
     }
 
     public static void Run(Node node) => new PendulumNode(node).Simulate();
 
     private void Simulate()
     {
-        var model = new PendulumModel(setup.Dt);
-        var random = new Random(setup.Seed);
-        long steps = setup.Duration == 0 ? long.MaxValue : (long)Math.Ceiling(setup.Duration / setup.Dt - 1e-9);
-        long period = Wiring.Nanoseconds(setup.Dt / setup.Speed), due = 0;
-        node.Logger.LogInformation("Holding the initial state until a controller answers it.");
-        for (long step = 0; step < steps && !node.StopRequested; step++)
+        var model = new PendulumModel(_setup.Dt);
+        var random = new Random(_setup.Seed);
+        long steps = _setup.Duration == 0 ? long.MaxValue : (long)Math.Ceiling(_setup.Duration / _setup.Dt - 1e-9);
+        long period = Wiring.Nanoseconds(_setup.Dt / _setup.Speed), due = 0;
+        _node.Logger.LogInformation("Holding the initial state until a controller answers it.");
+        for (long step = 0; step < steps && !_node.StopRequested; step++)
         {
-            (firstStamp, answered) = (Publish(), false);
-            if (step == 0 || setup.Lockstep)
+            (_firstStamp, _answered) = (Publish(), false);
+            if (step == 0 || _setup.Lockstep)
             {
                 AwaitAnswer();
             }
 
             // After a hold-up, the plant goes on from now and does not race to catch up.
-            due = Math.Max(due + period, node.Clock.Monotonic + period / 2);
-            while (node.Clock.Monotonic < due && !node.StopRequested)
+            due = Math.Max(due + period, _node.Clock.Monotonic + period / 2);
+            while (_node.Clock.Monotonic < due && !_node.StopRequested)
             {
                 SpinUntil(due);
             }
 
-            model.Advance(state.Values.Span, input, state.Values.Span);
+            model.Advance(_state.Values.Span, _input, _state.Values.Span);
             for (int i = 0; i < 2; i++)
             {
-                state.Values[i] += setup.StdDev[i] * Noise.Draw(setup.Law, random);
+                _state.Values[i] += _setup.StdDev[i] * Noise.Draw(_setup.Law, random);
             }
         }
 
-        states.WaitForAcknowledgement(TimeSpan.FromSeconds(1));
+        _states.WaitForAcknowledgement(TimeSpan.FromSeconds(1));
     }
 
     private void AwaitAnswer()
     {
-        long resend = node.Clock.Monotonic + ResendAfter;
-        while (!answered && !node.StopRequested)
+        long resend = _node.Clock.Monotonic + ResendAfter;
+        while (!_answered && !_node.StopRequested)
         {
-            if (node.Clock.Monotonic >= resend)
+            if (_node.Clock.Monotonic >= resend)
             {
                 Publish();
-                resend = node.Clock.Monotonic + ResendAfter;
+                resend = _node.Clock.Monotonic + ResendAfter;
             }
 
             SpinUntil(resend);
@@ -82,17 +82,17 @@ internal sealed class PendulumNode
     }
 
     private void SpinUntil(long time) =>
-        node.SpinOnce(TimeSpan.FromTicks((time - node.Clock.Monotonic) / TimeSpan.NanosecondsPerTick + 1));
+        _node.SpinOnce(TimeSpan.FromTicks((time - _node.Clock.Monotonic) / TimeSpan.NanosecondsPerTick + 1));
 
     private long Publish()
     {
-        long stamp = Math.Max(node.Clock.Now, state.Header.Stamp.Nanoseconds + 1);
-        state.Header.Stamp.Nanoseconds = joint.Header.Stamp.Nanoseconds = stamp;
-        states.Publish(state);
-        joint.Position.Set(state.Values.Span[..1]);
-        joint.Velocity.Set(state.Values.Span[1..]);
-        joint.Effort.Set(input);
-        joints.Publish(joint);
+        long stamp = Math.Max(_node.Clock.Now, _state.Header.Stamp.Nanoseconds + 1);
+        _state.Header.Stamp.Nanoseconds = _joint.Header.Stamp.Nanoseconds = stamp;
+        _states.Publish(_state);
+        _joint.Position.Set(_state.Values.Span[..1]);
+        _joint.Velocity.Set(_state.Values.Span[1..]);
+        _joint.Effort.Set(_input);
+        _joints.Publish(_joint);
         return stamp;
     }
 
@@ -105,12 +105,12 @@ internal sealed class PendulumNode
 
         // When the filter repeats itself or falls back depends on timing, so lockstep heeds only its answers.
         long stamp = command.Header.Stamp.Nanoseconds;
-        bool answers = !command.Unprompted && (stamp == 0 || stamp >= firstStamp || !setup.Lockstep);
-        if (!setup.Lockstep || (answers && !answered))
+        bool answers = !command.Unprompted && (stamp == 0 || stamp >= _firstStamp || !_setup.Lockstep);
+        if (!_setup.Lockstep || (answers && !_answered))
         {
-            input[0] = command.Values[0];
+            _input[0] = command.Values[0];
         }
 
-        answered |= answers;
+        _answered |= answers;
     }
 }

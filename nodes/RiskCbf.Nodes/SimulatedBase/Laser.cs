@@ -10,9 +10,9 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
     public const double RangeMin = 0.05;
     public const double RangeMax = 12;
 
-    private readonly Random random = Seeds.For(seed, Seeds.Laser);
-    private readonly float[] ranges = new float[settings.Beams];
-    private readonly (double Sin, double Cos)[] beams =
+    private readonly Random _random = Seeds.For(seed, Seeds.Laser);
+    private readonly float[] _ranges = new float[settings.Beams];
+    private readonly (double Sin, double Cos)[] _beams =
         [.. Enumerable.Range(0, settings.Beams).Select(
             beam => Math.SinCos(AngleMin + beam * Math.Tau / settings.Beams))];
 
@@ -22,7 +22,7 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
         Pose2 mount = settings.LaserMount;
         var (x, y) = pose.Place(mount.X, mount.Y);
         Pose2 world = default(Pose2).SeenFrom(new(x, y, pose.Yaw + mount.Yaw));
-        Array.Fill(ranges, float.PositiveInfinity);
+        Array.Fill(_ranges, float.PositiveInfinity);
         foreach (Solid solid in room.Solids)
         {
             for (int i = 0; i < solid.EdgeCount; i++)
@@ -39,9 +39,9 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
             }
         }
 
-        foreach (ref float range in ranges.AsSpan())
+        foreach (ref float range in _ranges.AsSpan())
         {
-            double measured = range + Normal.Sample(random, 0, settings.RangeStdDev);
+            double measured = range + Normal.Sample(_random, 0, settings.RangeStdDev);
             range = measured < RangeMin ? float.NegativeInfinity
                 : measured > RangeMax ? float.PositiveInfinity
                 : (float)measured;
@@ -52,10 +52,10 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
             Stamp = time,
             Mount = Placement.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw),
             AngleMin = AngleMin,
-            AngleIncrement = Math.Tau / ranges.Length,
+            AngleIncrement = Math.Tau / _ranges.Length,
             RangeMin = RangeMin,
             RangeMax = RangeMax,
-            Ranges = ranges,
+            Ranges = _ranges,
         };
     }
 
@@ -65,7 +65,7 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
         var (first, last) = BeamsWithin(Math.Atan2(centre.Y, centre.X), half);
         for (int beam = first; beam <= last; beam++)
         {
-            var (sin, cos) = beams[beam % beams.Length];
+            var (sin, cos) = _beams[beam % _beams.Length];
             double along = cos * centre.X + sin * centre.Y, across = cos * centre.Y - sin * centre.X;
             Hit(beam, along - Math.Sqrt(radius * radius - across * across));
         }
@@ -77,7 +77,7 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
         var (first, last) = BeamsWithin(Math.Atan2(from.Y, from.X) + half, Math.Abs(half));
         for (int beam = first; beam <= last; beam++)
         {
-            var (sin, cos) = beams[beam % beams.Length];
+            var (sin, cos) = _beams[beam % _beams.Length];
             Hit(beam, cross / (cos * (to.Y - from.Y) - sin * (to.X - from.X)));
         }
     }
@@ -85,13 +85,13 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
     /// <summary>The numbers are a whole turn too high, so that none is negative.</summary>
     private (int First, int Last) BeamsWithin(double bearing, double half)
     {
-        double centre = bearing - AngleMin + Math.Tau, perRadian = beams.Length / Math.Tau;
+        double centre = bearing - AngleMin + Math.Tau, perRadian = _beams.Length / Math.Tau;
         return ((int)Math.Ceiling((centre - half) * perRadian), (int)Math.Floor((centre + half) * perRadian));
     }
 
     private void Hit(int beam, double range)
     {
-        ref float nearest = ref ranges[beam % ranges.Length];
+        ref float nearest = ref _ranges[beam % _ranges.Length];
         nearest = range >= 0 && range < nearest ? (float)range : nearest;
     }
 }

@@ -25,32 +25,32 @@ internal sealed class SimulatedBaseNode
     private const string Body = "base_link";
     private const string LaserFrame = "laser";
 
-    private readonly Node node;
-    private readonly BaseSimulation simulation;
-    private readonly Publisher<Odometry> odometry;
-    private readonly Publisher<LaserScan> scans;
-    private readonly Publisher<TFMessage> transforms;
-    private readonly Publisher<State> truth;
-    private readonly long start;
-    private int contacts;
+    private readonly Node _node;
+    private readonly BaseSimulation _simulation;
+    private readonly Publisher<Odometry> _odometry;
+    private readonly Publisher<LaserScan> _scans;
+    private readonly Publisher<TFMessage> _transforms;
+    private readonly Publisher<State> _truth;
+    private readonly long _start;
+    private int _contacts;
 
     private SimulatedBaseNode(Node node)
     {
-        this.node = node;
+        _node = node;
         var (settings, seed, _) = new ParameterServer<(BaseSettings, int, double)>(
             node, SimulatedBaseParameters.Read, node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
-        simulation = new BaseSimulation(Room.Cluttered(seed), settings, seed);
-        odometry = node.CreatePublisher<Odometry>(OdometryTopic);
-        scans = node.CreatePublisher<LaserScan>(ScanTopic);
-        transforms = node.CreatePublisher<TFMessage>("/tf");
-        truth = node.CreatePublisher<State>(TruthTopic, Qos.Reliable(100));
+        _simulation = new BaseSimulation(Room.Cluttered(seed), settings, seed);
+        _odometry = node.CreatePublisher<Odometry>(OdometryTopic);
+        _scans = node.CreatePublisher<LaserScan>(ScanTopic);
+        _transforms = node.CreatePublisher<TFMessage>("/tf");
+        _truth = node.CreatePublisher<State>(TruthTopic, Qos.Reliable(100));
         node.CreatePublisher<TFMessage>(StaticFrames.Topic, Qos.Latched(1))
             .Publish(Link(Body, LaserFrame, settings.LaserMount, node.Clock.Now));
         node.CreateSubscription<Twist>(CommandTopic, Receive, Qos.BestEffort(16));
-        start = node.Clock.Monotonic;
+        _start = node.Clock.Monotonic;
     }
 
-    private double Elapsed => (node.Clock.Monotonic - start) / 1e9;
+    private double Elapsed => (_node.Clock.Monotonic - _start) / 1e9;
 
     public static void Run(Node node) => new SimulatedBaseNode(node).Simulate();
 
@@ -66,21 +66,21 @@ internal sealed class SimulatedBaseNode
 
     private void Simulate()
     {
-        for (double scanDue = 0; !node.StopRequested;)
+        for (double scanDue = 0; !_node.StopRequested;)
         {
             double time = Elapsed, due = (Math.Floor(time / Period) + 1) * Period;
-            simulation.AdvanceTo(time);
-            long stamp = node.Clock.Now;
+            _simulation.AdvanceTo(time);
+            long stamp = _node.Clock.Now;
             PublishMotion(stamp);
             if (time >= scanDue - Period / 2)
             {
                 PublishScan(stamp);
-                scanDue = time + simulation.Settings.ScanPeriod;
+                scanDue = time + _simulation.Settings.ScanPeriod;
             }
 
-            while (Elapsed < due && !node.StopRequested)
+            while (Elapsed < due && !_node.StopRequested)
             {
-                node.SpinOnce(TimeSpan.FromSeconds(due - Elapsed) + TimeSpan.FromTicks(1));
+                _node.SpinOnce(TimeSpan.FromSeconds(due - Elapsed) + TimeSpan.FromTicks(1));
             }
         }
     }
@@ -90,48 +90,48 @@ internal sealed class SimulatedBaseNode
         var command = new Velocity2(twist.Linear.X, twist.Linear.Y, twist.Angular.Z);
         if (command.IsFinite)
         {
-            simulation.AdvanceTo(Elapsed);
-            simulation.Command(command);
+            _simulation.AdvanceTo(Elapsed);
+            _simulation.Command(command);
         }
     }
 
     private void PublishMotion(long stamp)
     {
-        Pose2 believed = simulation.OdometryPose, pose = simulation.Pose;
+        Pose2 believed = _simulation.OdometryPose, pose = _simulation.Pose;
         var message =
             new Odometry { Header = { FrameId = World, Stamp = { Nanoseconds = stamp } }, ChildFrameId = Body };
         var (position, orientation) = (message.Pose.Pose.Position, message.Pose.Pose.Orientation);
         Twist twist = message.Twist.Twist;
         (position.X, position.Y) = (believed.X, believed.Y);
         (orientation.Z, orientation.W) = Math.SinCos(believed.Yaw / 2);
-        (twist.Linear.X, twist.Linear.Y, twist.Angular.Z) = simulation.Velocity;
-        odometry.Publish(message);
-        transforms.Publish(Link(World, Body, believed, stamp));
+        (twist.Linear.X, twist.Linear.Y, twist.Angular.Z) = _simulation.Velocity;
+        _odometry.Publish(message);
+        _transforms.Publish(Link(World, Body, believed, stamp));
 
         var state = new State { Header = { Stamp = { Nanoseconds = stamp } } };
-        state.Values.Set([pose.X, pose.Y, pose.Yaw, simulation.Distance, simulation.Contacts, simulation.LeastGap]);
-        truth.Publish(state);
-        if (simulation.Contacts > contacts)
+        state.Values.Set([pose.X, pose.Y, pose.Yaw, _simulation.Distance, _simulation.Contacts, _simulation.LeastGap]);
+        _truth.Publish(state);
+        if (_simulation.Contacts > _contacts)
         {
-            contacts = simulation.Contacts;
-            node.Logger.LogWarning("Ran into something at ({X:F2}, {Y:F2}).", pose.X, pose.Y);
+            _contacts = _simulation.Contacts;
+            _node.Logger.LogWarning("Ran into something at ({X:F2}, {Y:F2}).", pose.X, pose.Y);
         }
     }
 
     private void PublishScan(long stamp)
     {
-        Scan scan = simulation.Laser.Sweep(simulation.Time, simulation.Pose);
+        Scan scan = _simulation.Laser.Sweep(_simulation.Time, _simulation.Pose);
         var message = new LaserScan
         {
             Header = { FrameId = LaserFrame, Stamp = { Nanoseconds = stamp } },
             AngleMin = (float)scan.AngleMin,
             AngleMax = (float)(scan.AngleMin + (scan.Ranges.Length - 1) * scan.AngleIncrement),
             AngleIncrement = (float)scan.AngleIncrement,
-            ScanTime = (float)simulation.Settings.ScanPeriod,
+            ScanTime = (float)_simulation.Settings.ScanPeriod,
             RangeMin = (float)scan.RangeMin,
             RangeMax = (float)scan.RangeMax,
         };
         message.Ranges.Set(scan.Ranges);
-        scans.Publish(message);
+        _scans.Publish(message);
     }
 }

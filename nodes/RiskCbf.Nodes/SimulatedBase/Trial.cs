@@ -10,8 +10,8 @@ namespace RiskCbf.Nodes.SimulatedBase;
 internal sealed class Trial(
     BaseSimulation simulation, MobileBaseFilter? filter, Func<double, Pose2, Velocity2> driver, double dt)
 {
-    private readonly BaseMemory? memory = filter?.CreateMemory();
-    private int scans;
+    private readonly BaseMemory? _memory = filter?.CreateMemory();
+    private int _scans;
 
     public BaseSimulation Simulation { get; } = simulation;
 
@@ -40,17 +40,17 @@ internal sealed class Trial(
     {
         double time = Simulation.Time;
         Velocity2 command = Nominal = driver(time, Simulation.Pose);
-        if (filter is not null && memory is not null)
+        if (filter is not null && _memory is not null)
         {
-            memory.Observe(time, Simulation.OdometryPose, Simulation.Velocity);
-            if (memory.Scans.Length > 0 && time >= scans * Simulation.Settings.ScanPeriod - dt / 2)
+            _memory.Observe(time, Simulation.OdometryPose, Simulation.Velocity);
+            if (_memory.Scans.Length > 0 && time >= _scans * Simulation.Settings.ScanPeriod - dt / 2)
             {
-                memory.Observe(0, Simulation.Laser.Sweep(time, Simulation.Pose));
-                scans++;
+                _memory.Observe(0, Simulation.Laser.Sweep(time, Simulation.Pose));
+                _scans++;
             }
 
-            Result = filter.Step(memory, time, Nominal, out command);
-            memory.Sent.Add(time, command);
+            Result = filter.Step(_memory, time, Nominal, out command);
+            _memory.Sent.Add(time, command);
         }
 
         Simulation.Command(Command = command);

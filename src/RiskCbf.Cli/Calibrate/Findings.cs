@@ -8,15 +8,15 @@ internal sealed class Findings(Calibration calibration)
     // A figure must be this many standard errors from what white Gaussian noise gives, besides being large.
     private const double Certainty = 4;
 
-    private readonly Moments moments = calibration.Moments;
-    private readonly Motion motion = calibration.Motion;
-    private readonly double dt = calibration.Setup.Dt;
+    private readonly Moments _moments = calibration.Moments;
+    private readonly Motion _motion = calibration.Motion;
+    private readonly double _dt = calibration.Setup.Dt;
 
-    private double Chance => Certainty / Math.Sqrt(moments.Count);
+    private double Chance => Certainty / Math.Sqrt(_moments.Count);
 
     /// <summary>The states whose errors are more than rounding.</summary>
     private IEnumerable<int> Noisy =>
-        Enumerable.Range(0, motion.Names.Count).Where(i => moments.IsReal(i, moments.StdDev(i)));
+        Enumerable.Range(0, _motion.Names.Count).Where(i => _moments.IsReal(i, _moments.StdDev(i)));
 
     /// <summary>The causes come before what follows from them.</summary>
     public IEnumerable<string> All() => new[]
@@ -42,34 +42,34 @@ internal sealed class Findings(Calibration calibration)
             return null;
         }
 
-        int most = Enumerable.Range(0, motion.Names.Count).MaxBy(i => without.StdDev(i) / with.StdDev(i));
-        string gain = $"the standard deviation of {motion.Names[most]} falls from {without.StdDev(most):G3} to "
+        int most = Enumerable.Range(0, _motion.Names.Count).MaxBy(i => without.StdDev(i) / with.StdDev(i));
+        string gain = $"the standard deviation of {_motion.Names[most]} falls from {without.StdDev(most):G3} to "
             + $"{with.StdDev(most):G3}";
         return seconds < 0
             ? $"Negative delay: the commands seem to act a step before they are given, and if so, {gain}. A row must "
                 + "hold the command that was applied from its state on, not the one that led to it. In a bag, check "
                 + "the stamps."
-            : $"Command delay: the plant follows its commands about {seconds} s late ({seconds / dt:0} × dt); with "
+            : $"Command delay: the plant follows its commands about {seconds} s late ({seconds / _dt:0} × dt); with "
                 + $"that, {gain}. "
-                + (motion.HasDelay
+                + (_motion.HasDelay
                     ? $"Set model.delay to {seconds:0.0########} and calibrate again."
                     : "The filter expects no delay, so it is counted as noise here. Shorten it, or add the late "
                         + $"commands to the model as states. --delay {seconds} shows the noise without it.");
     }
 
-    private string? IgnoredDelay() => calibration.AssumedDelay == motion.Delay ? null
-        : $"These numbers leave out a delay of {calibration.AssumedDelay} s, while the filter expects {motion.Delay} "
+    private string? IgnoredDelay() => calibration.AssumedDelay == _motion.Delay ? null
+        : $"These numbers leave out a delay of {calibration.AssumedDelay} s, while the filter expects {_motion.Delay} "
             + "s. Use them only once the plant and the model agree.";
 
     private string? Bias()
     {
-        string? biased = List(Enumerable.Range(0, motion.Names.Count)
-            .Where(i => moments.IsReal(i, Math.Abs(moments.Mean[i]) - Math.Max(0.5, Chance) * moments.StdDev(i)))
+        string? biased = List(Enumerable.Range(0, _motion.Names.Count)
+            .Where(i => _moments.IsReal(i, Math.Abs(_moments.Mean[i]) - Math.Max(0.5, Chance) * _moments.StdDev(i)))
             .Select(i =>
-                $"{motion.Names[i]} by {moments.Mean[i]:G3} a step ({motion.DescribeRate(i, moments.Mean[i] / dt)})"));
-        string? constant = List(motion.Model.InputNames.Index()
-            .Where(input => !moments.Varies(input.Index))
-            .Select(input => $"{input.Item} was {moments.FirstInput[input.Index]:G3}"));
+                $"{_motion.Names[i]} by {_moments.Mean[i]:G3} a step ({_motion.DescribeRate(i, _moments.Mean[i] / _dt)})"));
+        string? constant = List(_motion.Model.InputNames.Index()
+            .Where(input => !_moments.Varies(input.Index))
+            .Select(input => $"{input.Item} was {_moments.FirstInput[input.Index]:G3}"));
         return biased is null ? null
             : $"Bias: the model is off in {biased}. The filter will count on that mean at every state and command, "
                 + "even at a stop. "
@@ -83,17 +83,17 @@ internal sealed class Findings(Calibration calibration)
     }
 
     /// <summary>The root mean square of each error.</summary>
-    private IEnumerable<double> AboutZero() => moments.Mean.Select((mean, i) => double.Hypot(mean, moments.StdDev(i)));
+    private IEnumerable<double> AboutZero() => _moments.Mean.Select((mean, i) => double.Hypot(mean, _moments.StdDev(i)));
 
     private string? CommandDependence()
     {
         string? found = List(
             from i in Noisy
-            from input in motion.Model.InputNames.Index()
-            let fit = moments.Dependence(i, input.Index)
+            from input in _motion.Model.InputNames.Index()
+            let fit = _moments.Dependence(i, input.Index)
             where Math.Abs(fit.Correlation) > Math.Max(0.2, Chance)
             orderby Math.Abs(fit.Correlation) descending
-            select $"{motion.Names[i]} by {fit.Slope:G3} a step for each unit of {input.Item} (correlation "
+            select $"{_motion.Names[i]} by {fit.Slope:G3} a step for each unit of {input.Item} (correlation "
                 + $"{fit.Correlation:F2})");
         return found is null ? null
             : $"The bias depends on the command: the model is off in {found}. No single mean describes that, and it "
@@ -112,45 +112,45 @@ internal sealed class Findings(Calibration calibration)
             + "the true one safe.";
 
     private string? Correlated(int sign) => List(Noisy
-        .Where(i => sign * moments.Autocorrelation(i) > Math.Max(0.2, Chance))
-        .Select(i => $"{motion.Names[i]} ({moments.Autocorrelation(i):F2})"));
+        .Where(i => sign * _moments.Autocorrelation(i) > Math.Max(0.2, Chance))
+        .Select(i => $"{_motion.Names[i]} ({_moments.Autocorrelation(i):F2})"));
 
     private string? HeavyTails() => List(Noisy
-        .Where(i => moments.Kurtosis(i) > 3 + Math.Max(2, Math.Sqrt(24) * Chance))
-        .Select(i => $"{motion.Names[i]} (kurtosis {moments.Kurtosis(i):F1})")) is not { } found ? null
+        .Where(i => _moments.Kurtosis(i) > 3 + Math.Max(2, Math.Sqrt(24) * Chance))
+        .Select(i => $"{_motion.Names[i]} (kurtosis {_moments.Kurtosis(i):F1})")) is not { } found ? null
         : $"Heavy tails: a few errors are far larger than the rest, in {found}; a Gaussian has 3. The bound of epsilon "
             + "covers that, but not how far a miss goes, and the covariance rests on those few. Look in the log for "
             + "bumps or glitches, record for longer, and try 'simulate --noise "
-            + (motion is Nodes.MobileBase.BaseMotion ? "student_t'." : "resampled --log LOG'.");
+            + (_motion is Nodes.MobileBase.BaseMotion ? "student_t'." : "resampled --log LOG'.");
 
     private string? FewSamples()
     {
         // The variance of a sample variance, with what autocorrelation takes from the number of samples.
         double doubt = Noisy.Select(i =>
         {
-            double squared = Math.Min(Math.Pow(moments.Autocorrelation(i), 2), 0.99);
+            double squared = Math.Min(Math.Pow(_moments.Autocorrelation(i), 2), 0.99);
             return Math.Sqrt(
-                (Math.Max(moments.Kurtosis(i), 3) - 1) / (4 * moments.Count) * (1 + squared) / (1 - squared));
-        }).Append(Math.Sqrt(0.5 / moments.Count)).Max();
+                (Math.Max(_moments.Kurtosis(i), 3) - 1) / (4 * _moments.Count) * (1 + squared) / (1 - squared));
+        }).Append(Math.Sqrt(0.5 / _moments.Count)).Max();
         const double Enough = 0.05;
-        double longer = Math.Max(Math.Pow(doubt / Enough, 2), 10.0 * motion.Names.Count / moments.Count);
+        double longer = Math.Max(Math.Pow(doubt / Enough, 2), 10.0 * _motion.Names.Count / _moments.Count);
         return longer <= 1 ? null
-            : $"Too few samples: {moments.Count:N0} errors leave the margins uncertain by about {100 * doubt:F0} %. "
+            : $"Too few samples: {_moments.Count:N0} errors leave the margins uncertain by about {100 * doubt:F0} %. "
                 + $"Record at least {Math.Ceiling(longer):N0} times as long, over the states and commands that you "
                 + "will use.";
     }
 
-    private string? SlowStates() => moments.MeanSteps < 1.5 ? null
-        : $"Slow states: they come only every {moments.MeanSteps:F1} steps, so each error was scaled to one step as "
+    private string? SlowStates() => _moments.MeanSteps < 1.5 ? null
+        : $"Slow states: they come only every {_moments.MeanSteps:F1} steps, so each error was scaled to one step as "
             + "if the steps were independent. Record the state at the rate of dt if you can.";
 
-    private string? StandingStill() => moments.StoodStill * 10 <= moments.Count ? null
-        : $"Standing still: the state did not change at all in {100.0 * moments.StoodStill / moments.Count:F0} % of "
+    private string? StandingStill() => _moments.StoodStill * 10 <= _moments.Count ? null
+        : $"Standing still: the state did not change at all in {100.0 * _moments.StoodStill / _moments.Count:F0} % of "
             + "the steps. If the plant was parked, the covariance is too small for one that moves; cut those parts "
             + "out. If the sensor is slower than its topic, raise dt.";
 
     private string? NoErrors() =>
-        List(Enumerable.Range(0, motion.Names.Count).Except(Noisy).Select(i => motion.Names[i])) is not { } found ? null
+        List(Enumerable.Range(0, _motion.Names.Count).Except(Noisy).Select(i => _motion.Names[i])) is not { } found ? null
         : $"No noise: the errors in {found} do not vary, so no margin will be kept for them. Unless the model is "
             + "exact there, record a run that moves them, and check that the state is measured and not an echo of "
             + "the command.";

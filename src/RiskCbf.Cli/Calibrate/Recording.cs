@@ -10,17 +10,17 @@ namespace RiskCbf.Cli.Calibrate;
 /// </summary>
 internal sealed class Recording : IDisposable
 {
-    private readonly FileStream file;
-    private readonly Terminal terminal;
+    private readonly FileStream _file;
+    private readonly Terminal _terminal;
 
     public Recording(string path, FilterSetup setup, Terminal terminal)
     {
-        (Path, Setup, this.terminal) = (path, setup, terminal);
-        file = new FileStream(
+        (Path, Setup, _terminal) = (path, setup, terminal);
+        _file = new FileStream(
             System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16);
 
         // Without a name, the file goes with the process however that ends.
-        File.Delete(file.Name);
+        File.Delete(_file.Name);
     }
 
     public string Path { get; }
@@ -72,12 +72,12 @@ internal sealed class Recording : IDisposable
     {
         double[] state = new double[Model.StateCount], command = new double[Model.InputCount];
         long[] time = [0];
-        file.Position = 0;
+        _file.Position = 0;
         for (long record = 0; record < States + Commands; record++)
         {
-            bool isState = file.ReadByte() == 1;
-            file.ReadExactly(MemoryMarshal.AsBytes(time.AsSpan()));
-            file.ReadExactly(MemoryMarshal.AsBytes((isState ? state : command).AsSpan()));
+            bool isState = _file.ReadByte() == 1;
+            _file.ReadExactly(MemoryMarshal.AsBytes(time.AsSpan()));
+            _file.ReadExactly(MemoryMarshal.AsBytes((isState ? state : command).AsSpan()));
             if (isState)
             {
                 yield return (time[0], state);
@@ -89,17 +89,17 @@ internal sealed class Recording : IDisposable
 
             if (record % 4096 == 0)
             {
-                terminal.Progress(job, (double)record / (States + Commands));
+                _terminal.Progress(job, (double)record / (States + Commands));
             }
         }
     }
 
-    public void Dispose() => file.Dispose();
+    public void Dispose() => _file.Dispose();
 
     private void Add(bool isState, long time, ReadOnlySpan<double> values)
     {
-        file.WriteByte(isState ? (byte)1 : (byte)0);
-        file.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<long>(in time)));
-        file.Write(MemoryMarshal.AsBytes(values));
+        _file.WriteByte(isState ? (byte)1 : (byte)0);
+        _file.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<long>(in time)));
+        _file.Write(MemoryMarshal.AsBytes(values));
     }
 }

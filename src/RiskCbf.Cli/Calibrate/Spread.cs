@@ -8,14 +8,14 @@ namespace RiskCbf.Cli.Calibrate;
 /// </summary>
 internal sealed class Spread(int states)
 {
-    private readonly double[] weights = new double[states];
-    private readonly double[] squares = new double[states];
+    private readonly double[] _weights = new double[states];
+    private readonly double[] _squares = new double[states];
 
     public long Count { get; private set; }
 
     public double[] Mean { get; } = new double[states];
 
-    public double StdDev(int state) => Math.Sqrt(Math.Max(squares[state], 0) / (Count - 1));
+    public double StdDev(int state) => Math.Sqrt(Math.Max(_squares[state], 0) / (Count - 1));
 
     public void Add(StepError error)
     {
@@ -24,9 +24,9 @@ internal sealed class Spread(int states)
         {
             double value = error.Total[i] / error.MeanWeight[i], change = value - Mean[i];
             double weight = error.MeanWeight[i] * error.MeanWeight[i] / error.VarianceWeight[i];
-            weights[i] += weight;
-            Mean[i] += weight / weights[i] * change;
-            squares[i] += weight * change * (value - Mean[i]);
+            _weights[i] += weight;
+            Mean[i] += weight / _weights[i] * change;
+            _squares[i] += weight * change * (value - Mean[i]);
         }
     }
 

@@ -11,13 +11,13 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private const int Corners = 100;
 
     // The penalty policy relaxes where it need not, so the question is put to the other one.
-    private readonly PlainFilter filter =
+    private readonly PlainFilter _filter =
         (PlainFilter)setup.Model.CreateFilter(setup.Options with { Infeasible = InfeasibilityPolicy.LeastViolation });
 
-    private readonly Model model = setup.Model.Model;
-    private readonly double[] command = new double[setup.Model.Model.InputCount];
+    private readonly Model _model = setup.Model.Model;
+    private readonly double[] _command = new double[setup.Model.Model.InputCount];
 
-    private IReadOnlyList<Barrier> Barriers => filter.Core.Barriers;
+    private IReadOnlyList<Barrier> Barriers => _filter.Core.Barriers;
 
     public IEnumerable<Finding> Run()
     {
@@ -41,7 +41,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         foreach (var (state, result, _) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
         {
             yield return new("fallback_state", Severity.Warning, Basis.Exact,
-                $"The filter falls back at the safe state {Printing.Named(model, state)}: {result.Reason}.", state);
+                $"The filter falls back at the safe state {Printing.Named(_model, state)}: {result.Reason}.", state);
         }
 
         var stuck = results.Where(each => each is { Stuck: true, Result.Status: StepStatus.Relaxed }).ToList();
@@ -55,14 +55,14 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         var (example, worst, _) = stuck.MaxBy(each => each.Result.Violation);
         double share = results.Take(inside.Length).Count(each => each.Stuck) / (double)inside.Length;
         yield return new("infeasible_state", Severity.Warning, IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled,
-            $"No input within the limits meets the condition at the safe state {Printing.Named(model, example)}: {worst.Barrier} "
+            $"No input within the limits meets the condition at the safe state {Printing.Named(_model, example)}: {worst.Barrier} "
             + $"is missed by {worst.Violation:g3}. The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
     }
 
     /// <summary>The least of all barriers and their lookaheads: not negative where the filter means to keep the state.</summary>
     private double Depth(double[] state) => Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
 
-    private FilterResult Step(double[] state) => filter.Step(state, new double[command.Length], command);
+    private FilterResult Step(double[] state) => _filter.Step(state, new double[_command.Length], _command);
 
     /// <summary>With a linear model and flat faces, the states that can be held are a convex set, so a corner fails first.</summary>
     private List<double[]> CornersOfTheFaces()
@@ -80,13 +80,13 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private bool IsProvedInfeasible(double[] state)
     {
         Step(state);
-        double[] gain = new double[model.StateCount * command.Length], row = new double[command.Length];
-        model.Evaluate(state, new double[state.Length], gain);
+        double[] gain = new double[_model.StateCount * _command.Length], row = new double[_command.Length];
+        _model.Evaluate(state, new double[state.Length], gain);
         using var inputs = new LinearProgram(setup.Range.Min, setup.Range.Max);
         foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Shape != Shape.General))
         {
             Dense.MultiplyTransposed(gain, barrier.Gradient, row);
-            inputs.Add(Dense.Scaled(-1, row), Dense.Dot(row, command) - barrier.Excess);
+            inputs.Add(Dense.Scaled(-1, row), Dense.Dot(row, _command) - barrier.Excess);
         }
 
         return inputs.Deepest().Depth < -LinearProgram.Tolerance;

@@ -9,16 +9,16 @@ internal sealed class LinearProgram : IDisposable
     /// <summary>Distances below this are within GLOP's own tolerances, and prove nothing.</summary>
     public const double Tolerance = 1e-7;
 
-    private readonly Solver solver = Solver.CreateSolver("GLOP");
-    private readonly Variable[] x;
+    private readonly Solver _solver = Solver.CreateSolver("GLOP");
+    private readonly Variable[] _x;
 
     // How far the point is inside every plane. It is held at zero except while Deepest looks for its greatest value.
-    private readonly Variable depth;
+    private readonly Variable _depth;
 
     public LinearProgram(double[] min, double[] max)
     {
-        x = [.. min.Select((_, i) => solver.MakeNumVar(min[i], max[i], $"x{i}"))];
-        depth = solver.MakeNumVar(0, 0, "depth");
+        _x = [.. min.Select((_, i) => _solver.MakeNumVar(min[i], max[i], $"x{i}"))];
+        _depth = _solver.MakeNumVar(0, 0, "depth");
     }
 
     public LinearProgram(int dimension)
@@ -30,11 +30,11 @@ internal sealed class LinearProgram : IDisposable
     public Constraint Add(ReadOnlySpan<double> normal, double offset)
     {
         double length = Dense.Norm(normal) is > 0 and var norm ? norm : 1;
-        Constraint row = solver.MakeConstraint(-offset / length, double.PositiveInfinity);
-        row.SetCoefficient(depth, -1);
-        for (int i = 0; i < x.Length; i++)
+        Constraint row = _solver.MakeConstraint(-offset / length, double.PositiveInfinity);
+        row.SetCoefficient(_depth, -1);
+        for (int i = 0; i < _x.Length; i++)
         {
-            row.SetCoefficient(x[i], Math.Abs(normal[i]) > 1e-12 * length ? normal[i] / length : 0);
+            row.SetCoefficient(_x[i], Math.Abs(normal[i]) > 1e-12 * length ? normal[i] / length : 0);
         }
 
         return row;
@@ -43,23 +43,23 @@ internal sealed class LinearProgram : IDisposable
     /// <summary>The point with the least <c>direction · x</c>, or null if there is none or the solver failed.</summary>
     public double[]? Lowest(double[] direction)
     {
-        depth.SetBounds(0, 0);
-        return Minimise([.. x.Zip(direction)]);
+        _depth.SetBounds(0, 0);
+        return Minimise([.. _x.Zip(direction)]);
     }
 
     /// <summary>The point that is furthest inside, up to 1. The depth is negative if the set is empty, and NaN on failure.</summary>
     public (double[] Point, double Depth) Deepest()
     {
-        depth.SetBounds(double.NegativeInfinity, 1);
-        return Minimise((depth, -1)) is { } point ? (point, depth.SolutionValue()) : ([], double.NaN);
+        _depth.SetBounds(double.NegativeInfinity, 1);
+        return Minimise((_depth, -1)) is { } point ? (point, _depth.SolutionValue()) : ([], double.NaN);
     }
 
-    public void Dispose() => solver.Dispose();
+    public void Dispose() => _solver.Dispose();
 
     private double[]? Minimise(params (Variable Variable, double Cost)[] costs)
     {
-        solver.Objective().Clear();
-        Array.ForEach(costs, each => solver.Objective().SetCoefficient(each.Variable, each.Cost));
-        return solver.Solve() == Solver.ResultStatus.OPTIMAL ? [.. x.Select(variable => variable.SolutionValue())] : null;
+        _solver.Objective().Clear();
+        Array.ForEach(costs, each => _solver.Objective().SetCoefficient(each.Variable, each.Cost));
+        return _solver.Solve() == Solver.ResultStatus.OPTIMAL ? [.. _x.Select(variable => variable.SolutionValue())] : null;
     }
 }

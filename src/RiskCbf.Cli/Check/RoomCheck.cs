@@ -13,7 +13,7 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     // Each face takes one linear program over all the others.
     private const int MostFacesCompared = 500;
 
-    private readonly int n = options.Model.StateCount;
+    private readonly int _n = options.Model.StateCount;
 
     /// <summary>Writes the gradient and returns the value of a function that must not be negative.</summary>
     private delegate double Room(double[] state, double[] gradient);
@@ -44,7 +44,7 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     private string SetNames => string.Join(", ", options.SafeSets.Select(set => set.Name));
 
     private bool IsConcave(BarrierFunction function) => function is Face
-        || (function.AsQuadric() is { } quadric && Symmetric.Eigen(quadric.Hessian().ToArray(), n).Values is var values
+        || (function.AsQuadric() is { } quadric && Symmetric.Eigen(quadric.Hessian().ToArray(), _n).Values is var values
             && values[^1] <= 1e-12 * Math.Abs(values[0]));
 
     /// <summary>The room that the condition leaves to a state that stays where it is.</summary>
@@ -55,14 +55,14 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
         Condition condition = barrier.Condition.Shape == Shape.Convex
             ? Condition.For(kept, options.Disturbance, barrier.Epsilon)
             : barrier.Condition;
-        double[] slope = new double[n], riskSlope = new double[n];
+        double[] slope = new double[_n], riskSlope = new double[_n];
         return (At, kept is Face || (barrier.Condition.Shape == Shape.Convex && options.StateStdDev is null));
 
         double At(double[] state, double[] gradient)
         {
             double room = -condition.Risk(state, riskSlope) - barrier.Alpha * kept.Evaluate(state, slope);
             room -= (1 - barrier.Alpha) * barrier.ShrinkAlong(slope);
-            for (int i = 0; i < n; i++)
+            for (int i = 0; i < _n; i++)
             {
                 gradient[i] = -riskSlope[i] - barrier.Alpha * slope[i];
             }
@@ -77,9 +77,9 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     /// </summary>
     private Basis? Emptiness((Room Function, bool Concave)[] rooms)
     {
-        double[] gradient = new double[n], point = [.. samples.Min.Zip(samples.Max, (a, b) => (a + b) / 2)];
+        double[] gradient = new double[_n], point = [.. samples.Min.Zip(samples.Max, (a, b) => (a + b) / 2)];
         bool Lacks(Room room, double[] state) => !(room(state, gradient) >= -LinearProgram.Tolerance * Dense.Norm(gradient));
-        using var tangents = new LinearProgram(n);
+        using var tangents = new LinearProgram(_n);
         for (int cut = 0; cut < MostCuts && point.Length > 0; cut++)
         {
             var lacking = rooms.Where(room => room.Concave && Lacks(room.Function, point)).ToList();
@@ -113,7 +113,7 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
 
     private IEnumerable<Finding> RedundantFaces()
     {
-        using var program = new LinearProgram(n);
+        using var program = new LinearProgram(_n);
         List<(string Name, Face Face, Constraint Row)> faces =
             [.. from barrier in barriers let face = barrier.Function as Face where face is not null select (barrier.Name, face, program.Add(face.Normal, face.Offset))];
         if (faces.Count > MostFacesCompared)

@@ -6,7 +6,7 @@ namespace RiskCbf.Cli.Check;
 /// <summary>Seeded states from a box around the safe set, for what cannot be decided exactly.</summary>
 internal sealed class Samples
 {
-    private readonly Random random = new(0);
+    private readonly Random _random = new(0);
 
     /// <summary>Where no bound is given and the sets give none, the box reaches a little past what they do show.</summary>
     public Samples(IReadOnlyList<BarrierFunction> functions, int n, double[]? min, double[]? max)
@@ -46,9 +46,9 @@ internal sealed class Samples
 
     /// <summary>A state from the box, made wider by a factor.</summary>
     public double[] Draw(double width) =>
-        [.. Min.Select((low, i) => double.Lerp(low, Max[i], 0.5 + width * (random.NextDouble() - 0.5)))];
+        [.. Min.Select((low, i) => double.Lerp(low, Max[i], 0.5 + width * (_random.NextDouble() - 0.5)))];
 
-    public double[] Direction() => [.. Min.Select(_ => random.NextDouble() - 0.5)];
+    public double[] Direction() => [.. Min.Select(_ => _random.NextDouble() - 0.5)];
 
     /// <summary>States where a function is zero and which are just on its safe side, found between samples.</summary>
     public List<double[]> OnBoundary(Func<double[], double> h, int count)

@@ -21,12 +21,12 @@ internal sealed class DemoGraph : IDisposable
     private const string Setpriv = "/usr/bin/setpriv";
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly string space = $"/risk_cbf_demo_{Environment.ProcessId}";
-    private readonly List<(string Name, Process Process)> children = [];
-    private readonly StopSignals signals = new();
-    private readonly Terminal terminal;
+    private readonly string _space = $"/risk_cbf_demo_{Environment.ProcessId}";
+    private readonly List<(string Name, Process Process)> _children = [];
+    private readonly StopSignals _signals = new();
+    private readonly Terminal _terminal;
 
-    private readonly Dictionary<string, string> environment = new()
+    private readonly Dictionary<string, string> _environment = new()
     {
         ["RISK_CBF_TRANSPORT"] = "dds",
         ["ROS_DOMAIN_ID"] = $"{215 + (Environment.ProcessId % 16)}",
@@ -37,10 +37,10 @@ internal sealed class DemoGraph : IDisposable
 
     public DemoGraph(Terminal terminal)
     {
-        this.terminal = terminal;
+        _terminal = terminal;
         Recorder = new Node(
-            RosArguments.Parse(["--ros-args", "-r", $"__ns:={space}"], "recorder"),
-            new NodeOptions { Environment = environment.GetValueOrDefault });
+            RosArguments.Parse(["--ros-args", "-r", $"__ns:={_space}"], "recorder"),
+            new NodeOptions { Environment = _environment.GetValueOrDefault });
     }
 
     public Node Recorder { get; }
@@ -57,17 +57,17 @@ internal sealed class DemoGraph : IDisposable
         [
             // With this, a node ends even if the demo is killed outright.
             .. File.Exists(Setpriv) ? [Setpriv, "--pdeathsig", "TERM"] : Array.Empty<string>(),
-            program, "--ros-args", "--log-level", "error", "-r", $"__ns:={space}{group}",
+            program, "--ros-args", "--log-level", "error", "-r", $"__ns:={_space}{group}",
             .. remaps.SelectMany(rule => new[] { "-r", rule }),
             .. parameters.SelectMany(each => new[] { "-p", $"{each.Name}:={Ros.Parameters.ParameterFileWriter.Format(each.Value)}" }),
         ];
         var start = new ProcessStartInfo(command[0], command[1..]);
-        foreach (var (variable, value) in environment)
+        foreach (var (variable, value) in _environment)
         {
             start.Environment[variable] = value;
         }
 
-        children.Add((name, Process.Start(start)!));
+        _children.Add((name, Process.Start(start)!));
     }
 
     /// <summary>Records until <paramref name="progress"/> reaches 1.</summary>
@@ -78,12 +78,12 @@ internal sealed class DemoGraph : IDisposable
         for (double share = 0; share < 1;)
         {
             Recorder.SpinOnce(TimeSpan.FromMilliseconds(50));
-            if (signals.Token.IsCancellationRequested)
+            if (_signals.Token.IsCancellationRequested)
             {
                 throw new DemoEndedException("The demo was interrupted, and wrote nothing.", 130);
             }
 
-            if (children.Find(child => child.Process.HasExited && child.Process.ExitCode != 0) is ({ } name, { } failed))
+            if (_children.Find(child => child.Process.HasExited && child.Process.ExitCode != 0) is ({ } name, { } failed))
             {
                 throw new DemoEndedException($"The node {name} failed.", failed.ExitCode == InputException.ExitCode ? 2 : 1);
             }
@@ -91,7 +91,7 @@ internal sealed class DemoGraph : IDisposable
             if (progress() > share)
             {
                 stalled.Restart();
-                terminal.Progress(job, share = progress());
+                _terminal.Progress(job, share = progress());
             }
             else if (stalled.Elapsed > Patience)
             {
@@ -99,17 +99,17 @@ internal sealed class DemoGraph : IDisposable
             }
         }
 
-        terminal.EndProgress();
+        _terminal.EndProgress();
     }
 
     public void Dispose()
     {
-        foreach (var (_, process) in children.Where(child => !child.Process.HasExited))
+        foreach (var (_, process) in _children.Where(child => !child.Process.HasExited))
         {
             _ = Kill(process.Id, SigTerm);
         }
 
-        foreach (var (_, process) in children)
+        foreach (var (_, process) in _children)
         {
             if (!process.WaitForExit(TimeSpan.FromSeconds(5)))
             {
@@ -120,7 +120,7 @@ internal sealed class DemoGraph : IDisposable
         }
 
         Recorder.Dispose();
-        signals.Dispose();
+        _signals.Dispose();
     }
 
     [DllImport("libc", EntryPoint = "kill")]

@@ -20,10 +20,10 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     private const string Unfiltered = "/unfiltered";
     private static readonly Qos Everything = Qos.Reliable(10_000);
 
-    private readonly MobileBaseModel model = (MobileBaseModel)config.Setup.Model.Model;
-    private readonly Track filtered = new(graph.Recorder, SimulatedBaseNode.TruthTopic);
-    private readonly Track unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNode.TruthTopic}");
-    private readonly List<StepStatus> statuses = [];
+    private readonly MobileBaseModel _model = (MobileBaseModel)config.Setup.Model.Model;
+    private readonly Track _filtered = new(graph.Recorder, SimulatedBaseNode.TruthTopic);
+    private readonly Track _unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNode.TruthTopic}");
+    private readonly List<StepStatus> _statuses = [];
 
     public void Run(string folder)
     {
@@ -40,7 +40,7 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         graph.Recorder.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", status =>
         {
             heard |= !double.IsNaN(status.MinH);
-            statuses.AddRange(filtered.Count > 0 ? [(StepStatus)status.Status] : []);
+            _statuses.AddRange(_filtered.Count > 0 ? [(StepStatus)status.Status] : []);
         }, Everything);
 
         terminal.Say($"Running simulated_base, reckless_driver and safety_filter over DDS for {seconds} s.");
@@ -64,21 +64,21 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         graph.Start(
             RecklessDriverNode.NodeName, Unfiltered, driver,
             $"{RecklessDriverNode.CommandTopic}:={SimulatedBaseNode.CommandTopic}");
-        graph.RecordUntilDone("running", () => Math.Min(filtered.Seconds, unfiltered.Seconds) / seconds);
+        graph.RecordUntilDone("running", () => Math.Min(_filtered.Seconds, _unfiltered.Seconds) / seconds);
 
         string table = Path.Combine(folder, "paths.csv"), picture = Path.Combine(folder, "room.svg");
         WriteTable(table);
         File.WriteAllText(picture, Draw(Room.Cluttered(seed)).ToSvg(760, 640));
         foreach (var (name, last) in
-            new[] { ("With the filter:   ", filtered[^1]), ("Without the filter:", unfiltered[^1]) })
+            new[] { ("With the filter:   ", _filtered[^1]), ("Without the filter:", _unfiltered[^1]) })
         {
             terminal.Output.WriteLine(
                 $"{name} {last.Contacts} contacts in {last.Distance:F1} m, least gap {last.LeastGap:F3} m");
         }
 
-        var counts = statuses.CountBy(status => status).OrderBy(count => count.Key);
+        var counts = _statuses.CountBy(status => status).OrderBy(count => count.Key);
         terminal.Output.WriteLine(
-            $"{statuses.Count} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
+            $"{_statuses.Count} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
         terminal.Output.WriteLine($"Wrote {table} and {picture}");
     }
 
@@ -105,7 +105,7 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         using var file = new StreamWriter(path);
         using var table = new CsvOutput(file);
         table.WriteRow("run", "t", "x", "y", "yaw", "contacts");
-        foreach (var (name, track) in new[] { ("filtered", filtered), ("unfiltered", unfiltered) })
+        foreach (var (name, track) in new[] { ("filtered", _filtered), ("unfiltered", _unfiltered) })
         {
             foreach (Sample sample in track)
             {
@@ -120,20 +120,20 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     private PlotModel Draw(Room room) => RoomPicture.Create(
         $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
         room,
-        model.Footprint,
-        from track in new[] { filtered, unfiltered }
+        _model.Footprint,
+        from track in new[] { _filtered, _unfiltered }
         from pair in track.Zip(track.Skip(1))
         where pair.Second.Contacts > pair.First.Contacts
         select pair.Second.Pose,
-        new Curve($"without the filter: {unfiltered[^1].Contacts} contacts", unfiltered.Path, Charts.Unfiltered),
-        new Curve($"with the filter: {filtered[^1].Contacts} contacts", filtered.Path, Charts.Filtered));
+        new Curve($"without the filter: {_unfiltered[^1].Contacts} contacts", _unfiltered.Path, Charts.Unfiltered),
+        new Curve($"with the filter: {_filtered[^1].Contacts} contacts", _filtered.Path, Charts.Filtered));
 
     private sealed record Sample(double Time, Pose2 Pose, double Distance, double Contacts, double LeastGap);
 
     /// <summary>A base's true course, from the moment when its driver first speaks.</summary>
     private sealed class Track : List<Sample>
     {
-        private long? start;
+        private long? _start;
 
         public Track(Node recorder, string topic) => recorder.CreateSubscription<State>(topic, Record, Everything);
 
@@ -147,8 +147,8 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             if (truth.Values.Span is [var x, var y, var yaw, var distance, var contacts, var gap]
                 && (distance > 0 || yaw != 0))
             {
-                start ??= stamp;
-                Add(new((stamp - start.Value) / 1e9, new(x, y, yaw), distance, contacts, gap));
+                _start ??= stamp;
+                Add(new((stamp - _start.Value) / 1e9, new(x, y, yaw), distance, contacts, gap));
             }
         }
     }

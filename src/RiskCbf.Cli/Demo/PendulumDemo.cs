@@ -18,9 +18,9 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
     private const double PapersSeconds = 8;
     private static readonly Qos Everything = Qos.Reliable(10_000);
 
-    private readonly Track filtered = new(graph.Recorder, "state");
-    private readonly Track unfiltered = new(graph.Recorder, "unfiltered/state");
-    private readonly Dictionary<long, FilterStatus> answers = [];
+    private readonly Track _filtered = new(graph.Recorder, "state");
+    private readonly Track _unfiltered = new(graph.Recorder, "unfiltered/state");
+    private readonly Dictionary<long, FilterStatus> _answers = [];
 
     public void Run(string folder, string? noise, bool fast)
     {
@@ -47,11 +47,11 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         }
 
         // The pendulums wait for their controllers, so those start only once the recorder hears everyone.
-        graph.RecordUntilDone("starting", () => filtered.Count > 0 && unfiltered.Count > 0 && answers.Count > 0 ? 1 : 0);
+        graph.RecordUntilDone("starting", () => _filtered.Count > 0 && _unfiltered.Count > 0 && _answers.Count > 0 ? 1 : 0);
         (string, object)[] law = [(NominalControllerNode.Gains.Name, gains)];
         graph.Start(NominalControllerNode.NodeName, "", law);
         graph.Start(NominalControllerNode.NodeName, "/unfiltered", law, "nominal_command:=command");
-        graph.RecordUntilDone("running", () => Math.Min(filtered.Count, unfiltered.Count) / (steps + 1.0));
+        graph.RecordUntilDone("running", () => Math.Min(_filtered.Count, _unfiltered.Count) / (steps + 1.0));
         graph.RecordUntilDone("finishing", () => Enumerable.Range(0, steps).All(step => Answer(step) is not null) ? 1 : 0);
 
         FilterStatus[] statuses = [.. Enumerable.Range(0, steps).Select(step => Answer(step)!)];
@@ -61,20 +61,20 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
             $"The pendulum under {Path.GetFileName(config.Paths[^1])}",
             config.Setup.Options,
             plant.InitialState,
-            new Curve("without the filter", unfiltered.Path(steps), Charts.Unfiltered),
-            new Curve("with the filter", filtered.Path(steps), Charts.Filtered)).ToSvg());
+            new Curve("without the filter", _unfiltered.Path(steps), Charts.Unfiltered),
+            new Curve("with the filter", _filtered.Path(steps), Charts.Filtered)).ToSvg());
         Summarise(statuses, folder);
     }
 
     private void Record(FilterStatus status)
     {
         // Whatever the filter says unasked goes under a key that no state has.
-        var copy = answers[status.Unprompted ? 0 : status.Header.Stamp.Nanoseconds] = new FilterStatus();
+        var copy = _answers[status.Unprompted ? 0 : status.Header.Stamp.Nanoseconds] = new FilterStatus();
         copy.CopyFrom(status);
     }
 
     private FilterStatus? Answer(int step) =>
-        filtered[step].Stamps.Select(answers.GetValueOrDefault).FirstOrDefault(answer => answer is not null);
+        _filtered[step].Stamps.Select(_answers.GetValueOrDefault).FirstOrDefault(answer => answer is not null);
 
     private void WriteTable(string path, FilterStatus[] statuses)
     {
@@ -83,7 +83,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         table.WriteRow("t", "x0", "x1", "u_nom0", "u0", "status", "h");
         foreach (var (step, status) in statuses.Index())
         {
-            table.Write([Math.Round(step * config.Setup.Dt, 9), .. filtered[step].Values, status.Nominal[0], status.Command[0]]);
+            table.Write([Math.Round(step * config.Setup.Dt, 9), .. _filtered[step].Values, status.Nominal[0], status.Command[0]]);
             table.Write(((StepStatus)status.Status).Name());
             table.Write(status.MinH);
             table.EndRow();
@@ -99,7 +99,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         {
             long time = Wiring.Nanoseconds(1) + step * config.Setup.Wiring.Period;
             state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = time;
-            state.Values.Set(filtered[step].Values);
+            state.Values.Set(_filtered[step].Values);
             bag.Write($"/{FilterLoop.StateTopic}", time, state);
             command.Values.Set(status.Nominal.Span);
             bag.Write($"/{FilterLoop.NominalTopic}", time, command);
@@ -113,7 +113,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
     private void Summarise(FilterStatus[] statuses, string folder)
     {
         var region = new SafeRegion(config.Setup.Options);
-        foreach (var (name, track) in new[] { ("With the filter:   ", filtered), ("Without the filter:", unfiltered) })
+        foreach (var (name, track) in new[] { ("With the filter:   ", _filtered), ("Without the filter:", _unfiltered) })
         {
             double[] h = [.. track.Take(statuses.Length).Select(state => region.MinH(state.Values))];
             int outside = h.Count(value => value < -1e-9);

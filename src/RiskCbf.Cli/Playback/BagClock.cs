@@ -14,18 +14,18 @@ internal sealed class BagClock : IDisposable
     private const long Second = 1_000_000_000;
 
     // Moments that are known on both clocks. Between them, time runs evenly.
-    private readonly IEnumerator<Moment> moments;
-    private Moment? before;
-    private Moment? after;
+    private readonly IEnumerator<Moment> _moments;
+    private Moment? _before;
+    private Moment? _after;
 
     // The robot's seconds in each of the recorder's. After the last moment, it stays as it was.
-    private double pace = 1;
+    private double _pace = 1;
 
     private BagClock(IEnumerable<Moment> known)
     {
-        moments = known.GetEnumerator();
-        after = moments.MoveNext() ? moments.Current : null;
-        IsSeparate = after is not null;
+        _moments = known.GetEnumerator();
+        _after = _moments.MoveNext() ? _moments.Current : null;
+        IsSeparate = _after is not null;
     }
 
     /// <summary>Whether the robot's clock is another than the recorder's.</summary>
@@ -68,27 +68,27 @@ internal sealed class BagClock : IDisposable
     /// <summary>The robot's time. Ask in the order of the receive times. It falls if a simulation was reset.</summary>
     public long At(long received)
     {
-        while (after?.Received <= received)
+        while (_after?.Received <= received)
         {
-            (before, after) = (after, null);
-            while (after is null && moments.MoveNext())
+            (_before, _after) = (_after, null);
+            while (_after is null && _moments.MoveNext())
             {
                 // A small step back is a message that was overtaken, and no reset.
-                after = before.Value.Time - moments.Current.Time is > 0 and < Second ? null : moments.Current;
+                _after = _before.Value.Time - _moments.Current.Time is > 0 and < Second ? null : _moments.Current;
             }
 
-            if (after is { } to && before is { } from && to.Time >= from.Time && to.Received > from.Received)
+            if (_after is { } to && _before is { } from && to.Time >= from.Time && to.Received > from.Received)
             {
-                pace = (double)(to.Time - from.Time) / (to.Received - from.Received);
+                _pace = (double)(to.Time - from.Time) / (to.Received - from.Received);
             }
         }
 
-        return (before ?? after) is { } nearest
-            ? Math.Max(nearest.Time + (long)Math.Round(pace * (received - nearest.Received)), 0)
+        return (_before ?? _after) is { } nearest
+            ? Math.Max(nearest.Time + (long)Math.Round(_pace * (received - nearest.Received)), 0)
             : received;
     }
 
-    public void Dispose() => moments.Dispose();
+    public void Dispose() => _moments.Dispose();
 
     private static IEnumerable<Moment> Moments(Bag bag, Remapping names, Action<IPorts, Action<long>> subscribe)
     {

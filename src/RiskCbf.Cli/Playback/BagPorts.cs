@@ -11,7 +11,7 @@ namespace RiskCbf.Cli.Playback;
 /// </summary>
 internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 {
-    private readonly List<Listener> listeners = [];
+    private readonly List<Listener> _listeners = [];
 
     public long Now { get; set; }
 
@@ -31,7 +31,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
         // An adapter that reads commands takes them for nominal ones.
         string? parameter = topic == FilterLoop.CommandTopic ? Wiring.CommandMessage.Name : typeParameter;
-        listeners.Add(new(
+        _listeners.Add(new(
             topic, name, T.RosType.Name, parameter, bag.Find(name, T.RosType.Name), message, () => callback(message)));
         return name;
     }
@@ -46,7 +46,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     /// <exception cref="InputException">The bag lacks some of these topics. It lists those that would fit.</exception>
     public void Require(IEnumerable<InputChannel> channels)
     {
-        string[] faults = [.. listeners
+        string[] faults = [.. _listeners
             .Where(listener => listener.Found is null && channels.Any(channel => channel.Topic == listener.Name))
             .Select(Explain)];
         if (faults.Length > 0)
@@ -57,11 +57,11 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
     /// <summary>The messages that someone has subscribed to, in the order in which they were recorded.</summary>
     public IEnumerable<BagMessage> Read(Action<double>? progress = null) =>
-        bag.Read(listeners.Select(listener => listener.Found).OfType<BagTopic>(), progress);
+        bag.Read(_listeners.Select(listener => listener.Found).OfType<BagTopic>(), progress);
 
     public void Deliver(BagMessage message)
     {
-        foreach (Listener listener in listeners)
+        foreach (Listener listener in _listeners)
         {
             if (listener.Found == message.Topic && CdrReader.TryDecode(message.Data, listener.Message))
             {
@@ -77,7 +77,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     /// <summary>Tells of the messages that were of no use, once all have been delivered.</summary>
     public void WarnOfLosses(IEnumerable<InputChannel> channels, Terminal terminal)
     {
-        foreach (Listener listener in listeners.Where(listener => listener.Malformed > 0))
+        foreach (Listener listener in _listeners.Where(listener => listener.Malformed > 0))
         {
             terminal.Warn(
                 $"{listener.Malformed:N0} messages on {listener.Name} could not be decoded as {listener.Type}");

@@ -7,8 +7,8 @@ namespace RiskCbf.Cli.Playback;
 /// <summary>Which of a bag's topics the filter's own stand for, by the rules that the node would follow.</summary>
 internal sealed class Remapping
 {
-    private readonly RosArguments names;
-    private readonly List<RemapRule> unused;
+    private readonly RosArguments _names;
+    private readonly List<RemapRule> _unused;
 
     /// <param name="node">The filter's name, with its namespace if it has one.</param>
     /// <param name="rules">Such as <c>state:=/odom</c>.</param>
@@ -16,8 +16,8 @@ internal sealed class Remapping
     public Remapping(string node, string[] rules)
     {
         string[] levels = node.Trim('/').Split('/'), all = [.. rules, $"__ns:=/{string.Join('/', levels[..^1])}"];
-        names = RosArguments.Parse(["--ros-args", .. all.SelectMany(rule => new[] { "-r", rule })], levels[^1]);
-        unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!)
+        _names = RosArguments.Parse(["--ros-args", .. all.SelectMany(rule => new[] { "-r", rule })], levels[^1]);
+        _unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!)
             .Where(rule => rule.Target.HasFlag(RemapTarget.Topic))];
     }
 
@@ -31,8 +31,8 @@ internal sealed class Remapping
     /// <summary>The full name of one of the filter's topics.</summary>
     public string Resolve(string topic)
     {
-        string name = names.ResolveTopic(topic);
-        unused.RemoveAll(rule => names.ResolveTopic(rule.From) == name);
+        string name = _names.ResolveTopic(topic);
+        _unused.RemoveAll(rule => _names.ResolveTopic(rule.From) == name);
         return name;
     }
 
@@ -40,6 +40,6 @@ internal sealed class Remapping
     /// Tells of each rule that has matched no topic, since a slip would go unseen if the default exists.
     /// </summary>
     public void WarnOfUnused(Terminal terminal) =>
-        unused.ForEach(
+        _unused.ForEach(
             rule => terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used"));
 }

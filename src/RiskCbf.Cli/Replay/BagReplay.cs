@@ -15,25 +15,25 @@ internal sealed class BagReplay : IDisposable
     // A silence is followed for this long after the last timeout. The rest, which may be years, is all the same.
     private const long LongestSilence = 10_000_000_000;
 
-    private readonly BagClock clock;
-    private readonly BagPorts ports;
-    private readonly FilterLoop loop;
-    private readonly Terminal terminal;
-    private long silences;
-    private long resets;
+    private readonly BagClock _clock;
+    private readonly BagPorts _ports;
+    private readonly FilterLoop _loop;
+    private readonly Terminal _terminal;
+    private long _silences;
+    private long _resets;
 
     /// <exception cref="Ros.InputException">The bag lacks a topic that the filter cannot do without.</exception>
     public BagReplay(FilterSetup setup, Bag bag, Remapping names, BagWriter? output, Terminal terminal)
     {
-        this.terminal = terminal;
-        clock = BagClock.Of(bag, names, setup.Wiring.State, SameClock, terminal);
-        ports = new BagPorts(bag, names) { UsesSimTime = clock.IsSeparate, Output = output };
-        loop = new FilterLoop(ports, () => setup, isActive: () => true);
-        ports.Require(loop.Inputs);
+        _terminal = terminal;
+        _clock = BagClock.Of(bag, names, setup.Wiring.State, SameClock, terminal);
+        _ports = new BagPorts(bag, names) { UsesSimTime = _clock.IsSeparate, Output = output };
+        _loop = new FilterLoop(_ports, () => setup, isActive: () => true);
+        _ports.Require(_loop.Inputs);
 
         var status = new FilterStatus();
-        Action<FilterStatus> publish = ports.Advertise<FilterStatus>("~/status");
-        loop.Stepped += report =>
+        Action<FilterStatus> publish = _ports.Advertise<FilterStatus>("~/status");
+        _loop.Stepped += report =>
         {
             report.CopyTo(status);
             publish(status);
@@ -43,61 +43,61 @@ internal sealed class BagReplay : IDisposable
 
     public void Run(Action<StepReport> stepped)
     {
-        loop.Stepped += stepped;
+        _loop.Stepped += stepped;
         bool started = false;
-        foreach (BagMessage message in ports.Read(share => terminal.Progress("replaying", share)))
+        foreach (BagMessage message in _ports.Read(share => _terminal.Progress("replaying", share)))
         {
-            long now = clock.At(message.Time);
-            if (started && message.Time > ports.Received)
+            long now = _clock.At(message.Time);
+            if (started && message.Time > _ports.Received)
             {
                 WaitUntil(now, message.Time);
             }
 
-            (ports.Now, ports.Received, started) = (now, message.Time, true);
-            ports.Deliver(message);
+            (_ports.Now, _ports.Received, started) = (now, message.Time, true);
+            _ports.Deliver(message);
         }
 
-        loop.Tick();
-        ports.WarnOfLosses(loop.Inputs, terminal);
-        if (silences > 0)
+        _loop.Tick();
+        _ports.WarnOfLosses(_loop.Inputs, _terminal);
+        if (_silences > 0)
         {
-            terminal.Warn($"long silences in the bag ({silences:N0}) have no rows after the first "
+            _terminal.Warn($"long silences in the bag ({_silences:N0}) have no rows after the first "
                 + $"{LongestSilence / 1e9} s of fallback");
         }
 
-        if (resets > 0)
+        if (_resets > 0)
         {
-            terminal.Warn($"the clock jumps back ({resets:N0} times), and the filter then drops its earlier data");
+            _terminal.Warn($"the clock jumps back ({_resets:N0} times), and the filter then drops its earlier data");
         }
     }
 
-    public void Dispose() => clock.Dispose();
+    public void Dispose() => _clock.Dispose();
 
     /// <summary>Does all that falls due before the next message.</summary>
     private void WaitUntil(long now, long received)
     {
-        loop.Tick();
-        if (now < ports.Now)
+        _loop.Tick();
+        if (now < _ports.Now)
         {
-            resets++;
-            loop.Forget();
+            _resets++;
+            _loop.Forget();
             return;
         }
 
-        long from = ports.Now, receivedFrom = ports.Received, lastExpiry = from;
-        foreach (InputChannel input in loop.Inputs)
+        long from = _ports.Now, receivedFrom = _ports.Received, lastExpiry = from;
+        foreach (InputChannel input in _loop.Inputs)
         {
             lastExpiry = Math.Max(lastExpiry, input.Expiry);
         }
 
-        while (loop.Deadline < now)
+        while (_loop.Deadline < now)
         {
-            bool skip = loop.Deadline - lastExpiry > LongestSilence;
-            silences += skip ? 1 : 0;
-            ports.Now = skip ? now : loop.Deadline;
-            ports.Received = receivedFrom
-                + (long)((Int128)(received - receivedFrom) * (ports.Now - from) / (now - from));
-            loop.Tick();
+            bool skip = _loop.Deadline - lastExpiry > LongestSilence;
+            _silences += skip ? 1 : 0;
+            _ports.Now = skip ? now : _loop.Deadline;
+            _ports.Received = receivedFrom
+                + (long)((Int128)(received - receivedFrom) * (_ports.Now - from) / (now - from));
+            _loop.Tick();
         }
     }
 }

@@ -23,15 +23,15 @@ internal readonly ref struct ReplayStep
 /// <summary>What <c>replay</c> prints.</summary>
 internal sealed class ReplayTable : IDisposable
 {
-    private readonly CsvOutput output;
-    private readonly int inputs;
-    private readonly bool timed;
-    private readonly bool withReasons;
+    private readonly CsvOutput _output;
+    private readonly int _inputs;
+    private readonly bool _timed;
+    private readonly bool _withReasons;
 
     public ReplayTable(TextWriter writer, int inputs, bool timed, bool withReasons)
     {
-        (output, this.inputs, this.timed, this.withReasons) = (new CsvOutput(writer), inputs, timed, withReasons);
-        output.WriteRow([
+        (_output, _inputs, _timed, _withReasons) = (new CsvOutput(writer), inputs, timed, withReasons);
+        _output.WriteRow([
             .. Enumerable.Repeat("t", timed ? 1 : 0),
             .. Enumerable.Range(0, inputs).Select(j => $"u{j}"),
             "status",
@@ -42,26 +42,26 @@ internal sealed class ReplayTable : IDisposable
 
     public void Add(in ReplayStep step)
     {
-        output.Write(timed ? [step.Time] : []);
-        WriteOrLeaveEmpty(step.Command, inputs);
-        output.Write(step.Result.Status.Name());
+        _output.Write(_timed ? [step.Time] : []);
+        WriteOrLeaveEmpty(step.Command, _inputs);
+        _output.Write(step.Result.Status.Name());
         WriteOrLeaveEmpty(double.IsNaN(step.Result.MinH) ? [] : [step.Result.MinH], 1);
-        if (withReasons)
+        if (_withReasons)
         {
-            output.Write(step.Result.Reason);
+            _output.Write(step.Result.Reason);
         }
 
-        output.EndRow();
+        _output.EndRow();
     }
 
-    public void Dispose() => output.Dispose();
+    public void Dispose() => _output.Dispose();
 
     private void WriteOrLeaveEmpty(ReadOnlySpan<double> values, int cells)
     {
-        output.Write(values);
+        _output.Write(values);
         for (int i = values.Length; i < cells; i++)
         {
-            output.Write("");
+            _output.Write("");
         }
     }
 }

@@ -16,14 +16,14 @@ internal sealed class HtmlReport
         img { width: 560px; max-width: 100%; margin-top: 1em }
         """;
 
-    private readonly StringBuilder html = new();
-    private readonly string path;
+    private readonly StringBuilder _html = new();
+    private readonly string _path;
 
     /// <exception cref="InputException">The page could not be saved there, which is better known before the work.</exception>
     public HtmlReport(string path, string title)
     {
-        this.path = Path.GetFullPath(path.Length > 0 ? path : ".");
-        if (Directory.Exists(this.path) || !Directory.Exists(Path.GetDirectoryName(this.path)))
+        _path = Path.GetFullPath(path.Length > 0 ? path : ".");
+        if (Directory.Exists(_path) || !Directory.Exists(Path.GetDirectoryName(_path)))
         {
             throw new InputException($"{path}: a report needs a file name in a folder that exists");
         }
@@ -34,7 +34,7 @@ internal sealed class HtmlReport
             throw new InputException($"{path}: this file exists and is not an .html page, so the report will not replace it");
         }
 
-        html.Append("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
+        _html.Append("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
             .Append("<meta name=\"viewport\" content=\"width=device-width\">\n")
             .Append($"<style>\n{Style}\n</style>\n");
         Element("title", title);
@@ -48,15 +48,15 @@ internal sealed class HtmlReport
     /// <summary>The first row is the header.</summary>
     public void Table(IEnumerable<string[]> rows)
     {
-        html.Append("<table>\n");
+        _html.Append("<table>\n");
         foreach (var (index, row) in rows.Index())
         {
-            html.Append("<tr>");
+            _html.Append("<tr>");
             Array.ForEach(row, cell => Element(index == 0 ? "th" : "td", cell));
-            html.Append("</tr>\n");
+            _html.Append("</tr>\n");
         }
 
-        html.Append("</table>\n");
+        _html.Append("</table>\n");
     }
 
     /// <summary>Each picture is an image of its own, since their clipping paths have the same ids.</summary>
@@ -65,17 +65,17 @@ internal sealed class HtmlReport
         foreach (PlotModel plot in plots)
         {
             string data = Convert.ToBase64String(Encoding.UTF8.GetBytes(plot.ToSvg(640, 440)));
-            html.Append($"<img alt=\"{WebUtility.HtmlEncode(plot.Title)}\" src=\"data:image/svg+xml;base64,{data}\">\n");
+            _html.Append($"<img alt=\"{WebUtility.HtmlEncode(plot.Title)}\" src=\"data:image/svg+xml;base64,{data}\">\n");
         }
     }
 
     public void Save()
     {
-        string partial = $"{path}.{Environment.ProcessId}.partial";
+        string partial = $"{_path}.{Environment.ProcessId}.partial";
         try
         {
-            File.WriteAllText(partial, html + "</html>\n");
-            File.Move(partial, path, overwrite: true);
+            File.WriteAllText(partial, _html + "</html>\n");
+            File.Move(partial, _path, overwrite: true);
         }
         finally
         {
@@ -83,5 +83,5 @@ internal sealed class HtmlReport
         }
     }
 
-    private void Element(string tag, string text) => html.Append($"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
+    private void Element(string tag, string text) => _html.Append($"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
 }

@@ -17,30 +17,30 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     // More charts than this are not read; the CSV has every input.
     private const int MostInputs = 8;
 
-    private readonly List<TraceStep> steps = [];
-    private long stride = 1;
-    private long count;
+    private readonly List<TraceStep> _steps = [];
+    private long _stride = 1;
+    private long _count;
 
-    public IReadOnlyList<TraceStep> Steps => steps;
+    public IReadOnlyList<TraceStep> Steps => _steps;
 
     public static PlotModel BarrierChart(params IEnumerable<Trace> traces) =>
         Charts.Create("The least barrier; below zero is unsafe", "time (s)", "h", traces.Select(trace => trace.Curve(step => (step.Time, step.H))));
 
     public void Add(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, ReadOnlySpan<double> command, double h)
     {
-        bool startsBucket = count++ % stride == 0;
-        if (startsBucket && steps.Count == Capacity)
+        bool startsBucket = _count++ % _stride == 0;
+        if (startsBucket && _steps.Count == Capacity)
         {
-            List<TraceStep> kept = [.. steps.Chunk(2).Select(pair => IsLower(pair[1].H, pair[0].H) ? pair[1] : pair[0])];
-            steps.Clear();
-            steps.AddRange(kept);
-            stride *= 2;
+            List<TraceStep> kept = [.. _steps.Chunk(2).Select(pair => IsLower(pair[1].H, pair[0].H) ? pair[1] : pair[0])];
+            _steps.Clear();
+            _steps.AddRange(kept);
+            _stride *= 2;
         }
 
-        if (startsBucket || IsLower(h, steps[^1].H))
+        if (startsBucket || IsLower(h, _steps[^1].H))
         {
-            steps.RemoveRange(steps.Count - (startsBucket ? 0 : 1), startsBucket ? 0 : 1);
-            steps.Add(new TraceStep(time, state.ToArray(), nominal.ToArray(), command.ToArray(), h));
+            _steps.RemoveRange(_steps.Count - (startsBucket ? 0 : 1), startsBucket ? 0 : 1);
+            _steps.Add(new TraceStep(time, state.ToArray(), nominal.ToArray(), command.ToArray(), h));
         }
     }
 
@@ -60,5 +60,5 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     private static double At(double[] values, int index) =>
         index < values.Length && double.IsFinite(values[index]) ? values[index] : double.NaN;
 
-    private Curve Curve(Func<TraceStep, (double, double)> point) => new(name, [.. steps.Select(point)], color, dashed);
+    private Curve Curve(Func<TraceStep, (double, double)> point) => new(name, [.. _steps.Select(point)], color, dashed);
 }

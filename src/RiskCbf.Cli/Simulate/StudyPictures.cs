@@ -8,26 +8,26 @@ namespace RiskCbf.Cli.Simulate;
 /// <summary>Draws the first run of a study, with and without its noise, and the trade-off over all runs.</summary>
 internal sealed class StudyPictures(Study study)
 {
-    private readonly Scenario scenario = study.Scenario;
-    private readonly FilterOptions options = study.Scenario.Setup.Options;
+    private readonly Scenario _scenario = study.Scenario;
+    private readonly FilterOptions _options = study.Scenario.Setup.Options;
 
-    private Trace Filtered => field ??= Trace(options, "filtered", Charts.Filtered);
+    private Trace Filtered => field ??= Trace(_options, "filtered", Charts.Filtered);
 
     private Trace Standard => field ??= Trace(study.StandardOptions, "standard", Charts.Standard);
 
     /// <summary>The two kinds of portrait in the paper. A model with one state has none.</summary>
     public IEnumerable<(string Name, PlotModel Plot)> Portraits()
     {
-        if (options.Model.StateCount < 2)
+        if (_options.Model.StateCount < 2)
         {
             yield break;
         }
 
-        Curve calm = Trace(options, "filtered, calm", Charts.Filtered, calm: true).Path();
+        Curve calm = Trace(_options, "filtered, calm", Charts.Filtered, calm: true).Path();
         Curve nominal = Trace(null, "no filter, calm", Charts.Unfiltered, calm: true).Path();
         Curve standard = Trace(study.StandardOptions, "standard, calm", Charts.Standard, calm: true).Path();
-        yield return ("filter", scenario.Portrait("With and without the filter", nominal, calm, Filtered.Path()));
-        yield return ("standard", scenario.Portrait("Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
+        yield return ("filter", _scenario.Portrait("With and without the filter", nominal, calm, Filtered.Path()));
+        yield return ("standard", _scenario.Portrait("Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
     }
 
     public void Fill(HtmlReport report)
@@ -39,7 +39,7 @@ internal sealed class StudyPictures(Study study)
         report.Heading("The first run");
         report.Paragraph("Dashed paths are calm: they have no noise.");
         report.Figures(Portraits().Select(portrait => portrait.Plot));
-        report.Figures([Reports.Trace.BarrierChart(Trace(null, "no filter", Charts.Unfiltered), Standard, Filtered), .. Filtered.CommandCharts(options.Model)]);
+        report.Figures([Reports.Trace.BarrierChart(Trace(null, "no filter", Charts.Unfiltered), Standard, Filtered), .. Filtered.CommandCharts(_options.Model)]);
     }
 
     private PlotModel TradeOff()
@@ -73,7 +73,7 @@ internal sealed class StudyPictures(Study study)
     private Trace Trace(FilterOptions? filter, string name, OxyColor color, bool calm = false)
     {
         var trace = new Trace(name, color, dashed: calm);
-        Scenario chosen = calm ? scenario with { Noise = NoiseLaw.Of("none", options.Disturbance) } : scenario;
+        Scenario chosen = calm ? _scenario with { Noise = NoiseLaw.Of("none", _options.Disturbance) } : _scenario;
         chosen.CreateLoop(filter)(0, new Tally(), trace);
         return trace;
     }

@@ -9,59 +9,59 @@ namespace RiskCbf.Barriers;
 /// </summary>
 internal sealed class CurvedCondition : Condition
 {
-    private readonly QuadraticRisk risk;
-    private readonly double[] shift;
-    private readonly double[] curvatureTimesShift;
-    private readonly double[] slope;
-    private readonly double[] scratch;
-    private readonly double[] riskHessian;
-    private readonly double[] hessian;
+    private readonly QuadraticRisk _risk;
+    private readonly double[] _shift;
+    private readonly double[] _curvatureTimesShift;
+    private readonly double[] _slope;
+    private readonly double[] _scratch;
+    private readonly double[] _riskHessian;
+    private readonly double[] _hessian;
 
     public CurvedCondition(
         BarrierFunction function, double[] k, Shape shape, Disturbance disturbance, double epsilon, double[]? shift = null)
         : base(function, shape)
     {
         int n = disturbance.Dimension;
-        risk = new QuadraticRisk(Dense.Scaled(0.5, k), disturbance, epsilon);
-        this.shift = shift ?? new double[n];
-        (curvatureTimesShift, slope, scratch) = (new double[n], new double[n], new double[n]);
-        (riskHessian, hessian) = (new double[n * n], new double[n * n]);
-        Dense.Multiply(k, this.shift, curvatureTimesShift);
+        _risk = new QuadraticRisk(Dense.Scaled(0.5, k), disturbance, epsilon);
+        _shift = shift ?? new double[n];
+        (_curvatureTimesShift, _slope, _scratch) = (new double[n], new double[n], new double[n]);
+        (_riskHessian, _hessian) = (new double[n * n], new double[n * n]);
+        Dense.Multiply(k, _shift, _curvatureTimesShift);
     }
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {
-        z.CopyTo(scratch);
-        Dense.AddScaled(scratch, 1, shift);
-        double h = Function.Evaluate(scratch, slope);
+        z.CopyTo(_scratch);
+        Dense.AddScaled(_scratch, 1, _shift);
+        double h = Function.Evaluate(_scratch, _slope);
 
         // In w the loss is ½ w'Kw + 2q'w + r.
-        for (int i = 0; i < scratch.Length; i++)
+        for (int i = 0; i < _scratch.Length; i++)
         {
-            scratch[i] = -(slope[i] + curvatureTimesShift[i]) / 2;
+            _scratch[i] = -(_slope[i] + _curvatureTimesShift[i]) / 2;
         }
 
-        double r = Dense.Dot(slope, shift) + Dense.Dot(curvatureTimesShift, shift) / 2;
-        double value = risk.Of(scratch) + r - h;
+        double r = Dense.Dot(_slope, _shift) + Dense.Dot(_curvatureTimesShift, _shift) / 2;
+        double value = _risk.Of(_scratch) + r - h;
 
-        risk.Gradient(scratch);
-        for (int i = 0; i < scratch.Length; i++)
+        _risk.Gradient(_scratch);
+        for (int i = 0; i < _scratch.Length; i++)
         {
-            scratch[i] = shift[i] - scratch[i] / 2;
+            _scratch[i] = _shift[i] - _scratch[i] / 2;
         }
 
-        Dense.Multiply(Function.Hessian(), scratch, gradient);
-        Dense.AddScaled(gradient, -1, slope);
+        Dense.Multiply(Function.Hessian(), _scratch, gradient);
+        Dense.AddScaled(gradient, -1, _slope);
         return value;
     }
 
     /// <summary>Exact for a quadratic h. It leaves out any third derivative, whose term is as small as w.</summary>
     public override ReadOnlySpan<double> Hessian()
     {
-        risk.Hessian(riskHessian);
-        hessian.AsSpan().Clear();
-        Dense.AddScaled(hessian, -1, Function.Hessian());
-        Dense.AddCongruence(hessian, 0.25, riskHessian, Function.Hessian(), slope.Length);
-        return hessian;
+        _risk.Hessian(_riskHessian);
+        _hessian.AsSpan().Clear();
+        Dense.AddScaled(_hessian, -1, Function.Hessian());
+        Dense.AddCongruence(_hessian, 0.25, _riskHessian, Function.Hessian(), _slope.Length);
+        return _hessian;
     }
 }

@@ -9,37 +9,37 @@ namespace RiskCbf.Barriers;
 internal sealed class EllipsoidBoundCondition(Quadric ellipsoid, double[] e, Disturbance disturbance, double epsilon)
     : Condition(ellipsoid, Shape.Convex)
 {
-    private readonly QuadraticRisk risk = new(e, disturbance, epsilon);
-    private readonly double[] componentRisks = disturbance.ComponentRisks(epsilon);
-    private readonly double[] hessian = Dense.Scaled(2, e);
-    private readonly double[] slopeAtDrift = new double[disturbance.Dimension];
-    private readonly double[] slope = new double[disturbance.Dimension];
-    private double riskAtDrift;
+    private readonly QuadraticRisk _risk = new(e, disturbance, epsilon);
+    private readonly double[] _componentRisks = disturbance.ComponentRisks(epsilon);
+    private readonly double[] _hessian = Dense.Scaled(2, e);
+    private readonly double[] _slopeAtDrift = new double[disturbance.Dimension];
+    private readonly double[] _slope = new double[disturbance.Dimension];
+    private double _riskAtDrift;
 
     public override void Prepare(ReadOnlySpan<double> drift)
     {
         // ∇h is −2Ef here. The risk is even in its linear term, so the sign does not matter.
-        Function.Evaluate(drift, slopeAtDrift);
-        slope.AsSpan().Clear();
-        Dense.AddScaled(slope, 0.5, slopeAtDrift);
-        riskAtDrift = risk.Of(slope);
+        Function.Evaluate(drift, _slopeAtDrift);
+        _slope.AsSpan().Clear();
+        Dense.AddScaled(_slope, 0.5, _slopeAtDrift);
+        _riskAtDrift = _risk.Of(_slope);
     }
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {
-        int n = slope.Length;
-        double value = riskAtDrift - Function.Evaluate(z, slope);
+        int n = _slope.Length;
+        double value = _riskAtDrift - Function.Evaluate(z, _slope);
         gradient.Clear();
-        Dense.AddScaled(gradient, -1, slope);
+        Dense.AddScaled(gradient, -1, _slope);
         for (int i = 0; i < n; i++)
         {
-            double twicePushed = slopeAtDrift[i] - slope[i];
-            value += componentRisks[i] * Math.Abs(twicePushed);
-            Dense.AddScaled(gradient, Math.CopySign(componentRisks[i], twicePushed), hessian.AsSpan(i * n, n));
+            double twicePushed = _slopeAtDrift[i] - _slope[i];
+            value += _componentRisks[i] * Math.Abs(twicePushed);
+            Dense.AddScaled(gradient, Math.CopySign(_componentRisks[i], twicePushed), _hessian.AsSpan(i * n, n));
         }
 
         return value;
     }
 
-    public override ReadOnlySpan<double> Hessian() => hessian;
+    public override ReadOnlySpan<double> Hessian() => _hessian;
 }

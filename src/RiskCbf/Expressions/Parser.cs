@@ -19,20 +19,20 @@ internal sealed class Parser
         .Where(operation => operation >= Operation.Pow)
         .ToDictionary(operation => operation.ToString().ToLowerInvariant());
 
-    private readonly Dictionary<string, Term> names = new() { ["pi"] = Math.PI };
-    private readonly TextParser<Term> formula;
-    private Func<int, string, Exception> error = (_, problem) => new InvalidOperationException(problem);
+    private readonly Dictionary<string, Term> _names = new() { ["pi"] = Math.PI };
+    private readonly TextParser<Term> _formula;
+    private Func<int, string, Exception> _error = (_, problem) => new InvalidOperationException(problem);
 
     public Parser(IReadOnlyList<string> variables, IReadOnlyDictionary<string, double> constants)
     {
         foreach (var (name, value) in constants)
         {
-            names[name] = value;
+            _names[name] = value;
         }
 
         foreach (var (index, name) in variables.Index())
         {
-            names[name] = Term.Variable(index);
+            _names[name] = Term.Variable(index);
         }
 
         TextParser<Term> sum = null!;
@@ -57,7 +57,7 @@ internal sealed class Parser
         var power = factor.AtLeastOnceDelimitedBy(Symbol("**").Try().Or(Symbol("^"))).Select(Tower);
         var product = Chain(power, Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide)));
         sum = Chain(product, Operator(Symbol("+"), Operation.Add).Or(Operator(minus, Operation.Subtract)));
-        formula = Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
+        _formula = Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
     }
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
@@ -74,23 +74,23 @@ internal sealed class Parser
     /// <param name="place">Words that say which of the setting's formulas it is, with a space after them.</param>
     public Term Parse(string text, string setting, string place = "")
     {
-        error = (offset, problem) => Error(setting, place, text, offset, problem);
+        _error = (offset, problem) => Error(setting, place, text, offset, problem);
         for (int i = 0, nesting = 0; i < text.Length; i++)
         {
             nesting += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
             if (i == MaxLength || nesting > MaxNesting)
             {
-                throw error(i, i == MaxLength
+                throw _error(i, i == MaxLength
                     ? $"is longer than {MaxLength} characters"
                     : $"has more than {MaxNesting} parentheses inside one another");
             }
         }
 
-        var result = formula.TryParse(text);
+        var result = _formula.TryParse(text);
         if (!result.HasValue)
         {
             int offset = result.Remainder.Position.Absolute;
-            throw error(offset, "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
+            throw _error(offset, "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
         }
 
         return result.Value;
@@ -126,21 +126,21 @@ internal sealed class Parser
     private Term Number(TextSpan text) =>
         double.TryParse(text.ToStringValue(), CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
-            : throw error(text.Position.Absolute, $"has '{text}', which is not a finite number");
+            : throw _error(text.Position.Absolute, $"has '{text}', which is not a finite number");
 
     private Term Reference(TextSpan word, Term[] given)
     {
         var (name, at) = (word.ToStringValue(), word.Position.Absolute);
         if (given.Length == 0)
         {
-            return names.GetValueOrDefault(name)
-                ?? throw error(at, $"has the unknown name '{name}' (known: {string.Join(", ", names.Keys)})");
+            return _names.GetValueOrDefault(name)
+                ?? throw _error(at, $"has the unknown name '{name}' (known: {string.Join(", ", _names.Keys)})");
         }
 
         return !Functions.TryGetValue(name, out Operation function)
-            ? throw error(at, $"has the unknown function '{name}' (known: {string.Join(", ", Functions.Keys)})")
+            ? throw _error(at, $"has the unknown function '{name}' (known: {string.Join(", ", Functions.Keys)})")
             : given.Length != function.Arity()
-            ? throw error(at, $"gives {name} {given.Length} arguments, but it takes {function.Arity()}")
+            ? throw _error(at, $"gives {name} {given.Length} arguments, but it takes {function.Arity()}")
             : Make(function, given[0], given.ElementAtOrDefault(1), at);
     }
 
@@ -148,8 +148,8 @@ internal sealed class Parser
     {
         Term term = Term.Of(operation, a, b, at);
         return (term.IsConstant && !double.IsFinite(term.Value)) || (operation == Operation.Divide && b?.Value == 0)
-            ? throw error(at, "has a part whose value is not finite")
-            : term.Depth > MaxDepth ? throw error(at, $"is more than {MaxDepth} operations deep")
+            ? throw _error(at, "has a part whose value is not finite")
+            : term.Depth > MaxDepth ? throw _error(at, $"is more than {MaxDepth} operations deep")
             : term;
     }
 }

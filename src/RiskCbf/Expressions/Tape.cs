@@ -9,15 +9,15 @@ internal sealed class Tape
     /// <summary>The values live on the stack, and this keeps them within 256 kB of it.</summary>
     public const int MaxInstructions = 32_768;
 
-    private readonly Instruction[] instructions;
-    private readonly int[] outputs;
+    private readonly Instruction[] _instructions;
+    private readonly int[] _outputs;
 
     public Tape(IEnumerable<Term> terms, string setting)
     {
         OrderedDictionary<Instruction, int> slots = [];
         Dictionary<Term, int> known = [];
-        outputs = [.. terms.Select(term => term.Fold(Emit, known))];
-        instructions = [.. slots.Keys];
+        _outputs = [.. terms.Select(term => term.Fold(Emit, known))];
+        _instructions = [.. slots.Keys];
 
         int Emit(Term term, int left, int right)
         {
@@ -34,10 +34,10 @@ internal sealed class Tape
 
     public void Evaluate(ReadOnlySpan<double> variables, Span<double> results)
     {
-        Span<double> values = stackalloc double[instructions.Length];
-        for (int i = 0; i < instructions.Length; i++)
+        Span<double> values = stackalloc double[_instructions.Length];
+        for (int i = 0; i < _instructions.Length; i++)
         {
-            var (operation, left, right, constant) = instructions[i];
+            var (operation, left, right, constant) = _instructions[i];
             values[i] = operation switch
             {
                 Operation.Constant => constant,
@@ -46,9 +46,9 @@ internal sealed class Tape
             };
         }
 
-        for (int i = 0; i < outputs.Length; i++)
+        for (int i = 0; i < _outputs.Length; i++)
         {
-            results[i] = values[outputs[i]];
+            results[i] = values[_outputs[i]];
         }
     }
 

@@ -10,26 +10,26 @@ namespace RiskCbf.MobileBase;
 internal sealed class FenceBarrier(BarrierDefinition definition, SetContext context, double[]? stateCovariance)
     : PathBarriers(definition.Name, context, 1)
 {
-    private readonly BarrierFunction function = definition.Function;
-    private readonly PoseCovariance curvature =
+    private readonly BarrierFunction _function = definition.Function;
+    private readonly PoseCovariance _curvature =
         definition.Function.Curvature is [_, ..] k ? PoseCovariance.FromRows(k) : default;
 
-    private readonly PoseCovariance estimate =
+    private readonly PoseCovariance _estimate =
         stateCovariance is null ? default : PoseCovariance.FromRows(stateCovariance);
 
-    private readonly double[] gradient = new double[3];
-    private double margin;
-    private double nearest;
-    private double floor;
-    private double scale;
-    private bool closing;
+    private readonly double[] _gradient = new double[3];
+    private double _margin;
+    private double _nearest;
+    private double _floor;
+    private double _scale;
+    private bool _closing;
 
     public override int Count => 1;
 
     public override void Prepare(StoppingPath[] stop, double speed, double turnRate)
     {
         double start = Evaluate(stop[0].Poses[0], out _, out _), slope = 0, turnSlope = 0;
-        (MinH, nearest) = (double.PositiveInfinity, start);
+        (MinH, _nearest) = (double.PositiveInfinity, start);
         foreach (StoppingPath path in stop)
         {
             foreach (ref readonly PathPose pose in path.Poses)
@@ -37,19 +37,19 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
                 double value = Evaluate(pose, out double spread, out double sag), m = Margin(spread, sag);
                 if (value - m < MinH)
                 {
-                    (margin, slope, turnSlope) = (m, double.Hypot(gradient[0], gradient[1]), Math.Abs(gradient[2]));
+                    (_margin, slope, turnSlope) = (m, double.Hypot(_gradient[0], _gradient[1]), Math.Abs(_gradient[2]));
                 }
 
                 // Math.Min passes a NaN on, and the filter then falls back.
-                (MinH, nearest) = (Math.Min(MinH, value - m), Math.Min(nearest, value));
+                (MinH, _nearest) = (Math.Min(MinH, value - m), Math.Min(_nearest, value));
             }
         }
 
-        scale = Math.Max(double.Hypot(slope, turnSlope), definition.SlopeAtBoundary) is > 0 and var norm ? norm : 1;
-        floor = Alpha * Math.Min(
+        _scale = Math.Max(double.Hypot(slope, turnSlope), definition.SlopeAtBoundary) is > 0 and var norm ? norm : 1;
+        _floor = Alpha * Math.Min(
             MinH, Reach(Math.Max(slope, definition.SlopeAtBoundary) * speed + turnSlope * turnRate));
-        closing = nearest < start - Leeway(stop) * scale;
-        Outlook = !closing || MinH >= 0 ? Outlook.Clear : nearest < 0 ? Outlook.IntoContact : Outlook.IntoMargin;
+        _closing = _nearest < start - Leeway(stop) * _scale;
+        Outlook = !_closing || MinH >= 0 ? Outlook.Clear : _nearest < 0 ? Outlook.IntoContact : Outlook.IntoMargin;
     }
 
     public override double Measure(
@@ -61,8 +61,8 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
             foreach (ref readonly PathPose pose in path.Poses[(marginOnly ? 0 : path.CommittedCount)..])
             {
                 double value = Evaluate(pose, out double spread, out double sag), m = Margin(spread, sag);
-                double needed = marginOnly ? m : Math.Min(floor + m, closing ? Math.Max(nearest, m) : nearest);
-                least = Math.Min(least, (value - needed) / scale);
+                double needed = marginOnly ? m : Math.Min(_floor + m, _closing ? Math.Max(_nearest, m) : _nearest);
+                least = Math.Min(least, (value - needed) / _scale);
             }
         }
 
@@ -70,7 +70,7 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
         return slack[0] = double.IsNaN(least) ? double.NegativeInfinity : least;
     }
 
-    public override (double H, double Margin, double Scale) Describe(int index) => (MinH, margin, scale);
+    public override (double H, double Margin, double Scale) Describe(int index) => (MinH, _margin, _scale);
 
     /// <summary>To leave, the linear term must take half of h (Cantelli), or the curvature the rest (Markov).</summary>
     public override double ExitProbability(in PathPose pose)
@@ -85,9 +85,9 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
 
     private double Evaluate(in PathPose pose, out double spread, out double sag)
     {
-        double value = function.Evaluate([pose.X, pose.Y, pose.Yaw], gradient);
-        PoseCovariance error = pose.Error.Plus(1, estimate);
-        (spread, sag) = (Math.Sqrt(error.Along(gradient)), error.Trace(curvature) / 2);
-        return Dense.IsFinite(gradient) && double.IsFinite(value) ? value : double.NaN;
+        double value = _function.Evaluate([pose.X, pose.Y, pose.Yaw], _gradient);
+        PoseCovariance error = pose.Error.Plus(1, _estimate);
+        (spread, sag) = (Math.Sqrt(error.Along(_gradient)), error.Trace(_curvature) / 2);
+        return Dense.IsFinite(_gradient) && double.IsFinite(value) ? value : double.NaN;
     }
 }

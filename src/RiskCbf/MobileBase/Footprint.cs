@@ -10,12 +10,12 @@ internal sealed class Footprint
 {
     public const int MaxCorners = 64;
 
-    private readonly Edge[] edges;
+    private readonly Edge[] _edges;
 
     private Footprint((double X, double Y)[] corners, double radius)
     {
         (Corners, Radius) = (corners, radius);
-        edges = [.. corners.Select((corner, i) => Edge.Between(corner, corners[(i + 1) % corners.Length]))];
+        _edges = [.. corners.Select((corner, i) => Edge.Between(corner, corners[(i + 1) % corners.Length]))];
         Lever = corners.Max(corner => double.Hypot(corner.X, corner.Y));
     }
 
@@ -75,10 +75,10 @@ internal sealed class Footprint
         (nx, ny) = (x, y);
         Vector<double> least = x * x + y * y;
         Vector<long> inside = Vector<long>.Zero;
-        if (edges.Length > 1)
+        if (_edges.Length > 1)
         {
             (least, inside) = (new(double.PositiveInfinity), Vector<long>.AllBitsSet);
-            foreach (ref readonly Edge edge in edges.AsSpan())
+            foreach (ref readonly Edge edge in _edges.AsSpan())
             {
                 Vector<double> dx = x - new Vector<double>(edge.X), dy = y - new Vector<double>(edge.Y);
                 inside &= Vector.GreaterThan(dy * edge.Dx, dx * edge.Dy);

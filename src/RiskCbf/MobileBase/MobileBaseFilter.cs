@@ -21,12 +21,12 @@ internal sealed class MobileBaseFilter
     // In m/s and rad/s. It bounds the search when no limits are given.
     private const double Fastest = 100;
 
-    private readonly ReturnBarriers[] scans;
-    private readonly StoppingCondition condition;
-    private readonly CommandSearch search;
-    private readonly Velocity2 min;
-    private readonly Velocity2 max;
-    private readonly double[] slack;
+    private readonly ReturnBarriers[] _scans;
+    private readonly StoppingCondition _condition;
+    private readonly CommandSearch _search;
+    private readonly Velocity2 _min;
+    private readonly Velocity2 _max;
+    private readonly double[] _slack;
 
     /// <param name="options">With a <see cref="MobileBaseModel"/>, and a disturbance in the body's frame.</param>
     public MobileBaseFilter(FilterOptions options)
@@ -39,12 +39,12 @@ internal sealed class MobileBaseFilter
             range.Min.All(value => value <= 0), "input.min", "must not be above 0, or the base could not stop");
         Require.That(
             range.Max.All(value => value >= 0), "input.max", "must not be below 0, or the base could not stop");
-        min = Model.ToVelocity([.. range.Min.Select(value => Math.Max(value, -Fastest))]);
-        max = Model.ToVelocity([.. range.Max.Select(value => Math.Min(value, Fastest))]);
+        _min = Model.ToVelocity([.. range.Min.Select(value => Math.Max(value, -Fastest))]);
+        _max = Model.ToVelocity([.. range.Max.Select(value => Math.Min(value, Fastest))]);
 
         ScanSets = [.. options.SafeSets.OfType<ScanSet>()];
         Require.That(ScanSets.Count <= MaxScans, "safe_sets", $"has {ScanSets.Count} scans; the most is {MaxScans}");
-        scans = [.. ScanSets.Select(set => new ReturnBarriers(set, set.ContextIn(options)))];
+        _scans = [.. ScanSets.Select(set => new ReturnBarriers(set, set.ContextIn(options)))];
         double[]? stateCovariance = options.StateCovariance();
         FenceBarrier[] fences = [.. options.SafeSets.SelectMany(set =>
         {
@@ -54,9 +54,9 @@ internal sealed class MobileBaseFilter
         Require.That(
             fences.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
 
-        condition = new StoppingCondition(Model, options.Disturbance, [.. scans, .. fences]);
-        search = new CommandSearch(Model, condition, Model.ToVelocity(options.Weights()));
-        slack = new double[condition.Capacity];
+        _condition = new StoppingCondition(Model, options.Disturbance, [.. _scans, .. fences]);
+        _search = new CommandSearch(Model, _condition, Model.ToVelocity(options.Weights()));
+        _slack = new double[_condition.Capacity];
     }
 
     public MobileBaseModel Model { get; }
@@ -65,9 +65,9 @@ internal sealed class MobileBaseFilter
     public IReadOnlyList<ScanSet> ScanSets { get; }
 
     /// <summary>The stopping paths of the last command, unless that step fell back.</summary>
-    public ReadOnlySpan<StoppingPath> Paths => condition.Paths;
+    public ReadOnlySpan<StoppingPath> Paths => _condition.Paths;
 
-    public BaseMemory CreateMemory() => new(Model, scans.Length);
+    public BaseMemory CreateMemory() => new(Model, _scans.Length);
 
     /// <summary>
     /// Whether a return had next to no room left in the last step. Ask before the next scan is taken in.
@@ -76,10 +76,10 @@ internal sealed class MobileBaseFilter
     {
         for (int earlier = 0; earlier < laser; earlier++)
         {
-            index += scans[earlier].Count;
+            index += _scans[earlier].Count;
         }
 
-        return slack[index] < PathBarriers.Tight;
+        return _slack[index] < PathBarriers.Tight;
     }
 
     /// <summary>Filters one command. Each part of the result lies between zero and the nominal one's.</summary>
@@ -94,9 +94,9 @@ internal sealed class MobileBaseFilter
         }
 
         double scanAge = 0;
-        for (int laser = 0; laser < scans.Length; laser++)
+        for (int laser = 0; laser < _scans.Length; laser++)
         {
-            scans[laser].Returns = memory.Scans[laser];
+            _scans[laser].Returns = memory.Scans[laser];
             if (memory.Scans[laser].Stamp is not { } stamp)
             {
                 return FilterResult.Fallback("there has been no usable scan since odometry began or jumped");
@@ -105,23 +105,23 @@ internal sealed class MobileBaseFilter
             scanAge = Math.Max(scanAge, Math.Abs(odometry.Stamp - stamp));
         }
 
-        Velocity2 wanted = nominal.Clamp(min, max);
+        Velocity2 wanted = nominal.Clamp(_min, _max);
 
         // A coarse simulated clock can lag behind the stamps.
-        if (!condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), wanted))
+        if (!_condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), wanted))
         {
             return FilterResult.Fallback("the base is too fast for its way to a stop to be predicted");
         }
 
-        if (double.IsNaN(condition.MinH))
+        if (double.IsNaN(_condition.MinH))
         {
             return FilterResult.Fallback("a barrier is not finite on the way to a stop");
         }
 
-        command = condition.Outlook == Outlook.Clear ? search.Nearest(wanted) : default;
-        FilterResult result = condition.Describe(command, slack);
+        command = _condition.Outlook == Outlook.Clear ? _search.Nearest(wanted) : default;
+        FilterResult result = _condition.Describe(command, _slack);
         var (status, reason) =
-            condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, TooLate)
+            _condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, TooLate)
             : result.Violation > 0 ? (StepStatus.Relaxed, command == wanted ? NoNearer : Blocked)
             : command == nominal ? (StepStatus.Unchanged, "")
             : (StepStatus.Corrected, command == wanted ? "the nominal command is outside the input limits" : "");

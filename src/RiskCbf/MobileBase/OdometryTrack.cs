@@ -7,17 +7,17 @@ internal sealed class OdometryTrack
     private const double JumpDistance = 0.5;
     private const double JumpAngle = 0.75;
 
-    private readonly Timeline<(Pose2 Pose, Velocity2 Velocity)> samples = new();
+    private readonly Timeline<(Pose2 Pose, Velocity2 Velocity)> _samples = new();
 
-    public bool IsEmpty => samples.Count == 0;
+    public bool IsEmpty => _samples.Count == 0;
 
-    public double Stamp => samples.Newest.Time;
+    public double Stamp => _samples.Newest.Time;
 
-    public Pose2 Pose => samples.Newest.Value.Pose;
+    public Pose2 Pose => _samples.Newest.Value.Pose;
 
-    public Velocity2 Velocity => samples.Newest.Value.Velocity;
+    public Velocity2 Velocity => _samples.Newest.Value.Velocity;
 
-    public void Clear() => samples.Clear();
+    public void Clear() => _samples.Clear();
 
     /// <summary>Adds a sample. Returns false if odometry has jumped, in which case its past is dropped.</summary>
     public bool Add(double stamp, Pose2 pose, Velocity2 velocity)
@@ -34,21 +34,21 @@ internal sealed class OdometryTrack
             Clear();
         }
 
-        samples.Add(stamp, (pose with { Yaw = Pose2.Wrap(pose.Yaw) }, velocity));
+        _samples.Add(stamp, (pose with { Yaw = Pose2.Wrap(pose.Yaw) }, velocity));
         return !jumped;
     }
 
     /// <summary>The pose at a time: between two samples, or on from the nearest one at its velocity.</summary>
     public Pose2 PoseAt(double time)
     {
-        int index = samples.IndexAt(time);
-        var (stamp, (pose, velocity)) = samples[Math.Max(index, 0)];
-        if (index < 0 || index == samples.Count - 1)
+        int index = _samples.IndexAt(time);
+        var (stamp, (pose, velocity)) = _samples[Math.Max(index, 0)];
+        if (index < 0 || index == _samples.Count - 1)
         {
             return pose.After(velocity, time - stamp);
         }
 
-        var (nextStamp, (nextPose, _)) = samples[index + 1];
+        var (nextStamp, (nextPose, _)) = _samples[index + 1];
         return pose.Towards(nextPose, (time - stamp) / (nextStamp - stamp));
     }
 }

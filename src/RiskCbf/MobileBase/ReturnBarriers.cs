@@ -14,15 +14,15 @@ namespace RiskCbf.MobileBase;
 /// </remarks>
 internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarriers(set.Name, context, Scan.MaxBeams)
 {
-    private readonly double variance = set.RangeStdDev * set.RangeStdDev;
-    private readonly double[] h = new double[Scan.MaxBeams];
-    private readonly double[] margins = new double[Scan.MaxBeams];
-    private readonly double[] nearest = new double[Scan.MaxBeams];
-    private readonly long[] closing = new long[Scan.MaxBeams];
+    private readonly double _variance = set.RangeStdDev * set.RangeStdDev;
+    private readonly double[] _h = new double[Scan.MaxBeams];
+    private readonly double[] _margins = new double[Scan.MaxBeams];
+    private readonly double[] _nearest = new double[Scan.MaxBeams];
+    private readonly long[] _closing = new long[Scan.MaxBeams];
 
     // For each vector of returns, the least distance at the paths' first pose.
-    private readonly double[] startDistances = new double[Scan.MaxBeams / Width];
-    private double reach;
+    private readonly double[] _startDistances = new double[Scan.MaxBeams / Width];
+    private double _reach;
 
     /// <summary>Set before each step.</summary>
     public Returns Returns { get; set; } = null!;
@@ -33,7 +33,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
 
     public override void Prepare(StoppingPath[] stop, double speed, double turnRate)
     {
-        reach = Reach(speed + Model.Footprint.Lever * turnRate);
+        _reach = Reach(speed + Model.Footprint.Lever * turnRate);
         (MinH, Outlook) = (double.PositiveInfinity, Outlook.Clear);
         double mostMargin = MostMargin(stop), leeway = Leeway(stop);
         for (int i = 0; i < Count; i += Width)
@@ -42,10 +42,10 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
             ref readonly PathPose first = ref stop[0].Poses[0];
             Vector<double> start = Distance(first, x, y, out Gradient q), margin = Margin(first, q);
             Vector<double> least = start, clearance = start - margin;
-            double startDistance = startDistances[i / Width] = Least(start);
+            double startDistance = _startDistances[i / Width] = Least(start);
 
             // Beyond this, a return's exact h changes neither its condition nor the least h.
-            double matters = Math.Max(reach, Math.Min(MinH, Least(clearance))) + mostMargin;
+            double matters = Math.Max(_reach, Math.Min(MinH, Least(clearance))) + mostMargin;
             foreach (StoppingPath path in stop)
             {
                 ReadOnlySpan<PathPose> poses = path.Poses;
@@ -58,12 +58,12 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
                 }
             }
 
-            clearance.CopyTo(h, i);
-            margin.CopyTo(margins, i);
-            least.CopyTo(nearest, i);
+            clearance.CopyTo(_h, i);
+            margin.CopyTo(_margins, i);
+            least.CopyTo(_nearest, i);
             MinH = Math.Min(MinH, Least(clearance));
             Vector<long> closes = Vector.LessThan(least, start - new Vector<double>(leeway));
-            closes.CopyTo(closing, i);
+            closes.CopyTo(_closing, i);
             Outlook = AnyNegative(closes, least) ? Outlook.IntoContact
                 : AnyNegative(closes, clearance) && Outlook == Outlook.Clear ? Outlook.IntoMargin
                 : Outlook;
@@ -74,7 +74,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
         StoppingPath[] paths, bool marginOnly, Span<double> slack, ReadOnlySpan<double> earlier)
     {
         Vector<double> band = new(Band), worst = band, mostMargin = new(MostMargin(paths));
-        double alpha = marginOnly ? 0 : Alpha, matters = alpha * reach + mostMargin[0] + Band;
+        double alpha = marginOnly ? 0 : Alpha, matters = alpha * _reach + mostMargin[0] + Band;
         for (int i = 0; i < Count; i += Width)
         {
             if (!earlier.IsEmpty && Vector.GreaterThanAll(new(earlier[i..]), new Vector<double>(Tight)))
@@ -83,7 +83,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
             }
 
             Vector<double> least = band;
-            int firstPose = Stride(startDistances[i / Width] - matters) - 1;
+            int firstPose = Stride(_startDistances[i / Width] - matters) - 1;
             foreach (StoppingPath path in paths)
             {
                 // The committed poses are those of a stop too, so they come no nearer than it.
@@ -95,9 +95,9 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
                 }
 
                 Vector<double> x = new(Returns.X[i..]), y = new(Returns.Y[i..]);
-                Vector<double> floor = alpha * Vector.MinNative(new(h, i), new Vector<double>(reach));
-                Vector<double> cap = marginOnly ? new(double.PositiveInfinity) : new(nearest, i);
-                Vector<long> closes = new(closing, i);
+                Vector<double> floor = alpha * Vector.MinNative(new(_h, i), new Vector<double>(_reach));
+                Vector<double> cap = marginOnly ? new(double.PositiveInfinity) : new(_nearest, i);
+                Vector<long> closes = new(_closing, i);
                 Vector<double> enough = Needed(mostMargin, floor, cap, closes) + band;
                 while (k < poses.Length)
                 {
@@ -119,7 +119,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
         return Least(worst);
     }
 
-    public override (double H, double Margin, double Scale) Describe(int index) => (h[index], margins[index], 1);
+    public override (double H, double Margin, double Scale) Describe(int index) => (_h[index], _margins[index], 1);
 
     /// <summary>
     /// To touch any return at all, the error must be as long as the least distance: Markov's inequality.
@@ -133,7 +133,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
         }
 
         double distance = Least(least), spread = pose.Error.Spread(Model.Footprint.Lever);
-        return distance > 0 ? (variance + spread * spread) / (distance * distance) : 1;
+        return distance > 0 ? (_variance + spread * spread) / (distance * distance) : 1;
     }
 
     /// <summary>The least distance that passes.</summary>
@@ -176,7 +176,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
             spread = Math.Max(spread, path.Spread);
         }
 
-        return Kappa * Math.Sqrt(variance + spread * spread);
+        return Kappa * Math.Sqrt(_variance + spread * spread);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -191,7 +191,7 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<double> Margin(in PathPose pose, in Gradient q) =>
-        Kappa * Vector.SquareRoot(new Vector<double>(variance) + pose.Error.Along(q.X, q.Y, q.Yaw));
+        Kappa * Vector.SquareRoot(new Vector<double>(_variance) + pose.Error.Along(q.X, q.Y, q.Yaw));
 
     private readonly record struct Gradient(Vector<double> X, Vector<double> Y, Vector<double> Yaw);
 }

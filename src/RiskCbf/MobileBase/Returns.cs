@@ -7,8 +7,8 @@ namespace RiskCbf.MobileBase;
 /// </summary>
 internal sealed class Returns
 {
-    private readonly double[] x = new double[Scan.MaxBeams];
-    private readonly double[] y = new double[Scan.MaxBeams];
+    private readonly double[] _x = new double[Scan.MaxBeams];
+    private readonly double[] _y = new double[Scan.MaxBeams];
 
     /// <summary>The scan's stamp, or null if there is no usable scan.</summary>
     public double? Stamp { get; private set; }
@@ -18,9 +18,9 @@ internal sealed class Returns
     /// <summary>The count in whole vectors. The last return is repeated to fill them.</summary>
     public int PaddedCount { get; private set; }
 
-    public ReadOnlySpan<double> X => x;
+    public ReadOnlySpan<double> X => _x;
 
-    public ReadOnlySpan<double> Y => y;
+    public ReadOnlySpan<double> Y => _y;
 
     public void Clear() => (Stamp, Count, PaddedCount) = (null, 0, 0);
 
@@ -40,14 +40,14 @@ internal sealed class Returns
                 var (forward, left) = footprint.PushOut(
                     scan.Mount.X + range * dx, scan.Mount.Y + range * dy, dx == 0 && dy == 0 ? 1 : dx, dy);
                 pose = beamTime == 0 ? pose : odometry.PoseAt(scan.Stamp + beam * beamTime);
-                (x[Count], y[Count]) = pose.Place(forward, left);
+                (_x[Count], _y[Count]) = pose.Place(forward, left);
                 Count++;
             }
         }
 
         for (PaddedCount = Count; PaddedCount % Vector<double>.Count != 0; PaddedCount++)
         {
-            (x[PaddedCount], y[PaddedCount]) = (x[Count - 1], y[Count - 1]);
+            (_x[PaddedCount], _y[PaddedCount]) = (_x[Count - 1], _y[Count - 1]);
         }
     }
 }

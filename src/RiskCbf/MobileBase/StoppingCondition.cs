@@ -9,7 +9,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     public const double Tolerance = 1e-8;
 
     // Only braking is guaranteed, so the way to a stop is known only between extremes.
-    private readonly StoppingPath[] paths =
+    private readonly StoppingPath[] _paths =
         [.. Enum.GetValues<Response>().Select(response => new StoppingPath(model, disturbance, response))];
 
     public int Capacity { get; } = groups.Sum(group => group.Capacity);
@@ -18,7 +18,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     public int Count { get; private set; }
 
     /// <summary>The paths of the command that was last measured.</summary>
-    public ReadOnlySpan<StoppingPath> Paths => paths;
+    public ReadOnlySpan<StoppingPath> Paths => _paths;
 
     /// <summary>The least h. NaN if a barrier is not defined on the way to a stop.</summary>
     public double MinH { get; private set; }
@@ -29,7 +29,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     public bool Prepare(
         OdometryTrack odometry, double scanAge, Timeline<Velocity2> sent, double time, Velocity2 nominal)
     {
-        foreach (StoppingPath path in paths)
+        foreach (StoppingPath path in _paths)
         {
             path.Commit(odometry, scanAge, sent, time);
         }
@@ -39,13 +39,13 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
             return false;
         }
 
-        Velocity2 present = paths[0].CommittedVelocity;
+        Velocity2 present = _paths[0].CommittedVelocity;
         double speed = Math.Max(present.Speed, nominal.Speed);
         double turnRate = Math.Max(Math.Abs(present.Yaw), Math.Abs(nominal.Yaw));
         (Count, MinH, Outlook) = (0, double.PositiveInfinity, Outlook.Clear);
         foreach (PathBarriers group in groups)
         {
-            group.Prepare(paths, speed, turnRate);
+            group.Prepare(_paths, speed, turnRate);
             (Count, MinH) = (Count + group.Count, Math.Min(MinH, group.MinH));
             Outlook = group.Outlook > Outlook ? group.Outlook : Outlook;
         }
@@ -68,7 +68,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
         double least = PathBarriers.Band;
         foreach (PathBarriers group in groups)
         {
-            least = Math.Min(least, group.Measure(paths, marginOnly, slack, earlier));
+            least = Math.Min(least, group.Measure(_paths, marginOnly, slack, earlier));
             earlier = earlier.IsEmpty ? earlier : earlier[group.Count..];
             slack = slack[group.Count..];
         }
@@ -86,7 +86,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
         foreach (PathBarriers group in groups)
         {
             double worst = 0;
-            foreach (StoppingPath path in paths)
+            foreach (StoppingPath path in _paths)
             {
                 worst = Math.Max(worst, group.ExitProbability(path.AfterStep));
             }
@@ -126,7 +126,7 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     private bool Predict(Velocity2 command)
     {
         bool held = true;
-        foreach (StoppingPath path in paths)
+        foreach (StoppingPath path in _paths)
         {
             held &= path.Finish(command);
         }

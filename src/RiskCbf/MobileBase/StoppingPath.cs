@@ -27,33 +27,33 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
 
     private const int Capacity = 1024;
 
-    private readonly PathPose[] poses = new PathPose[Capacity];
-    private readonly PoseCovariance noise = PoseCovariance.FromRows(disturbance.Covariance);
-    private readonly Velocity2 drift =
+    private readonly PathPose[] _poses = new PathPose[Capacity];
+    private readonly PoseCovariance _noise = PoseCovariance.FromRows(disturbance.Covariance);
+    private readonly Velocity2 _drift =
         new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt);
 
     // Even a round robot turns in steps of at most 0.1 rad, so that its arc is followed closely.
-    private readonly double lever = Math.Max(model.Footprint.Lever, Resolution / 0.1);
+    private readonly double _lever = Math.Max(model.Footprint.Lever, Resolution / 0.1);
 
-    private Progress now;
-    private Progress committed;
+    private Progress _now;
+    private Progress _committed;
 
-    public ReadOnlySpan<PathPose> Poses => poses.AsSpan(0, now.Count);
+    public ReadOnlySpan<PathPose> Poses => _poses.AsSpan(0, _now.Count);
 
     /// <summary>How many of the poses no new command can change.</summary>
-    public int CommittedCount => committed.Count;
+    public int CommittedCount => _committed.Count;
 
     /// <summary>The velocity at the moment when a new command takes effect.</summary>
-    public Velocity2 CommittedVelocity => committed.Velocity;
+    public Velocity2 CommittedVelocity => _committed.Velocity;
 
     /// <summary>The pose at the end of the new command's step.</summary>
     public PathPose AfterStep { get; private set; }
 
     /// <summary>The greatest <see cref="PoseCovariance.Spread"/> of any pose.</summary>
-    public double Spread => now.Spread;
+    public double Spread => _now.Spread;
 
     /// <summary>A bound on how far the disturbance's mean alone moves the footprint along the path.</summary>
-    public double Drifted => now.Time * (drift.Speed + model.Footprint.Lever * Math.Abs(drift.Yaw));
+    public double Drifted => _now.Time * (_drift.Speed + model.Footprint.Lever * Math.Abs(_drift.Yaw));
 
     /// <summary>Predicts up to the moment when a command that is sent now takes effect.</summary>
     /// <param name="odometry">Its newest sample is the start.</param>
@@ -65,9 +65,9 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
         var (pose, velocity) = (odometry.Pose, odometry.Velocity);
         var (sin, cos) = Math.SinCos(pose.Yaw);
         PoseCovariance error = default(PoseCovariance)
-            .Plus(scanAge / model.Dt, noise.Carried(velocity.X * scanAge / 2, velocity.Y * scanAge / 2))
+            .Plus(scanAge / model.Dt, _noise.Carried(velocity.X * scanAge / 2, velocity.Y * scanAge / 2))
             .Rotated(cos, sin);
-        now = new Progress { Pose = new(pose.X, pose.Y, pose.Yaw, cos, sin, error), Velocity = velocity };
+        _now = new Progress { Pose = new(pose.X, pose.Y, pose.Yaw, cos, sin, error), Velocity = velocity };
         Record();
 
         // Before the first command that we know of, the base keeps the velocity that it has.
@@ -80,19 +80,19 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
         }
 
         Record();
-        committed = now;
+        _committed = _now;
     }
 
     /// <summary>Replaces the rest of the path. Returns false if it is too long to hold.</summary>
     public bool Finish(Velocity2 command)
     {
-        now = committed;
+        _now = _committed;
         Follow(command, model.Dt);
         Record();
-        AfterStep = now.Pose;
+        AfterStep = _now.Pose;
         Follow(default, double.PositiveInfinity);
         Record();
-        return now.Count < Capacity;
+        return _now.Count < Capacity;
     }
 
     private static double Within(double velocity, double command) =>
@@ -115,7 +115,7 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     /// <summary>The velocity after any jump, the one that it ramps to next, and the linear ramp's slope.</summary>
     private (Velocity2 Start, Velocity2 Goal, double Limit) Respond(Velocity2 command)
     {
-        var (x, y, yaw) = now.Velocity;
+        var (x, y, yaw) = _now.Velocity;
         double turn = response == Response.SlowTurn ? Reluctantly(ref yaw, command.Yaw) : Eagerly(ref yaw, command.Yaw);
         if (response != Response.SlowStart)
         {
@@ -132,7 +132,7 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     /// <summary>Follows a command for a time. An infinite time ends when the base stands.</summary>
     private void Follow(Velocity2 command, double time)
     {
-        while (time > 0 && now.Count < Capacity)
+        while (time > 0 && _now.Count < Capacity)
         {
             var (start, goal, limit) = Respond(command);
             var (x, y, yaw) = start;
@@ -144,32 +144,32 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
             }
 
             // Each piece ends where a ramp does, so that the velocity is linear within it.
-            double rate = Math.Max(start.Speed, goal.Speed) + drift.Speed
-                + lever * (Math.Max(Math.Abs(yaw), Math.Abs(goal.Yaw)) + Math.Abs(drift.Yaw));
+            double rate = Math.Max(start.Speed, goal.Speed) + _drift.Speed
+                + _lever * (Math.Max(Math.Abs(yaw), Math.Abs(goal.Yaw)) + Math.Abs(_drift.Yaw));
             double piece = Math.Min(time, Resolution / rate);
             piece = Math.Min(piece, Math.Min(linear > 0 ? linear : piece, angular > 0 ? angular : piece));
-            if (!(now.Unrecorded + piece * rate <= Resolution))
+            if (!(_now.Unrecorded + piece * rate <= Resolution))
             {
                 Record();
             }
 
             double linearLeft = piece < linear ? 1 - piece / linear : 0;
             double angularLeft = piece < angular ? 1 - piece / angular : 0;
-            now.Velocity = new(
+            _now.Velocity = new(
                 goal.X + linearLeft * (x - goal.X),
                 goal.Y + linearLeft * (y - goal.Y),
                 goal.Yaw + angularLeft * (yaw - goal.Yaw));
-            Move(start.HalfwayTo(now.Velocity), piece);
-            now.Unrecorded += piece * rate;
+            Move(start.HalfwayTo(_now.Velocity), piece);
+            _now.Unrecorded += piece * rate;
             time -= piece;
         }
     }
 
     private void Move(Velocity2 velocity, double time)
     {
-        ref PathPose pose = ref now.Pose;
-        double forward = (velocity.X + drift.X) * time, left = (velocity.Y + drift.Y) * time;
-        double turn = (velocity.Yaw + drift.Yaw) * time;
+        ref PathPose pose = ref _now.Pose;
+        double forward = (velocity.X + _drift.X) * time, left = (velocity.Y + _drift.Y) * time;
+        double turn = (velocity.Yaw + _drift.Yaw) * time;
         var (halfSin, halfCos) = Math.SinCos(turn / 2);
         double cos = pose.Cos * halfCos - pose.Sin * halfSin, sin = pose.Sin * halfCos + pose.Cos * halfSin;
         double dx = cos * forward - sin * left, dy = sin * forward + cos * left;
@@ -179,19 +179,19 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
             pose.Yaw + turn,
             cos * halfCos - sin * halfSin,
             sin * halfCos + cos * halfSin,
-            pose.Error.Carried(dx, dy).Plus(time / model.Dt, noise.Rotated(cos, sin).Carried(dx / 2, dy / 2)));
-        (now.Time, now.Moved) = (now.Time + time, true);
+            pose.Error.Carried(dx, dy).Plus(time / model.Dt, _noise.Rotated(cos, sin).Carried(dx / 2, dy / 2)));
+        (_now.Time, _now.Moved) = (_now.Time + time, true);
     }
 
     private void Record()
     {
-        if (now.Count < Capacity && (now.Count == 0 || now.Moved))
+        if (_now.Count < Capacity && (_now.Count == 0 || _now.Moved))
         {
-            poses[now.Count++] = now.Pose;
-            now.Spread = Math.Max(now.Spread, now.Pose.Error.Spread(model.Footprint.Lever));
+            _poses[_now.Count++] = _now.Pose;
+            _now.Spread = Math.Max(_now.Spread, _now.Pose.Error.Spread(model.Footprint.Lever));
         }
 
-        (now.Unrecorded, now.Moved) = (0, false);
+        (_now.Unrecorded, _now.Moved) = (0, false);
     }
 
     private struct Progress

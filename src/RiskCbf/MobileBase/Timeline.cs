@@ -9,14 +9,14 @@ internal sealed class Timeline<T>
     // A power of two, and seconds' worth at any rate that a base is run at.
     private const int Capacity = 4096;
 
-    private readonly (double Time, T Value)[] entries = new (double, T)[Capacity];
-    private int first;
+    private readonly (double Time, T Value)[] _entries = new (double, T)[Capacity];
+    private int _first;
 
     public int Count { get; private set; }
 
     public ref readonly (double Time, T Value) Newest => ref this[Count - 1];
 
-    public ref readonly (double Time, T Value) this[int index] => ref entries[(first + index) & (Capacity - 1)];
+    public ref readonly (double Time, T Value) this[int index] => ref _entries[(_first + index) & (Capacity - 1)];
 
     public void Clear() => Count = 0;
 
@@ -28,8 +28,8 @@ internal sealed class Timeline<T>
             Count--;
         }
 
-        (first, Count) = Count == Capacity ? ((first + 1) & (Capacity - 1), Count) : (first, Count + 1);
-        entries[(first + Count - 1) & (Capacity - 1)] = (time, value);
+        (_first, Count) = Count == Capacity ? ((_first + 1) & (Capacity - 1), Count) : (_first, Count + 1);
+        _entries[(_first + Count - 1) & (Capacity - 1)] = (time, value);
     }
 
     /// <summary>The index of the last value that is not later than a time, or −1.</summary>

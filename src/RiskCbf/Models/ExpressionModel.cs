@@ -9,7 +9,7 @@ namespace RiskCbf;
 /// </remarks>
 public sealed class ExpressionModel : Model
 {
-    private readonly Tape tape;
+    private readonly Tape _tape;
 
     private ExpressionModel(
         IReadOnlyList<string> states,
@@ -43,7 +43,7 @@ public sealed class ExpressionModel : Model
 
         Term[] gain = [.. next.SelectMany(term => Calculus.Gradient(term, n, m))];
         Term[] drift = [.. next.Select(term => Calculus.AtZero(term, n, m))];
-        tape = new Tape([.. drift, .. gain], setting);
+        _tape = new Tape([.. drift, .. gain], setting);
         bool[] affine = [.. drift.Select(term => Calculus.Degree(term, 0, n) <= 1)];
         Structure = new ModelStructure(
             [.. drift.SelectMany((term, i) => Calculus.Gradient(term, 0, n).Select(a => affine[i] ? a.Value : double.NaN))],
@@ -84,7 +84,7 @@ public sealed class ExpressionModel : Model
     internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
     {
         Span<double> results = stackalloc double[drift.Length + gain.Length];
-        tape.Evaluate(x, results);
+        _tape.Evaluate(x, results);
         results[..drift.Length].CopyTo(drift);
         results[drift.Length..].CopyTo(gain);
     }

@@ -6,14 +6,14 @@ namespace RiskCbf;
 /// </summary>
 public sealed class PendulumModel : Model
 {
-    private readonly double dt;
+    private readonly double _dt;
 
     /// <summary>Describes the pendulum.</summary>
     /// <param name="dt">The length of a step, in seconds.</param>
     public PendulumModel(double dt)
         : base(["theta", "omega"], ["torque"])
     {
-        this.dt = Require.Positive(dt, "dt");
+        _dt = Require.Positive(dt, "dt");
         Structure = new ModelStructure([1, dt, double.NaN, double.NaN], [0, dt], [0, 0]);
     }
 
@@ -21,8 +21,8 @@ public sealed class PendulumModel : Model
 
     internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
     {
-        drift[0] = x[0] + x[1] * dt;
-        drift[1] = x[1] + Math.Sin(x[0]) * dt;
+        drift[0] = x[0] + x[1] * _dt;
+        drift[1] = x[1] + Math.Sin(x[0]) * _dt;
         Structure.B.CopyTo(gain);
     }
 }

@@ -5,24 +5,24 @@ namespace RiskCbf;
 /// <summary>What is known of the model's error in one step: its mean and its covariance, in the state's units.</summary>
 public sealed class Disturbance
 {
-    private readonly double[] covariance;
-    private readonly double[] mean;
-    private readonly string setting;
+    private readonly double[] _covariance;
+    private readonly double[] _mean;
+    private readonly string _setting;
 
     private Disturbance(double[] covariance, ReadOnlySpan<double> mean, string setting)
     {
-        this.covariance = covariance;
-        this.setting = setting;
+        _covariance = covariance;
+        _setting = setting;
         Dimension = (int)Math.Sqrt(covariance.Length);
-        this.mean = mean.IsEmpty ? new double[Dimension] : Require.Finite(mean, "disturbance.mean");
+        _mean = mean.IsEmpty ? new double[Dimension] : Require.Finite(mean, "disturbance.mean");
         Factor = Symmetric.Factor(covariance, Dimension);
     }
 
     /// <summary>The mean.</summary>
-    public ReadOnlySpan<double> Mean => mean;
+    public ReadOnlySpan<double> Mean => _mean;
 
     /// <summary>The covariance, row by row.</summary>
-    public ReadOnlySpan<double> Covariance => covariance;
+    public ReadOnlySpan<double> Covariance => _covariance;
 
     internal int Dimension { get; }
 
@@ -51,7 +51,7 @@ public sealed class Disturbance
 
     /// <summary>The standard deviation of <c>direction · w</c>.</summary>
     internal double Spread(ReadOnlySpan<double> direction) =>
-        Math.Sqrt(Math.Max(Dense.QuadraticForm(covariance, direction), 0));
+        Math.Sqrt(Math.Max(Dense.QuadraticForm(_covariance, direction), 0));
 
     /// <summary>The paper's w̄: the risk of each component by itself, about the mean.</summary>
     internal double[] ComponentRisks(double epsilon) =>
@@ -59,7 +59,7 @@ public sealed class Disturbance
 
     internal void RequireDimension(int states)
     {
-        Require.That(Dimension == states, setting, $"is for {Dimension} states, but the model has {states}");
-        Require.Length(mean, states, "disturbance.mean", "one for each state");
+        Require.That(Dimension == states, _setting, $"is for {Dimension} states, but the model has {states}");
+        Require.Length(_mean, states, "disturbance.mean", "one for each state");
     }
 }

@@ -13,68 +13,68 @@ namespace RiskCbf;
 /// </summary>
 internal sealed class QuadraticRisk
 {
-    private readonly double epsilon;
-    private readonly double[] eigenvalues;
-    private readonly double[] magnitudes;
-    private readonly double trace;
-    private readonly bool convex;
-    private readonly bool concave;
+    private readonly double _epsilon;
+    private readonly double[] _eigenvalues;
+    private readonly double[] _magnitudes;
+    private readonly double _trace;
+    private readonly bool _convex;
+    private readonly bool _concave;
 
     // Row i is S times eigenvector i, so that w = axes' m and L = m'Λm + 2 (axes q)'m.
-    private readonly double[] axes;
-    private readonly double[] b;
-    private readonly double[] minimiser;
-    private double nu;
+    private readonly double[] _axes;
+    private readonly double[] _b;
+    private readonly double[] _minimiser;
+    private double _nu;
 
     public QuadraticRisk(double[] p, Disturbance disturbance, double epsilon)
     {
         int n = disturbance.Dimension;
-        this.epsilon = epsilon;
+        _epsilon = epsilon;
         var whitened = new double[n * n];
         Dense.AddCongruence(whitened, 1, p, disturbance.Factor, n);
-        (eigenvalues, double[][] vectors) = Symmetric.Eigen(whitened, n);
-        axes = new double[n * n];
+        (_eigenvalues, double[][] vectors) = Symmetric.Eigen(whitened, n);
+        _axes = new double[n * n];
         for (int i = 0; i < n; i++)
         {
-            Dense.Multiply(disturbance.Factor, vectors[i], axes.AsSpan(i * n, n));
+            Dense.Multiply(disturbance.Factor, vectors[i], _axes.AsSpan(i * n, n));
         }
 
         // S'PS is semidefinite if P is, and asking P is not misled by cancellation where Σ is singular.
         double[] ofP = Symmetric.Eigen(p, n).Values;
         double rounding = 1e-13 * ofP.Max(Math.Abs);
-        convex = ofP[0] >= -rounding;
-        concave = ofP[^1] <= rounding;
-        magnitudes = [.. eigenvalues.Select(Math.Abs)];
-        trace = eigenvalues.Sum();
-        b = new double[n];
-        minimiser = new double[n];
+        _convex = ofP[0] >= -rounding;
+        _concave = ofP[^1] <= rounding;
+        _magnitudes = [.. _eigenvalues.Select(Math.Abs)];
+        _trace = _eigenvalues.Sum();
+        _b = new double[n];
+        _minimiser = new double[n];
     }
 
     // Both semidefinite forms are a constant minus Weight times the minimum of a trust-region problem.
-    private double Weight => convex ? (1 - epsilon) / epsilon : 1;
+    private double Weight => _convex ? (1 - _epsilon) / _epsilon : 1;
 
     public double Of(ReadOnlySpan<double> q)
     {
-        if (epsilon == 1)
+        if (_epsilon == 1)
         {
-            return trace;
+            return _trace;
         }
 
-        Dense.Multiply(axes, q, b);
-        if (!convex && !concave)
+        Dense.Multiply(_axes, q, _b);
+        if (!_convex && !_concave)
         {
             return Indefinite();
         }
 
-        double kappa = WorstCaseCvar.Kappa(epsilon);
-        double minimum = TrustRegion.Minimise(magnitudes, b, convex ? 1 / kappa : kappa, minimiser, out nu);
-        return (convex ? trace / epsilon : 0) - Weight * minimum;
+        double kappa = WorstCaseCvar.Kappa(_epsilon);
+        double minimum = TrustRegion.Minimise(_magnitudes, _b, _convex ? 1 / kappa : kappa, _minimiser, out _nu);
+        return (_convex ? _trace / _epsilon : 0) - Weight * minimum;
     }
 
     /// <summary>The gradient in q, at the last q given to <see cref="Of"/>. For a semidefinite P.</summary>
     public void Gradient(Span<double> gradient)
     {
-        Dense.MultiplyTransposed(axes, minimiser, gradient);
+        Dense.MultiplyTransposed(_axes, _minimiser, gradient);
         foreach (ref double value in gradient)
         {
             value *= -2 * Weight;
@@ -85,19 +85,19 @@ internal sealed class QuadraticRisk
     public void Hessian(Span<double> hessian)
     {
         // −∂m/∂b is D = (Λ + ν)⁻¹ inside the ball, and D − Dm m'D / m'Dm on its surface.
-        int n = b.Length;
+        int n = _b.Length;
         Span<double> normal = stackalloc double[n];
         double slope = 0;
         hessian.Clear();
         for (int i = 0; i < n; i++)
         {
-            double d = magnitudes[i] + nu > 0 ? 1 / (magnitudes[i] + nu) : 0;
-            Dense.AddOuter(hessian, 2 * Weight * d, axes.AsSpan(i * n, n));
-            Dense.AddScaled(normal, d * minimiser[i], axes.AsSpan(i * n, n));
-            slope += d * minimiser[i] * minimiser[i];
+            double d = _magnitudes[i] + _nu > 0 ? 1 / (_magnitudes[i] + _nu) : 0;
+            Dense.AddOuter(hessian, 2 * Weight * d, _axes.AsSpan(i * n, n));
+            Dense.AddScaled(normal, d * _minimiser[i], _axes.AsSpan(i * n, n));
+            slope += d * _minimiser[i] * _minimiser[i];
         }
 
-        if (nu > 0 && slope > 0)
+        if (_nu > 0 && slope > 0)
         {
             Dense.AddOuter(hessian, -2 * Weight / slope, normal);
         }
@@ -105,15 +105,15 @@ internal sealed class QuadraticRisk
 
     private double Indefinite()
     {
-        int n = b.Length, side = n + 1;
-        double[] matrix = Dense.Diagonal([.. eigenvalues, 0]);
+        int n = _b.Length, side = n + 1;
+        double[] matrix = Dense.Diagonal([.. _eigenvalues, 0]);
         for (int i = 0; i < n; i++)
         {
-            matrix[i * side + n] = matrix[n * side + i] = b[i];
+            matrix[i * side + n] = matrix[n * side + i] = _b[i];
         }
 
         // The best β is a quantile of the loss, which Markov's inequality bounds. The objective is convex in β.
-        double high = (magnitudes.Sum() + 2 * Dense.Norm(b)) / Math.Min(epsilon, 1 - epsilon), low = -high;
+        double high = (_magnitudes.Sum() + 2 * Dense.Norm(_b)) / Math.Min(_epsilon, 1 - _epsilon), low = -high;
         double risk = double.PositiveInfinity;
         for (int halving = 0; halving < 70; halving++)
         {
@@ -124,8 +124,8 @@ internal sealed class QuadraticRisk
             {
                 if (values[i] > 0)
                 {
-                    value += values[i] / epsilon;
-                    slope -= vectors[i][n] * vectors[i][n] / epsilon;
+                    value += values[i] / _epsilon;
+                    slope -= vectors[i][n] * vectors[i][n] / _epsilon;
                 }
             }
 

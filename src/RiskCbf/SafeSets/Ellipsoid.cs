@@ -16,7 +16,7 @@ public enum EllipsoidCondition
 /// <summary>The states with <c>h(x) = level − (x − center)'E(x − center) ≥ 0</c>.</summary>
 public sealed class Ellipsoid : SafeSet
 {
-    private readonly EllipsoidGeometry geometry;
+    private readonly EllipsoidGeometry _geometry;
 
     /// <summary>Describes the ellipsoid.</summary>
     /// <param name="name">The set's name.</param>
@@ -24,17 +24,17 @@ public sealed class Ellipsoid : SafeSet
     /// <param name="level">Greater than zero.</param>
     /// <param name="center">One value for each state; the origin if left out.</param>
     public Ellipsoid(string name, ReadOnlySpan<double> matrix, double level, ReadOnlySpan<double> center = default)
-        : base(name) => geometry = new EllipsoidGeometry(name, matrix, level, center);
+        : base(name) => _geometry = new EllipsoidGeometry(name, matrix, level, center);
 
     /// <summary>The condition to enforce.</summary>
     public EllipsoidCondition Condition { get; init; }
 
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
-        Quadric h = geometry.Function(-1, context.Model);
+        Quadric h = _geometry.Function(-1, context.Model);
         Condition condition = Condition == EllipsoidCondition.Bound
-            ? new EllipsoidBoundCondition(h, geometry.Matrix, context.Disturbance, context.Epsilon)
-            : new CurvedCondition(h, Dense.Scaled(2, geometry.Matrix), Shape.Convex, context.Disturbance, context.Epsilon);
-        return [new(Name, h, condition, geometry.SlopeAtBoundary)];
+            ? new EllipsoidBoundCondition(h, _geometry.Matrix, context.Disturbance, context.Epsilon)
+            : new CurvedCondition(h, Dense.Scaled(2, _geometry.Matrix), Shape.Convex, context.Disturbance, context.Epsilon);
+        return [new(Name, h, condition, _geometry.SlopeAtBoundary)];
     }
 }

@@ -6,17 +6,17 @@ namespace RiskCbf;
 /// <summary>The surface <c>(x − center)'E(x − center) = level</c>, whichever side of it is safe.</summary>
 internal sealed class EllipsoidGeometry
 {
-    private readonly string name;
-    private readonly double level;
-    private readonly double[] center;
+    private readonly string _name;
+    private readonly double _level;
+    private readonly double[] _center;
 
     public EllipsoidGeometry(string name, ReadOnlySpan<double> matrix, double level, ReadOnlySpan<double> center)
     {
-        this.name = name;
+        _name = name;
         Matrix = Require.Semidefinite(matrix, $"{name}.matrix");
         Require.That(!Dense.IsZero(Matrix), $"{name}.matrix", "is zero, so it describes no surface");
-        this.level = Require.Positive(level, $"{name}.level");
-        this.center = Require.Finite(center, $"{name}.center");
+        _level = Require.Positive(level, $"{name}.level");
+        _center = Require.Finite(center, $"{name}.center");
     }
 
     public double[] Matrix { get; }
@@ -27,7 +27,7 @@ internal sealed class EllipsoidGeometry
         get
         {
             double[] values = Symmetric.Eigen(Matrix, (int)Math.Sqrt(Matrix.Length)).Values;
-            return 2 * Math.Sqrt(level * values.First(value => value > 1e-12 * values[^1]));
+            return 2 * Math.Sqrt(_level * values.First(value => value > 1e-12 * values[^1]));
         }
     }
 
@@ -35,8 +35,8 @@ internal sealed class EllipsoidGeometry
     public Quadric Function(double sign, Model model)
     {
         int n = model.StateCount;
-        Require.Length(Matrix, n * n, $"{name}.matrix", $"{n} rows of {n}, {model.OneForEachState}");
-        double[] at = center.Length == 0 ? new double[n] : Require.Length(center, n, $"{name}.center", model.OneForEachState);
-        return new Quadric(Dense.Scaled(2 * sign, Matrix), new double[n], -sign * level, at);
+        Require.Length(Matrix, n * n, $"{_name}.matrix", $"{n} rows of {n}, {model.OneForEachState}");
+        double[] at = _center.Length == 0 ? new double[n] : Require.Length(_center, n, $"{_name}.center", model.OneForEachState);
+        return new Quadric(Dense.Scaled(2 * sign, Matrix), new double[n], -sign * _level, at);
     }
 }

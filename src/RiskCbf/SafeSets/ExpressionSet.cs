@@ -17,8 +17,8 @@ public enum ExpansionPoint
 /// <summary>The states with <c>h(x) ≥ 0</c>, for an h written as a formula.</summary>
 public sealed class ExpressionSet : SafeSet
 {
-    private readonly string h;
-    private readonly double curvature;
+    private readonly string _h;
+    private readonly double _curvature;
 
     /// <summary>Describes the set.</summary>
     /// <param name="name">The set's name.</param>
@@ -28,8 +28,8 @@ public sealed class ExpressionSet : SafeSet
         : base(name)
     {
         ArgumentNullException.ThrowIfNull(h);
-        this.h = h;
-        this.curvature = Require.NotNegative(curvature, Setting("curvature"));
+        _h = h;
+        _curvature = Require.NotNegative(curvature, Setting("curvature"));
     }
 
     /// <summary>Where h is expanded.</summary>
@@ -38,15 +38,15 @@ public sealed class ExpressionSet : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         Model model = context.Model;
-        Term term = new Parser(model.StateNames, model.Constants).Parse(h, Setting("h"));
+        Term term = new Parser(model.StateNames, model.Constants).Parse(_h, Setting("h"));
         Require.That(Calculus.Degree(term, 0, model.StateCount) > 0, Setting("h"), "does not depend on any state");
-        var function = new ExpressionFunction(term, model.StateCount, curvature, Setting("h"));
+        var function = new ExpressionFunction(term, model.StateCount, _curvature, Setting("h"));
 
         // Only a quadratic's curvature can be checked here once and for all.
         Quadric? quadric = function.AsQuadric();
         double needed = quadric is null ? 0 : Symmetric.Eigen(quadric.Curvature, model.StateCount).Values[^1];
-        Require.That(curvature >= needed * (1 - 1e-9), Setting("curvature"),
-            $"is {curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it needs {needed:G9}");
+        Require.That(_curvature >= needed * (1 - 1e-9), Setting("curvature"),
+            $"is {_curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it needs {needed:G9}");
 
         double[]? shift = ExpandAt == ExpansionPoint.Cvar ? context.Disturbance.ComponentRisks(context.Epsilon) : null;
         var condition = new CurvedCondition(

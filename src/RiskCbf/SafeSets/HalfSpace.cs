@@ -6,8 +6,8 @@ namespace RiskCbf;
 /// <summary>The states with <c>normal · x + offset ≥ 0</c>.</summary>
 public sealed class HalfSpace : SafeSet
 {
-    private readonly double[] normal;
-    private readonly double offset;
+    private readonly double[] _normal;
+    private readonly double _offset;
 
     /// <summary>Describes the half-space.</summary>
     /// <param name="name">The set's name.</param>
@@ -16,11 +16,11 @@ public sealed class HalfSpace : SafeSet
     public HalfSpace(string name, ReadOnlySpan<double> normal, double offset)
         : base(name)
     {
-        this.normal = Require.Finite(normal, Setting("normal"));
-        this.offset = Require.Finite(offset, Setting("offset"));
+        _normal = Require.Finite(normal, Setting("normal"));
+        _offset = Require.Finite(offset, Setting("offset"));
         Require.That(!Dense.IsZero(normal), Setting("normal"), "is zero, so it has no direction");
     }
 
     internal override IEnumerable<BarrierDefinition> Define(SetContext context) =>
-        [new(Name, new Face(PerState(normal, "normal", context), offset))];
+        [new(Name, new Face(PerState(_normal, "normal", context), _offset))];
 }

@@ -6,8 +6,8 @@ namespace RiskCbf;
 /// <summary>The states with <c>normal · x + offset ≥ 0</c> for every face. Each face is a barrier of its own.</summary>
 public sealed class Polytope : SafeSet
 {
-    private readonly double[] normals;
-    private readonly double[] offsets;
+    private readonly double[] _normals;
+    private readonly double[] _offsets;
 
     /// <summary>Describes the polytope, which need not be bounded.</summary>
     /// <param name="name">The set's name.</param>
@@ -16,8 +16,8 @@ public sealed class Polytope : SafeSet
     public Polytope(string name, ReadOnlySpan<double> normals, ReadOnlySpan<double> offsets)
         : base(name)
     {
-        this.normals = Require.Finite(normals, Setting("normals"));
-        this.offsets = Require.Finite(offsets, Setting("offsets"));
+        _normals = Require.Finite(normals, Setting("normals"));
+        _offsets = Require.Finite(offsets, Setting("offsets"));
         Require.That(offsets.Length is >= 1 and <= Require.MaxBarriers, Setting("offsets"),
             $"gives {offsets.Length} faces; a polytope has 1 to {Require.MaxBarriers}");
     }
@@ -25,12 +25,12 @@ public sealed class Polytope : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         int n = context.Model.StateCount;
-        Require.Length(normals, offsets.Length * n, Setting("normals"),
-            $"a row of {n} states for each of the {offsets.Length} values of {Setting("offsets")}");
-        return normals.Chunk(n).Select((normal, face) =>
+        Require.Length(_normals, _offsets.Length * n, Setting("normals"),
+            $"a row of {n} states for each of the {_offsets.Length} values of {Setting("offsets")}");
+        return _normals.Chunk(n).Select((normal, face) =>
         {
             Require.That(!Dense.IsZero(normal), Setting("normals"), $"is zero in row {face}, so that has no direction");
-            return new BarrierDefinition($"{Name}[{face}]", new Face(normal, offsets[face]));
+            return new BarrierDefinition($"{Name}[{face}]", new Face(normal, _offsets[face]));
         });
     }
 }

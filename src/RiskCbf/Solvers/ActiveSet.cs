@@ -11,18 +11,18 @@ internal readonly record struct ActiveRow(int Index, double InverseNorm, double 
 /// </summary>
 internal sealed class ActiveSet(int dimension)
 {
-    private readonly double[] q = new double[dimension * dimension];
-    private readonly double[] r = new double[dimension * dimension];
-    private readonly double[] normals = new double[dimension * dimension];
-    private readonly double[] multipliers = new double[dimension];
-    private readonly double[] scratch = new double[dimension];
-    private readonly ActiveRow[] rows = new ActiveRow[dimension];
+    private readonly double[] _q = new double[dimension * dimension];
+    private readonly double[] _r = new double[dimension * dimension];
+    private readonly double[] _normals = new double[dimension * dimension];
+    private readonly double[] _multipliers = new double[dimension];
+    private readonly double[] _scratch = new double[dimension];
+    private readonly ActiveRow[] _rows = new ActiveRow[dimension];
 
     public int Count { get; private set; }
 
-    public ReadOnlySpan<ActiveRow> Rows => rows.AsSpan(0, Count);
+    public ReadOnlySpan<ActiveRow> Rows => _rows.AsSpan(0, Count);
 
-    public Span<double> Multipliers => multipliers.AsSpan(0, Count);
+    public Span<double> Multipliers => _multipliers.AsSpan(0, Count);
 
     public void Clear() => Count = 0;
 
@@ -36,16 +36,16 @@ internal sealed class ActiveSet(int dimension)
         }
 
         // Gram-Schmidt loses orthogonality when most of the normal cancels; a second pass restores it.
-        Span<double> column = scratch.AsSpan(0, Count);
+        Span<double> column = _scratch.AsSpan(0, Count);
         column.Clear();
         double length = 0;
         for (int pass = 0; pass < 2 && length < 0.5; pass++)
         {
             for (int k = 0; k < Count; k++)
             {
-                double along = Dense.Dot(Row(q, k), rest);
+                double along = Dense.Dot(Row(_q, k), rest);
                 column[k] += along;
-                Dense.AddScaled(rest, -along, Row(q, k));
+                Dense.AddScaled(rest, -along, Row(_q, k));
             }
 
             length = Dense.Norm(rest);
@@ -54,8 +54,8 @@ internal sealed class ActiveSet(int dimension)
         column.CopyTo(combination);
         for (int k = Count - 1; k >= 0; k--)
         {
-            combination[k] /= r[k * dimension + k];
-            Dense.AddScaled(combination[..k], -combination[k], Row(r, k));
+            combination[k] /= _r[k * dimension + k];
+            Dense.AddScaled(combination[..k], -combination[k], Row(_r, k));
         }
 
         return Count == dimension ? 0 : length;
@@ -66,43 +66,43 @@ internal sealed class ActiveSet(int dimension)
         ActiveRow row, ReadOnlySpan<double> normal, double multiplier, ReadOnlySpan<double> rest, double length)
     {
         int k = Count++;
-        (rows[k], multipliers[k]) = (row, multiplier);
-        scratch[k] = length;
-        Span<double> normalColumn = Row(normals, k), qColumn = Row(q, k), rColumn = Row(r, k);
+        (_rows[k], _multipliers[k]) = (row, multiplier);
+        _scratch[k] = length;
+        Span<double> normalColumn = Row(_normals, k), qColumn = Row(_q, k), rColumn = Row(_r, k);
         double inverseLength = 1 / length;
         for (int j = 0; j < normalColumn.Length; j++)
         {
-            (normalColumn[j], qColumn[j], rColumn[j]) = (normal[j], rest[j] * inverseLength, scratch[j]);
+            (normalColumn[j], qColumn[j], rColumn[j]) = (normal[j], rest[j] * inverseLength, _scratch[j]);
         }
     }
 
     /// <summary>With one input, makes this the only row. Its normal is ±1.</summary>
     public void SetOnly(ActiveRow row, double normal, double multiplier) =>
-        (Count, rows[0], multipliers[0], normals[0], q[0], r[0]) = (1, row, multiplier, normal, normal, 1);
+        (Count, _rows[0], _multipliers[0], _normals[0], _q[0], _r[0]) = (1, row, multiplier, normal, normal, 1);
 
     public void RemoveAt(int position)
     {
         Count--;
         for (int k = position; k < Count; k++)
         {
-            (rows[k], multipliers[k]) = (rows[k + 1], multipliers[k + 1]);
-            Row(normals, k + 1).CopyTo(Row(normals, k));
-            Row(r, k + 1).CopyTo(Row(r, k));
+            (_rows[k], _multipliers[k]) = (_rows[k + 1], _multipliers[k + 1]);
+            Row(_normals, k + 1).CopyTo(Row(_normals, k));
+            Row(_r, k + 1).CopyTo(Row(_r, k));
         }
 
         // Each later column of R now has one element below its diagonal. Givens rotations take them out.
         for (int k = position; k < Count; k++)
         {
-            double top = r[k * dimension + k], below = r[k * dimension + k + 1];
+            double top = _r[k * dimension + k], below = _r[k * dimension + k + 1];
             double length = Math.Sqrt(top * top + below * below), cos = top / length, sin = below / length;
             for (int column = k; column < Count; column++)
             {
-                Rotate(ref r[column * dimension + k], ref r[column * dimension + k + 1], cos, sin);
+                Rotate(ref _r[column * dimension + k], ref _r[column * dimension + k + 1], cos, sin);
             }
 
             for (int j = 0; j < dimension; j++)
             {
-                Rotate(ref q[k * dimension + j], ref q[(k + 1) * dimension + j], cos, sin);
+                Rotate(ref _q[k * dimension + j], ref _q[(k + 1) * dimension + j], cos, sin);
             }
         }
     }
@@ -110,16 +110,16 @@ internal sealed class ActiveSet(int dimension)
     /// <summary>Moves a point by the least amount that puts it on every active row.</summary>
     public void Restore(Span<double> point)
     {
-        Span<double> residuals = scratch.AsSpan(0, Count);
+        Span<double> residuals = _scratch.AsSpan(0, Count);
         for (int k = 0; k < Count; k++)
         {
-            residuals[k] = Dense.Dot(Row(normals, k), point) - rows[k].Bound;
+            residuals[k] = Dense.Dot(Row(_normals, k), point) - _rows[k].Bound;
         }
 
         SolveTransposed(residuals);
         for (int k = 0; k < Count; k++)
         {
-            Dense.AddScaled(point, -residuals[k], Row(q, k));
+            Dense.AddScaled(point, -residuals[k], Row(_q, k));
         }
     }
 
@@ -128,7 +128,7 @@ internal sealed class ActiveSet(int dimension)
     {
         for (int k = 0; k < Count; k++)
         {
-            v[k] = (v[k] - Dense.Dot(v[..k], Row(r, k))) / r[k * dimension + k];
+            v[k] = (v[k] - Dense.Dot(v[..k], Row(_r, k))) / _r[k * dimension + k];
         }
     }
 

@@ -18,18 +18,18 @@ internal sealed class Concessions(Barrier[] barriers, Prediction prediction, boo
     private const double Slight = 0.01;
     private const double Rounding = 1e-12;
 
-    private readonly double[] allowances = new double[barriers.Length];
-    private readonly bool[] settled = new bool[barriers.Length];
+    private readonly double[] _allowances = new double[barriers.Length];
+    private readonly bool[] _settled = new bool[barriers.Length];
 
     /// <summary>How far a condition may be missed without any slack. Infinite if no input acts on it.</summary>
-    public double Allowance(int barrier) => allowances[barrier];
+    public double Allowance(int barrier) => _allowances[barrier];
 
     /// <summary>
     /// By how much a unit of slack loosens a condition. For the least violation, the slack is a distance between
     /// states. A settled condition keeps a trace of its share, so that rounding cannot leave the search no room.
     /// </summary>
     public double Share(int barrier) => penalty ? 1
-        : barriers[barrier].Scale * (!settled[barrier] ? 1 : barriers[barrier].Condition.Shape == Shape.Flat ? 1e-9 : 1e-4);
+        : barriers[barrier].Scale * (!_settled[barrier] ? 1 : barriers[barrier].Condition.Shape == Shape.Flat ? 1e-9 : 1e-4);
 
     /// <summary>Starts a step. The barriers must have been evaluated at <paramref name="input"/>.</summary>
     public void Begin(ReadOnlySpan<double> input, InputRange range)
@@ -37,15 +37,15 @@ internal sealed class Concessions(Barrier[] barriers, Prediction prediction, boo
         for (int i = 0; i < barriers.Length; i++)
         {
             bool mayFade = !penalty && barriers[i] is { Condition.Shape: Shape.Flat, IsMet: false };
-            (allowances[i], settled[i]) = (mayFade ? OutOfReach(barriers[i], input, range) : 0, false);
+            (_allowances[i], _settled[i]) = (mayFade ? OutOfReach(barriers[i], input, range) : 0, false);
         }
     }
 
     /// <summary>Accepts a barrier's present violation as the least that it can have. Returns whether that is news.</summary>
     public bool Settle(int barrier)
     {
-        bool news = !settled[barrier];
-        (allowances[barrier], settled[barrier]) = (Math.Max(barriers[barrier].Excess, allowances[barrier]), true);
+        bool news = !_settled[barrier];
+        (_allowances[barrier], _settled[barrier]) = (Math.Max(barriers[barrier].Excess, _allowances[barrier]), true);
         return news;
     }
 
@@ -54,7 +54,7 @@ internal sealed class Concessions(Barrier[] barriers, Prediction prediction, boo
     {
         for (int i = 0; i < barriers.Length; i++)
         {
-            if (!settled[i] && barriers[i].Excess - allowances[i] > barriers[i].Tolerance)
+            if (!_settled[i] && barriers[i].Excess - _allowances[i] > barriers[i].Tolerance)
             {
                 return true;
             }

@@ -8,22 +8,22 @@ namespace RiskCbf.Solvers;
 /// </summary>
 internal sealed class Cuts(int dimension)
 {
-    private readonly double[] gradients = new double[CapacityFor(dimension) * dimension];
-    private readonly double[] values = new double[CapacityFor(dimension)];
-    private readonly double[] multipliers = new double[CapacityFor(dimension)];
+    private readonly double[] _gradients = new double[CapacityFor(dimension) * dimension];
+    private readonly double[] _values = new double[CapacityFor(dimension)];
+    private readonly double[] _multipliers = new double[CapacityFor(dimension)];
 
     public int Count { get; private set; }
 
     /// <summary>Each cut's Lagrange multiplier in the last subproblem.</summary>
-    public Span<double> Multipliers => multipliers.AsSpan(0, Count);
+    public Span<double> Multipliers => _multipliers.AsSpan(0, Count);
 
     // At most dimension + 1 cuts have a multiplier, so an idle one can always make room.
     public static int CapacityFor(int dimension) => 3 * dimension + 5;
 
-    public ReadOnlySpan<double> Gradient(int cut) => gradients.AsSpan(cut * dimension, dimension);
+    public ReadOnlySpan<double> Gradient(int cut) => _gradients.AsSpan(cut * dimension, dimension);
 
     /// <summary>The plane's value at the search's current point.</summary>
-    public double Value(int cut) => values[cut];
+    public double Value(int cut) => _values[cut];
 
     public void Clear() => Count = 0;
 
@@ -34,20 +34,20 @@ internal sealed class Cuts(int dimension)
         {
             // A plane above the function shows that it is not convex here, and would cut off good inputs.
             // A plane that the new one nearly repeats would blur the last digits of the answer.
-            values[cut] += Dense.Dot(Gradient(cut), step);
-            if (values[cut] > value + tolerance || NearlyEqual(Gradient(cut), gradient))
+            _values[cut] += Dense.Dot(Gradient(cut), step);
+            if (_values[cut] > value + tolerance || NearlyEqual(Gradient(cut), gradient))
             {
                 RemoveAt(cut);
             }
         }
 
-        if (Count == values.Length)
+        if (Count == _values.Length)
         {
             RemoveAt(Math.Max(Multipliers.IndexOf(0.0), 0));
         }
 
-        gradient.CopyTo(gradients.AsSpan(Count * dimension));
-        (values[Count], multipliers[Count]) = (value, 0);
+        gradient.CopyTo(_gradients.AsSpan(Count * dimension));
+        (_values[Count], _multipliers[Count]) = (value, 0);
         Count++;
     }
 
@@ -65,8 +65,8 @@ internal sealed class Cuts(int dimension)
     private void RemoveAt(int cut)
     {
         int later = --Count - cut;
-        gradients.AsSpan((cut + 1) * dimension, later * dimension).CopyTo(gradients.AsSpan(cut * dimension));
-        values.AsSpan(cut + 1, later).CopyTo(values.AsSpan(cut));
-        multipliers.AsSpan(cut + 1, later).CopyTo(multipliers.AsSpan(cut));
+        _gradients.AsSpan((cut + 1) * dimension, later * dimension).CopyTo(_gradients.AsSpan(cut * dimension));
+        _values.AsSpan(cut + 1, later).CopyTo(_values.AsSpan(cut));
+        _multipliers.AsSpan(cut + 1, later).CopyTo(_multipliers.AsSpan(cut));
     }
 }

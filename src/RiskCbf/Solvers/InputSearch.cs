@@ -20,24 +20,24 @@ internal sealed class InputSearch
     // the nominal input by this much. The answer is then the least violation to about ten digits.
     private const double Dominance = 1e10;
 
-    private readonly Barrier[] barriers;
-    private readonly Prediction prediction;
-    private readonly double[] weights;
-    private readonly double? penalty;
-    private readonly Cuts?[] cuts;
-    private readonly int[] firstRows;
-    private readonly double[] multipliers;
-    private readonly SlackSolver solver;
-    private readonly Metric metric;
-    private readonly Concessions concessions;
-    private readonly double[] point;
-    private readonly double[] step;
-    private readonly double[] row;
-    private readonly double[] target;
-    private readonly double[] curvature;
-    private double price;
-    private bool steered;
-    private (double Violation, double Distance) best;
+    private readonly Barrier[] _barriers;
+    private readonly Prediction _prediction;
+    private readonly double[] _weights;
+    private readonly double? _penalty;
+    private readonly Cuts?[] _cuts;
+    private readonly int[] _firstRows;
+    private readonly double[] _multipliers;
+    private readonly SlackSolver _solver;
+    private readonly Metric _metric;
+    private readonly Concessions _concessions;
+    private readonly double[] _point;
+    private readonly double[] _step;
+    private readonly double[] _row;
+    private readonly double[] _target;
+    private readonly double[] _curvature;
+    private double _price;
+    private bool _steered;
+    private (double Violation, double Distance) _best;
 
     /// <param name="barriers">The conditions.</param>
     /// <param name="prediction">The next state as a function of the input.</param>
@@ -46,15 +46,15 @@ internal sealed class InputSearch
     public InputSearch(Barrier[] barriers, Prediction prediction, double[] weights, double? penalty)
     {
         int m = weights.Length;
-        (this.barriers, this.prediction, this.weights, this.penalty) = (barriers, prediction, weights, penalty);
-        cuts = [.. barriers.Select(barrier => barrier.Condition.Shape == Shape.Flat ? null : new Cuts(m))];
-        firstRows = new int[barriers.Length];
-        multipliers = new double[barriers.Length];
-        solver = new SlackSolver(m, 2 * m + cuts.Sum(each => each is null ? 1 : Cuts.CapacityFor(m)));
-        metric = new Metric(weights);
-        concessions = new Concessions(barriers, prediction, penalty is not null);
-        (point, step, row, target) = (new double[m], new double[m], new double[m], new double[m]);
-        curvature = new double[m * m];
+        (_barriers, _prediction, _weights, _penalty) = (barriers, prediction, weights, penalty);
+        _cuts = [.. barriers.Select(barrier => barrier.Condition.Shape == Shape.Flat ? null : new Cuts(m))];
+        _firstRows = new int[barriers.Length];
+        _multipliers = new double[barriers.Length];
+        _solver = new SlackSolver(m, 2 * m + _cuts.Sum(each => each is null ? 1 : Cuts.CapacityFor(m)));
+        _metric = new Metric(weights);
+        _concessions = new Concessions(barriers, prediction, penalty is not null);
+        (_point, _step, _row, _target) = (new double[m], new double[m], new double[m], new double[m]);
+        _curvature = new double[m * m];
         IsConvex = barriers.All(barrier => barrier.Condition.Shape != Shape.General);
     }
 
@@ -64,31 +64,31 @@ internal sealed class InputSearch
     /// With one input, convex conditions leave an interval. Until they conflict, the cuts alone are Newton's method
     /// for its nearer end, from outside: curvature changes no step, and the first point that passes is the answer.
     /// </summary>
-    private bool NeedsNoCurvature => point.Length == 1 && IsConvex && double.IsInfinity(price);
+    private bool NeedsNoCurvature => _point.Length == 1 && IsConvex && double.IsInfinity(_price);
 
     /// <summary>Writes the best input found. Whether it meets the conditions is for the caller to recheck.</summary>
     /// <remarks>The barriers must have been evaluated at the nominal input, clamped to the range.</remarks>
     public SolverStatus Solve(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
     {
-        best = (double.PositiveInfinity, double.PositiveInfinity);
-        range.Clamp(nominal, point);
-        concessions.Begin(point, range);
+        _best = (double.PositiveInfinity, double.PositiveInfinity);
+        range.Clamp(nominal, _point);
+        _concessions.Begin(_point, range);
         SolverStatus status = Descend(nominal, range, input);
 
         // Around an obstacle a search can end on the wrong side. No input, and each end of the range, may do better.
-        for (int start = 0; start < 3 && !IsConvex && best.Violation > 0; start++)
+        for (int start = 0; start < 3 && !IsConvex && _best.Violation > 0; start++)
         {
-            for (int j = 0; j < point.Length; j++)
+            for (int j = 0; j < _point.Length; j++)
             {
                 double end = start == 1 ? range.Min[j] : range.Max[j];
-                point[j] = start == 0 ? 0 : double.IsFinite(end) ? end : nominal[j] + Math.Sign(end);
+                _point[j] = start == 0 ? 0 : double.IsFinite(end) ? end : nominal[j] + Math.Sign(end);
             }
 
-            range.Clamp(point, point);
+            range.Clamp(_point, _point);
             status = Descend(nominal, range, input) == SolverStatus.Solved ? SolverStatus.Solved : status;
         }
 
-        if (status == SolverStatus.Solved && best.Violation > 0 && penalty is null && barriers.Length > 1)
+        if (status == SolverStatus.Solved && _best.Violation > 0 && _penalty is null && _barriers.Length > 1)
         {
             SaveTheRest(nominal, range, input);
         }
@@ -106,8 +106,8 @@ internal sealed class InputSearch
         bool again = !IsConvex || SettleTheBlamed(input);
         for (int turn = 0; again && turn < 2 * input.Length + 2; turn++)
         {
-            input.CopyTo(point);
-            best = (double.PositiveInfinity, double.PositiveInfinity);
+            input.CopyTo(_point);
+            _best = (double.PositiveInfinity, double.PositiveInfinity);
             again = Descend(nominal, range, input) == SolverStatus.Solved && SettleTheBlamed(input);
         }
     }
@@ -115,29 +115,29 @@ internal sealed class InputSearch
     /// <summary>Returns whether there is more to gain.</summary>
     private bool SettleTheBlamed(ReadOnlySpan<double> input)
     {
-        if (solver.Slack == 0 || !Barrier.EvaluateAll(barriers, prediction, input))
+        if (_solver.Slack == 0 || !Barrier.EvaluateAll(_barriers, _prediction, input))
         {
             return false;
         }
 
-        double noise = 1e-6 * solver.Blame(0, solver.Count);
+        double noise = 1e-6 * _solver.Blame(0, _solver.Count);
         bool news = false;
-        for (int i = 0; i < barriers.Length; i++)
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            int end = i + 1 < barriers.Length ? firstRows[i + 1] : solver.Count;
-            news |= solver.Blame(firstRows[i], end - firstRows[i]) > noise && concessions.Settle(i);
+            int end = i + 1 < _barriers.Length ? _firstRows[i + 1] : _solver.Count;
+            news |= _solver.Blame(_firstRows[i], end - _firstRows[i]) > noise && _concessions.Settle(i);
         }
 
-        return news && concessions.IsAnyOtherMissed();
+        return news && _concessions.IsAnyOtherMissed();
     }
 
     private SolverStatus Descend(ReadOnlySpan<double> nominal, InputRange range, Span<double> input)
     {
         // The paper's cost is ‖u − nominal‖² + ρδ, which is twice the solver's.
-        price = penalty / 2 ?? double.PositiveInfinity;
-        multipliers.AsSpan().Clear();
-        step.AsSpan().Clear();
-        foreach (Cuts? each in cuts)
+        _price = _penalty / 2 ?? double.PositiveInfinity;
+        _multipliers.AsSpan().Clear();
+        _step.AsSpan().Clear();
+        foreach (Cuts? each in _cuts)
         {
             each?.Clear();
         }
@@ -147,27 +147,27 @@ internal sealed class InputSearch
             return SolverStatus.NumericalFailure;
         }
 
-        var before = best;
+        var before = _best;
         bool conflicted = false;
         SolverStatus status = SolverStatus.Solved;
         double violation = Violation(0);
         for (int round = 0, stalls = 0; round < MaxRounds; round++)
         {
-            Keep(nominal, input, best);
+            Keep(nominal, input, _best);
             status = SolveRound(nominal, range);
             if (status != SolverStatus.Solved || !Move(range))
             {
                 break;
             }
 
-            double previous = violation, slack = solver.Slack;
+            double previous = violation, slack = _solver.Slack;
             violation = Violation(0);
             conflicted |= slack > 0;
             bool still = IsStill(nominal), levelled = slack > 0 && Math.Abs(violation - previous) <= 1e-13 * violation;
             stalls = still ? stalls + 1 : 0;
 
             // Without curvature one round is exact, unless it came from so far that the answer's digits cancelled.
-            bool exact = !steered && RowScanner.Size(step) <= 1000 * RowScanner.Size(point);
+            bool exact = !_steered && RowScanner.Size(_step) <= 1000 * RowScanner.Size(_point);
             if (stalls == 4 || (Violation(slack) == 0 && (exact || still || levelled)))
             {
                 // The end of a converged search is the answer, even if rounding made an earlier point look better.
@@ -177,7 +177,7 @@ internal sealed class InputSearch
         }
 
         // Short of convergence, the best point still serves if it meets the conditions or they are known to conflict.
-        return best.Violation == 0 || conflicted ? SolverStatus.Solved
+        return _best.Violation == 0 || conflicted ? SolverStatus.Solved
             : status == SolverStatus.Solved ? SolverStatus.IterationLimit
             : SolverStatus.NumericalFailure;
     }
@@ -186,36 +186,36 @@ internal sealed class InputSearch
     private SolverStatus SolveRound(ReadOnlySpan<double> nominal, InputRange range)
     {
         ChooseMetric();
-        solver.Clear();
-        for (int j = 0; j < point.Length; j++)
+        _solver.Clear();
+        for (int j = 0; j < _point.Length; j++)
         {
-            AddLimit(j, 1, range.Max[j] - point[j]);
-            AddLimit(j, -1, point[j] - range.Min[j]);
-            target[j] = weights[j] * (nominal[j] - point[j]);
+            AddLimit(j, 1, range.Max[j] - _point[j]);
+            AddLimit(j, -1, _point[j] - range.Min[j]);
+            _target[j] = _weights[j] * (nominal[j] - _point[j]);
         }
 
-        for (int i = 0; i < barriers.Length; i++)
+        for (int i = 0; i < _barriers.Length; i++)
         {
             AddCondition(i);
         }
 
-        metric.ToRow(target);
-        SolverStatus status = solver.Solve(target, price, step);
-        if (status == SolverStatus.Solved && solver.Slack > 0 && double.IsInfinity(price)
+        _metric.ToRow(_target);
+        SolverStatus status = _solver.Solve(_target, _price, _step);
+        if (status == SolverStatus.Solved && _solver.Slack > 0 && double.IsInfinity(_price)
             && GreatestCurvature() is > 0 and var greatest)
         {
-            price = Dominance / greatest;
-            status = solver.Solve(target, price, step);
+            _price = Dominance / greatest;
+            status = _solver.Solve(_target, _price, _step);
         }
 
-        metric.ToStep(step);
-        for (int i = 0; i < barriers.Length; i++)
+        _metric.ToStep(_step);
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            if (cuts[i] is { } each)
+            if (_cuts[i] is { } each)
             {
-                solver.Multipliers.Slice(firstRows[i], each.Count).CopyTo(each.Multipliers);
-                multipliers[i] = RowScanner.Size(each.Multipliers);
-                steered |= (multipliers[i] > 0 && !NeedsNoCurvature) || solver.Slack > 0;
+                _solver.Multipliers.Slice(_firstRows[i], each.Count).CopyTo(each.Multipliers);
+                _multipliers[i] = RowScanner.Size(each.Multipliers);
+                _steered |= (_multipliers[i] > 0 && !NeedsNoCurvature) || _solver.Slack > 0;
             }
         }
 
@@ -226,42 +226,42 @@ internal sealed class InputSearch
     {
         if (double.IsFinite(room))
         {
-            row.AsSpan().Clear();
-            row[j] = sign;
+            _row.AsSpan().Clear();
+            _row[j] = sign;
             AddRow(room, 0);
         }
     }
 
     private void AddCondition(int i)
     {
-        double allowance = concessions.Allowance(i), share = concessions.Share(i);
-        firstRows[i] = solver.Count;
-        if (cuts[i] is { } each)
+        double allowance = _concessions.Allowance(i), share = _concessions.Share(i);
+        _firstRows[i] = _solver.Count;
+        if (_cuts[i] is { } each)
         {
             for (int cut = 0; cut < each.Count; cut++)
             {
-                each.Gradient(cut).CopyTo(row);
+                each.Gradient(cut).CopyTo(_row);
                 AddRow(allowance - each.Value(cut), share);
             }
         }
         else if (double.IsFinite(allowance))
         {
-            prediction.ToInputGradient(barriers[i].Gradient, row);
-            AddRow(allowance - barriers[i].Excess, share);
+            _prediction.ToInputGradient(_barriers[i].Gradient, _row);
+            AddRow(allowance - _barriers[i].Excess, share);
         }
     }
 
     private void AddRow(double bound, double share)
     {
-        metric.ToRow(row);
-        solver.Add(row, bound, share);
+        _metric.ToRow(_row);
+        _solver.Add(_row, bound, share);
     }
 
     private void ChooseMetric()
     {
-        metric.Reset();
-        steered = !NeedsNoCurvature && !Dense.IsZero(multipliers);
-        if (steered && !TryCurvature(convexOnly: false))
+        _metric.Reset();
+        _steered = !NeedsNoCurvature && !Dense.IsZero(_multipliers);
+        if (_steered && !TryCurvature(convexOnly: false))
         {
             TryCurvature(convexOnly: true);
         }
@@ -269,30 +269,30 @@ internal sealed class InputSearch
 
     private bool TryCurvature(bool convexOnly)
     {
-        curvature.AsSpan().Clear();
-        for (int i = 0; i < barriers.Length; i++)
+        _curvature.AsSpan().Clear();
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            if (multipliers[i] > 0 && (!convexOnly || barriers[i].Condition.Shape == Shape.Convex))
+            if (_multipliers[i] > 0 && (!convexOnly || _barriers[i].Condition.Shape == Shape.Convex))
             {
-                prediction.AddInputHessian(curvature, multipliers[i], barriers[i].Condition.Hessian());
+                _prediction.AddInputHessian(_curvature, _multipliers[i], _barriers[i].Condition.Hessian());
             }
         }
 
-        return metric.TrySet(curvature);
+        return _metric.TrySet(_curvature);
     }
 
     private double GreatestCurvature()
     {
         double greatest = 0;
-        for (int i = 0; i < barriers.Length; i++)
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            if (cuts[i] is not null)
+            if (_cuts[i] is not null)
             {
-                curvature.AsSpan().Clear();
-                prediction.AddInputHessian(curvature, 1 / barriers[i].Scale, barriers[i].Condition.Hessian());
-                for (int j = 0; j < weights.Length; j++)
+                _curvature.AsSpan().Clear();
+                _prediction.AddInputHessian(_curvature, 1 / _barriers[i].Scale, _barriers[i].Condition.Hessian());
+                for (int j = 0; j < _weights.Length; j++)
                 {
-                    greatest = Math.Max(greatest, Math.Abs(curvature[j * weights.Length + j]) / weights[j]);
+                    greatest = Math.Max(greatest, Math.Abs(_curvature[j * _weights.Length + j]) / _weights[j]);
                 }
             }
         }
@@ -303,13 +303,13 @@ internal sealed class InputSearch
     /// <summary>Takes the step, or as much of it as stays where every barrier is defined.</summary>
     private bool Move(InputRange range)
     {
-        point.CopyTo(target, 0);
+        _point.CopyTo(_target, 0);
         for (int halving = 0; halving < 60; halving++)
         {
-            for (int j = 0; j < point.Length; j++)
+            for (int j = 0; j < _point.Length; j++)
             {
-                point[j] = range.Clamp(j, target[j] + (halving == 0 ? step[j] : step[j] / 2));
-                step[j] = point[j] - target[j];
+                _point[j] = range.Clamp(j, _target[j] + (halving == 0 ? _step[j] : _step[j] / 2));
+                _step[j] = _point[j] - _target[j];
             }
 
             if (Evaluate())
@@ -323,17 +323,17 @@ internal sealed class InputSearch
 
     private bool Evaluate()
     {
-        if (!Barrier.EvaluateAll(barriers, prediction, point))
+        if (!Barrier.EvaluateAll(_barriers, _prediction, _point))
         {
             return false;
         }
 
-        for (int i = 0; i < barriers.Length; i++)
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            if (cuts[i] is { } each)
+            if (_cuts[i] is { } each)
             {
-                prediction.ToInputGradient(barriers[i].Gradient, row);
-                each.Advance(step, barriers[i].Excess, row, barriers[i].Tolerance / 100);
+                _prediction.ToInputGradient(_barriers[i].Gradient, _row);
+                each.Advance(_step, _barriers[i].Excess, _row, _barriers[i].Tolerance / 100);
             }
         }
 
@@ -344,10 +344,10 @@ internal sealed class InputSearch
     private double Violation(double slack)
     {
         double greatest = 0;
-        for (int i = 0; i < barriers.Length; i++)
+        for (int i = 0; i < _barriers.Length; i++)
         {
-            double share = concessions.Share(i), excess = barriers[i].Excess - concessions.Allowance(i) - slack * share;
-            if (excess > barriers[i].Tolerance / 2)
+            double share = _concessions.Share(i), excess = _barriers[i].Excess - _concessions.Allowance(i) - slack * share;
+            if (excess > _barriers[i].Tolerance / 2)
             {
                 greatest = Math.Max(greatest, excess / share);
             }
@@ -360,21 +360,21 @@ internal sealed class InputSearch
     private bool IsStill(ReadOnlySpan<double> nominal)
     {
         double moved = 0, size = 0;
-        for (int j = 0; j < point.Length; j++)
+        for (int j = 0; j < _point.Length; j++)
         {
-            moved += weights[j] * step[j] * step[j];
-            size += weights[j] * point[j] * point[j];
+            moved += _weights[j] * _step[j] * _step[j];
+            size += _weights[j] * _point[j] * _point[j];
         }
 
-        return moved <= 1e-20 * Math.Min(Distance(nominal), size) || prediction.IsLostInRounding(step);
+        return moved <= 1e-20 * Math.Min(Distance(nominal), size) || _prediction.IsLostInRounding(_step);
     }
 
     private double Distance(ReadOnlySpan<double> nominal)
     {
         double sum = 0;
-        for (int j = 0; j < point.Length; j++)
+        for (int j = 0; j < _point.Length; j++)
         {
-            sum += weights[j] * (point[j] - nominal[j]) * (point[j] - nominal[j]);
+            sum += _weights[j] * (_point[j] - nominal[j]) * (_point[j] - nominal[j]);
         }
 
         return sum;
@@ -384,13 +384,13 @@ internal sealed class InputSearch
     private void Keep(ReadOnlySpan<double> nominal, Span<double> input, (double Violation, double Distance) rival)
     {
         double violation = Violation(0), distance = Distance(nominal);
-        bool worse = penalty is { } rho
+        bool worse = _penalty is { } rho
             ? distance + rho * violation > rival.Distance + rho * rival.Violation
             : violation > rival.Violation || (violation == rival.Violation && distance > rival.Distance);
         if (!worse)
         {
-            best = (violation, distance);
-            point.CopyTo(input);
+            _best = (violation, distance);
+            _point.CopyTo(input);
         }
     }
 }

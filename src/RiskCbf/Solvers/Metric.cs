@@ -8,39 +8,39 @@ namespace RiskCbf.Solvers;
 /// </summary>
 internal sealed class Metric(double[] weights)
 {
-    private readonly int m = weights.Length;
-    private readonly double[] l = new double[weights.Length * weights.Length];
-    private bool diagonal;
+    private readonly int _m = weights.Length;
+    private readonly double[] _l = new double[weights.Length * weights.Length];
+    private bool _diagonal;
 
     /// <summary>M = diag(weights).</summary>
     public void Reset()
     {
-        diagonal = true;
-        for (int j = 0; j < m; j++)
+        _diagonal = true;
+        for (int j = 0; j < _m; j++)
         {
-            l[j * m + j] = Math.Sqrt(weights[j]);
+            _l[j * _m + j] = Math.Sqrt(weights[j]);
         }
     }
 
     /// <summary>M = diag(weights) + curvature. Resets and returns false if that is not safely positive definite.</summary>
     public bool TrySet(ReadOnlySpan<double> curvature)
     {
-        diagonal = false;
-        for (int i = 0; i < m; i++)
+        _diagonal = false;
+        for (int i = 0; i < _m; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                l[i * m + j] = (curvature[i * m + j] - Dense.Dot(Head(i, j), Head(j, j))) / l[j * m + j];
+                _l[i * _m + j] = (curvature[i * _m + j] - Dense.Dot(Head(i, j), Head(j, j))) / _l[j * _m + j];
             }
 
-            double pivot = weights[i] + curvature[i * m + i] - Dense.Dot(Head(i, i), Head(i, i));
+            double pivot = weights[i] + curvature[i * _m + i] - Dense.Dot(Head(i, i), Head(i, i));
             if (!(pivot >= 0.1 * weights[i] && double.IsFinite(pivot)))
             {
                 Reset();
                 return false;
             }
 
-            l[i * m + i] = Math.Sqrt(pivot);
+            _l[i * _m + i] = Math.Sqrt(pivot);
         }
 
         return true;
@@ -49,24 +49,24 @@ internal sealed class Metric(double[] weights)
     /// <summary>Turns the gradient of a function of d into its gradient in v: <c>L⁻¹a</c>.</summary>
     public void ToRow(Span<double> a)
     {
-        for (int i = 0; i < m; i++)
+        for (int i = 0; i < _m; i++)
         {
-            a[i] = (diagonal ? a[i] : a[i] - Dense.Dot(Head(i, i), a)) / l[i * m + i];
+            a[i] = (_diagonal ? a[i] : a[i] - Dense.Dot(Head(i, i), a)) / _l[i * _m + i];
         }
     }
 
     /// <summary>Turns v into the step d.</summary>
     public void ToStep(Span<double> v)
     {
-        for (int i = m - 1; i >= 0; i--)
+        for (int i = _m - 1; i >= 0; i--)
         {
-            v[i] /= l[i * m + i];
-            if (!diagonal)
+            v[i] /= _l[i * _m + i];
+            if (!_diagonal)
             {
                 Dense.AddScaled(v[..i], -v[i], Head(i, i));
             }
         }
     }
 
-    private ReadOnlySpan<double> Head(int row, int length) => l.AsSpan(row * m, length);
+    private ReadOnlySpan<double> Head(int row, int length) => _l.AsSpan(row * _m, length);
 }

@@ -13,13 +13,13 @@ internal sealed class NearestPointSolver(Rows rows)
     // only to rounding, and the "feasible" point where they would cross, 1e15 away, is no command.
     private const double LeastAngle = 1e-12;
 
-    private readonly RowScanner scanner = new(rows.Capacity);
-    private readonly ActiveSet active = new(rows.Dimension);
-    private readonly double[] normal = new double[rows.Dimension];
-    private readonly double[] rest = new double[rows.Dimension];
-    private readonly double[] combination = new double[rows.Dimension];
-    private ActiveRow entering;
-    private int stepsLeft;
+    private readonly RowScanner _scanner = new(rows.Capacity);
+    private readonly ActiveSet _active = new(rows.Dimension);
+    private readonly double[] _normal = new double[rows.Dimension];
+    private readonly double[] _rest = new double[rows.Dimension];
+    private readonly double[] _combination = new double[rows.Dimension];
+    private ActiveRow _entering;
+    private int _stepsLeft;
 
     /// <summary>The most changes of the active set in one solve.</summary>
     public int MaxSteps { get; init; } = 100 + 30 * rows.Dimension;
@@ -32,30 +32,30 @@ internal sealed class NearestPointSolver(Rows rows)
     /// <summary>Writes the nearest point, which means something only if the status is Solved.</summary>
     public SolverStatus Solve(ReadOnlySpan<double> target, Span<double> point)
     {
-        active.Clear();
+        _active.Clear();
         return rows.Dimension == 1 && TryClamp(target[0], out point[0]) ? SolverStatus.Solved : Search(target, point);
     }
 
     /// <summary>After a solution: each row's Lagrange multiplier.</summary>
-    public void Multipliers(Span<double> multipliers) => Scatter(active.Multipliers, 1, multipliers);
+    public void Multipliers(Span<double> multipliers) => Scatter(_active.Multipliers, 1, multipliers);
 
     /// <summary>After <see cref="SolverStatus.Infeasible"/>: y ≥ 0 with <c>y'A = 0</c> and <c>y'b &lt; 0</c>.</summary>
     public void Certificate(Span<double> y)
     {
-        Scatter(combination, -1, y);
-        y[entering.Index] = entering.InverseNorm;
+        Scatter(_combination, -1, y);
+        y[_entering.Index] = _entering.InverseNorm;
     }
 
     /// <summary>After a solution: how fast <c>λ's</c> falls as the bounds become <c>b + ts</c>.</summary>
     public double Stiffness(ReadOnlySpan<double> s)
     {
-        Span<double> scaled = rest.AsSpan(0, active.Count);
-        for (int k = 0; k < active.Count; k++)
+        Span<double> scaled = _rest.AsSpan(0, _active.Count);
+        for (int k = 0; k < _active.Count; k++)
         {
-            scaled[k] = s[active.Rows[k].Index] * active.Rows[k].InverseNorm;
+            scaled[k] = s[_active.Rows[k].Index] * _active.Rows[k].InverseNorm;
         }
 
-        active.SolveTransposed(scaled);
+        _active.SolveTransposed(scaled);
         return Dense.Dot(scaled, scaled);
     }
 
@@ -85,7 +85,7 @@ internal sealed class NearestPointSolver(Rows rows)
         if (binding >= 0)
         {
             double sign = target > point ? 1 : -1;
-            active.SetOnly(new(binding, sign / rows[binding, 0], sign * point), sign, sign * (target - point));
+            _active.SetOnly(new(binding, sign / rows[binding, 0], sign * point), sign, sign * (target - point));
         }
 
         return true;
@@ -94,13 +94,13 @@ internal sealed class NearestPointSolver(Rows rows)
     private SolverStatus Search(ReadOnlySpan<double> target, Span<double> point)
     {
         target.CopyTo(point);
-        stepsLeft = MaxSteps;
-        if (!scanner.Load(rows))
+        _stepsLeft = MaxSteps;
+        if (!_scanner.Load(rows))
         {
             return SolverStatus.NumericalFailure;
         }
 
-        for (int row = scanner.Worst(rows, point); row >= 0; row = scanner.Worst(rows, point))
+        for (int row = _scanner.Worst(rows, point); row >= 0; row = _scanner.Worst(rows, point))
         {
             SolverStatus status = Enforce(row, point);
             if (status != SolverStatus.Solved)
@@ -114,21 +114,21 @@ internal sealed class NearestPointSolver(Rows rows)
 
     private SolverStatus Enforce(int row, Span<double> point)
     {
-        double inverseNorm = scanner.Skip(row), bound = rows.Bounds[row] * inverseNorm, multiplier = 0;
-        rows.CopyRow(row, inverseNorm, normal);
-        entering = new(row, inverseNorm, bound);
-        if (Dense.IsZero(normal))
+        double inverseNorm = _scanner.Skip(row), bound = rows.Bounds[row] * inverseNorm, multiplier = 0;
+        rows.CopyRow(row, inverseNorm, _normal);
+        _entering = new(row, inverseNorm, bound);
+        if (Dense.IsZero(_normal))
         {
-            combination.AsSpan().Clear();
+            _combination.AsSpan().Clear();
             Conflict = -bound;
             return SolverStatus.Infeasible;
         }
 
-        while (stepsLeft-- > 0)
+        while (_stepsLeft-- > 0)
         {
-            double length = active.Split(normal, combination, rest);
-            double leverage = 1 + RowScanner.Size(combination.AsSpan(0, active.Count));
-            double size = RowScanner.Size(point), excess = Dense.Dot(normal, point) - bound;
+            double length = _active.Split(_normal, _combination, _rest);
+            double leverage = 1 + RowScanner.Size(_combination.AsSpan(0, _active.Count));
+            double size = RowScanner.Size(point), excess = Dense.Dot(_normal, point) - bound;
             bool dependent = length <= LeastAngle * leverage;
             if (dependent && multiplier == 0 && excess <= RowScanner.Tolerance * leverage * size)
             {
@@ -145,17 +145,17 @@ internal sealed class NearestPointSolver(Rows rows)
             }
 
             multiplier += step;
-            Dense.AddScaled(active.Multipliers, -step, combination);
-            Dense.AddScaled(point, dependent ? 0 : -step, rest);
+            Dense.AddScaled(_active.Multipliers, -step, _combination);
+            Dense.AddScaled(point, dependent ? 0 : -step, _rest);
             if (leaving < 0)
             {
-                active.Add(entering, normal, multiplier, rest, length);
+                _active.Add(_entering, _normal, multiplier, _rest, length);
                 Polish(point, size);
                 return SolverStatus.Solved;
             }
 
-            scanner.Watch(active.Rows[leaving].Index, active.Rows[leaving].InverseNorm);
-            active.RemoveAt(leaving);
+            _scanner.Watch(_active.Rows[leaving].Index, _active.Rows[leaving].InverseNorm);
+            _active.RemoveAt(leaving);
         }
 
         return SolverStatus.IterationLimit;
@@ -165,11 +165,11 @@ internal sealed class NearestPointSolver(Rows rows)
     private int FirstToLeave(double noise, ref double step)
     {
         int leaving = -1;
-        for (int k = 0; k < active.Count; k++)
+        for (int k = 0; k < _active.Count; k++)
         {
-            if (combination[k] > noise && active.Multipliers[k] < step * combination[k])
+            if (_combination[k] > noise && _active.Multipliers[k] < step * _combination[k])
             {
-                (leaving, step) = (k, Math.Max(active.Multipliers[k], 0) / combination[k]);
+                (leaving, step) = (k, Math.Max(_active.Multipliers[k], 0) / _combination[k]);
             }
         }
 
@@ -181,7 +181,7 @@ internal sealed class NearestPointSolver(Rows rows)
     {
         for (double size = RowScanner.Size(point); size < sizeBefore / 8; size = RowScanner.Size(point))
         {
-            active.Restore(point);
+            _active.Restore(point);
             sizeBefore = size;
         }
     }
@@ -189,9 +189,9 @@ internal sealed class NearestPointSolver(Rows rows)
     private void Scatter(ReadOnlySpan<double> perActiveRow, double sign, Span<double> perRow)
     {
         perRow[..rows.Count].Clear();
-        for (int k = 0; k < active.Count; k++)
+        for (int k = 0; k < _active.Count; k++)
         {
-            perRow[active.Rows[k].Index] = Math.Max(sign * perActiveRow[k], 0) * active.Rows[k].InverseNorm;
+            perRow[_active.Rows[k].Index] = Math.Max(sign * perActiveRow[k], 0) * _active.Rows[k].InverseNorm;
         }
     }
 }

@@ -13,28 +13,28 @@ internal sealed class RowScanner(int capacity)
     private const double LeastNorm = 1e-150;
 
     // One over each row's norm, but zero for a row that is not to be found.
-    private readonly double[] weights = new double[capacity];
-    private readonly double[] distances = new double[capacity];
+    private readonly double[] _weights = new double[capacity];
+    private readonly double[] _distances = new double[capacity];
 
     // Each pass starts where the last one ended, on the rows that are still in the nearest cache.
-    private bool backwards;
+    private bool _backwards;
 
     /// <summary>Stops a row from being found, and returns one over its norm.</summary>
     public double Skip(int row)
     {
-        (double inverseNorm, weights[row]) = (weights[row], 0);
+        (double inverseNorm, _weights[row]) = (_weights[row], 0);
         return inverseNorm;
     }
 
-    public void Watch(int row, double inverseNorm) => weights[row] = inverseNorm;
+    public void Watch(int row, double inverseNorm) => _weights[row] = inverseNorm;
 
     /// <summary>Measures new rows. Returns false if one of them is not finite.</summary>
     public bool Load(Rows rows)
     {
         rows.Pad();
-        backwards = false;
+        _backwards = false;
         ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
-        Span<Block> inverseNorms = Block.Cast(weights.AsSpan());
+        Span<Block> inverseNorms = Block.Cast(_weights.AsSpan());
         Block zeroIfFinite = default;
         for (int block = 0; block < b.Length; block++)
         {
@@ -55,13 +55,13 @@ internal sealed class RowScanner(int capacity)
     public int Worst(Rows rows, ReadOnlySpan<double> point)
     {
         ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
-        ReadOnlySpan<Block> watched = Block.Cast(weights.AsSpan());
-        Span<Block> inside = Block.Cast(distances.AsSpan());
+        ReadOnlySpan<Block> watched = Block.Cast(_weights.AsSpan());
+        Span<Block> inside = Block.Cast(_distances.AsSpan());
         Vector<double> leastInLane = Vector<double>.Zero;
-        backwards = !backwards;
+        _backwards = !_backwards;
         for (int turn = 0; turn < b.Length; turn++)
         {
-            int block = backwards ? b.Length - 1 - turn : turn;
+            int block = _backwards ? b.Length - 1 - turn : turn;
             Block distance = b[block].Minus(a.Slice(block * point.Length, point.Length), point) * watched[block];
             inside[block] = distance;
             leastInLane = Vector.MinNative(leastInLane, distance.Least());
@@ -75,7 +75,7 @@ internal sealed class RowScanner(int capacity)
 
         // Looking the least up afterwards costs less than carrying its place through the loop.
         return least < -Tolerance * Size(point)
-            ? MemoryMarshal.Cast<double, long>(distances.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(least))
+            ? MemoryMarshal.Cast<double, long>(_distances.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(least))
             : -1;
     }
 

@@ -11,20 +11,20 @@ internal sealed class Rows
 {
     private const int CacheLine = 64;
 
-    private readonly double[] coefficients;
-    private readonly int origin;
-    private readonly double[] bounds;
+    private readonly double[] _coefficients;
+    private readonly int _origin;
+    private readonly double[] _bounds;
 
     public Rows(int dimension, int capacity)
     {
         Dimension = dimension;
         Capacity = WholeBlocks(capacity);
-        bounds = new double[Capacity];
+        _bounds = new double[Capacity];
 
         // A vector that straddles two cache lines takes two loads, so the first block starts on one.
         // The spare block at the end keeps every reference that Add forms inside the array.
-        coefficients = GC.AllocateArray<double>(Capacity * dimension + CacheLine + Block.Width, pinned: true);
-        origin = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(coefficients, 0) & (CacheLine - 1)) / sizeof(double);
+        _coefficients = GC.AllocateArray<double>(Capacity * dimension + CacheLine + Block.Width, pinned: true);
+        _origin = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_coefficients, 0) & (CacheLine - 1)) / sizeof(double);
     }
 
     public int Dimension { get; }
@@ -34,15 +34,15 @@ internal sealed class Rows
     public int Count { get; private set; }
 
     /// <summary>The right-hand sides, which may be changed between solves.</summary>
-    public Span<double> Bounds => bounds.AsSpan(0, Count);
+    public Span<double> Bounds => _bounds.AsSpan(0, Count);
 
     /// <summary>For each block of rows, coefficient after coefficient. See <see cref="Pad"/>.</summary>
     public ReadOnlySpan<Block> BlockedCoefficients =>
-        Block.Cast(coefficients.AsSpan(origin, WholeBlocks(Count) * Dimension));
+        Block.Cast(_coefficients.AsSpan(_origin, WholeBlocks(Count) * Dimension));
 
-    public ReadOnlySpan<Block> BlockedBounds => Block.Cast(bounds.AsSpan(0, WholeBlocks(Count)));
+    public ReadOnlySpan<Block> BlockedBounds => Block.Cast(_bounds.AsSpan(0, WholeBlocks(Count)));
 
-    public double this[int row, int column] => coefficients[Start(row) + column * Block.Width];
+    public double this[int row, int column] => _coefficients[Start(row) + column * Block.Width];
 
     public void Clear() => Count = 0;
 
@@ -52,8 +52,8 @@ internal sealed class Rows
         // This copy is a third of a solve. The checks on the row and on its length vouch for each of its stores,
         // which are of integers since some processors make more of those in a cycle.
         int row = Count;
-        bounds[row] = b;
-        ref long lane = ref Unsafe.As<double, long>(ref coefficients[Start(row)]);
+        _bounds[row] = b;
+        ref long lane = ref Unsafe.As<double, long>(ref _coefficients[Start(row)]);
         ReadOnlySpan<long> left = MemoryMarshal.Cast<double, long>(a[..Dimension]);
         for (; left.Length >= 4; left = left[4..], lane = ref Unsafe.Add(ref lane, 4 * Block.Width))
         {
@@ -75,7 +75,7 @@ internal sealed class Rows
     /// <summary>Writes a row times a factor.</summary>
     public void CopyRow(int row, double factor, Span<double> a)
     {
-        ReadOnlySpan<double> lane = coefficients.AsSpan(Start(row));
+        ReadOnlySpan<double> lane = _coefficients.AsSpan(Start(row));
         for (int j = 0; j < a.Length; j++)
         {
             a[j] = factor * lane[j * Block.Width];
@@ -86,14 +86,14 @@ internal sealed class Rows
     public void Pad()
     {
         int spare = WholeBlocks(Count) - Count;
-        bounds.AsSpan(Count, spare).Clear();
+        _bounds.AsSpan(Count, spare).Clear();
         for (int j = 0; j < Dimension && spare > 0; j++)
         {
-            coefficients.AsSpan(Start(Count) + j * Block.Width, spare).Clear();
+            _coefficients.AsSpan(Start(Count) + j * Block.Width, spare).Clear();
         }
     }
 
     private static int WholeBlocks(int rows) => (rows + Block.Width - 1) & -Block.Width;
 
-    private int Start(int row) => origin + (row & -Block.Width) * Dimension + (row & (Block.Width - 1));
+    private int Start(int row) => _origin + (row & -Block.Width) * Dimension + (row & (Block.Width - 1));
 }

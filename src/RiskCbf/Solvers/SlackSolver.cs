@@ -15,47 +15,47 @@ internal sealed class SlackSolver
     private const int MaxSolves = 200;
     private const double Rounding = 1e-15;
 
-    private readonly Rows rows;
-    private readonly NearestPointSolver solver;
-    private readonly double[] bounds;
-    private readonly double[] shares;
-    private readonly double[] multipliers;
-    private readonly double[] certificate;
-    private readonly double[] trialMultipliers;
-    private readonly double[] trial;
-    private double[] blamed = [];
+    private readonly Rows _rows;
+    private readonly NearestPointSolver _solver;
+    private readonly double[] _bounds;
+    private readonly double[] _shares;
+    private readonly double[] _multipliers;
+    private readonly double[] _certificate;
+    private readonly double[] _trialMultipliers;
+    private readonly double[] _trial;
+    private double[] _blamed = [];
 
     public SlackSolver(int dimension, int capacity)
     {
-        rows = new Rows(dimension, capacity);
-        solver = new NearestPointSolver(rows);
-        bounds = new double[capacity];
-        shares = new double[capacity];
-        multipliers = new double[capacity];
-        certificate = new double[capacity];
-        trialMultipliers = new double[capacity];
-        trial = new double[dimension];
+        _rows = new Rows(dimension, capacity);
+        _solver = new NearestPointSolver(_rows);
+        _bounds = new double[capacity];
+        _shares = new double[capacity];
+        _multipliers = new double[capacity];
+        _certificate = new double[capacity];
+        _trialMultipliers = new double[capacity];
+        _trial = new double[dimension];
     }
 
-    public int Count => rows.Count;
+    public int Count => _rows.Count;
 
     /// <summary>The t of the last solution.</summary>
     public double Slack { get; private set; }
 
     /// <summary>Each row's Lagrange multiplier at the last solution.</summary>
-    public ReadOnlySpan<double> Multipliers => multipliers.AsSpan(0, Count);
+    public ReadOnlySpan<double> Multipliers => _multipliers.AsSpan(0, Count);
 
-    private ReadOnlySpan<double> Shares => shares.AsSpan(0, Count);
+    private ReadOnlySpan<double> Shares => _shares.AsSpan(0, Count);
 
     /// <summary>After a solution with slack: how much some rows add to the need for it.</summary>
-    public double Blame(int first, int count) => Dense.Dot(Shares.Slice(first, count), blamed.AsSpan(first));
+    public double Blame(int first, int count) => Dense.Dot(Shares.Slice(first, count), _blamed.AsSpan(first));
 
-    public void Clear() => rows.Clear();
+    public void Clear() => _rows.Clear();
 
     public void Add(ReadOnlySpan<double> a, double b, double s)
     {
-        (bounds[Count], shares[Count]) = (b, s);
-        rows.Add(a, b);
+        (_bounds[Count], _shares[Count]) = (b, s);
+        _rows.Add(a, b);
     }
 
     /// <summary>Writes the optimum. It is Infeasible only if the hard rows are.</summary>
@@ -67,8 +67,8 @@ internal sealed class SlackSolver
             return status;
         }
 
-        solver.Multipliers(multipliers);
-        blamed = double.IsFinite(price) ? multipliers : certificate;
+        _solver.Multipliers(_multipliers);
+        _blamed = double.IsFinite(price) ? _multipliers : _certificate;
         double gain = Dense.Dot(Multipliers, Shares);
         if (gain > price)
         {
@@ -78,7 +78,7 @@ internal sealed class SlackSolver
         if (Slack > 0 && double.IsFinite(price))
         {
             // At the least slack the rows that conflict carry the rest of the price.
-            Dense.AddScaled(multipliers.AsSpan(0, Count), (price - gain) / Dense.Dot(Shares, certificate), certificate);
+            Dense.AddScaled(_multipliers.AsSpan(0, Count), (price - gain) / Dense.Dot(Shares, _certificate), _certificate);
         }
 
         return SolverStatus.Solved;
@@ -97,8 +97,8 @@ internal sealed class SlackSolver
                 return status;
             }
 
-            solver.Certificate(certificate);
-            double relief = Dense.Dot(Shares, certificate), terms = 0;
+            _solver.Certificate(_certificate);
+            double relief = Dense.Dot(Shares, _certificate), terms = 0;
             if (relief == 0)
             {
                 return SolverStatus.Infeasible;
@@ -106,11 +106,11 @@ internal sealed class SlackSolver
 
             for (int i = 0; i < Count; i++)
             {
-                terms += certificate[i] * Math.Abs(bounds[i]);
+                terms += _certificate[i] * Math.Abs(_bounds[i]);
             }
 
             // At the least t the feasible set has no interior, so rounding alone can keep it empty.
-            double least = padding * (Slack + terms / relief), lacking = solver.Conflict / relief;
+            double least = padding * (Slack + terms / relief), lacking = _solver.Conflict / relief;
             padding *= lacking < 100 * least ? 4 : 1;
             Slack += Math.Max(lacking, least);
         }
@@ -127,7 +127,7 @@ internal sealed class SlackSolver
         double t = Slack, high = double.PositiveInfinity, padding = Rounding, furthest = 0;
         for (int solve = 0; solve < MaxSolves; solve++)
         {
-            double newton = (gain - price) / solver.Stiffness(shares);
+            double newton = (gain - price) / _solver.Stiffness(_shares);
             if (Math.Abs(newton) < padding * t)
             {
                 newton = Math.CopySign(padding * t, newton);
@@ -136,20 +136,20 @@ internal sealed class SlackSolver
 
             t = t + newton > Slack && t + newton < high ? t + newton : (Slack + high) / 2;
             furthest = Math.Max(furthest, t);
-            SolverStatus status = SolveAt(t, target, trial);
+            SolverStatus status = SolveAt(t, target, _trial);
             if (status != SolverStatus.Solved)
             {
                 return status == SolverStatus.Infeasible ? SolverStatus.NumericalFailure : status;
             }
 
-            solver.Multipliers(trialMultipliers);
-            gain = Dense.Dot(Shares, trialMultipliers);
+            _solver.Multipliers(_trialMultipliers);
+            gain = Dense.Dot(Shares, _trialMultipliers);
             bool met = Math.Abs(gain - price) <= 1e-12 * price;
             if (met || gain > price)
             {
                 Slack = t;
-                trial.CopyTo(point);
-                trialMultipliers.AsSpan(0, Count).CopyTo(multipliers);
+                _trial.CopyTo(point);
+                _trialMultipliers.AsSpan(0, Count).CopyTo(_multipliers);
             }
             else
             {
@@ -159,7 +159,7 @@ internal sealed class SlackSolver
             if (met || high - Slack <= Rounding * t || high < Rounding * Rounding * furthest)
             {
                 double excess = Dense.Dot(Multipliers, Shares) / price;
-                foreach (ref double multiplier in multipliers.AsSpan(0, Count))
+                foreach (ref double multiplier in _multipliers.AsSpan(0, Count))
                 {
                     multiplier /= excess;
                 }
@@ -173,12 +173,12 @@ internal sealed class SlackSolver
 
     private SolverStatus SolveAt(double t, ReadOnlySpan<double> target, Span<double> point)
     {
-        Span<double> relaxed = rows.Bounds;
+        Span<double> relaxed = _rows.Bounds;
         for (int i = 0; i < relaxed.Length; i++)
         {
-            relaxed[i] = bounds[i] + t * shares[i];
+            relaxed[i] = _bounds[i] + t * _shares[i];
         }
 
-        return solver.Solve(target, point);
+        return _solver.Solve(target, point);
     }
 }

@@ -14,11 +14,11 @@ public sealed class CalibrateTests : IDisposable
 
     private static readonly double[][] Plain = new Cart().Rows();
 
-    private readonly TemporaryFolder folder = new();
+    private readonly TemporaryFolder _folder = new();
 
-    private string Config => folder.Write("cart.yaml", Cart.Config);
+    private string Config => _folder.Write("cart.yaml", Cart.Config);
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Fact]
     public void An_even_log_gives_its_sample_moments_and_no_warning()
@@ -31,7 +31,7 @@ public sealed class CalibrateTests : IDisposable
 
     [Fact]
     public void Rows_without_a_time_are_one_step_apart() => Calibrated
-        .Run(Config, folder.Write("log.csv", Cart.Csv(Plain[..4].Select(row => row[1..]), "x0,x1,u0")))
+        .Run(Config, _folder.Write("log.csv", Cart.Csv(Plain[..4].Select(row => row[1..]), "x0,x1,u0")))
         .AssertPlainMomentsOf(Errors(Plain[..4]));
 
     [Fact]
@@ -76,7 +76,7 @@ public sealed class CalibrateTests : IDisposable
         }
 
         var result = Calibrated.Run(
-            Config, folder.Write("log.csv", Cart.Csv(rows, "t,x0,u0")),
+            Config, _folder.Write("log.csv", Cart.Csv(rows, "t,x0,u0")),
             "-p", "model.a:=[1.0]", "-p", "model.b:=[0.02]", "-p", "wall.normal:=[1.0]");
         Assert.Equal(0.001, result.Mean[0], 1e-4);
         result.AssertCovarianceNear([4e-6], 0.06);
@@ -157,14 +157,14 @@ public sealed class CalibrateTests : IDisposable
     [InlineData("/**", "/robot1/guard", "/robot1/guard")]
     public void The_output_layers_over_the_users_file(string key, string? node, string expected)
     {
-        string own = folder.Write(
+        string own = _folder.Write(
             "own.yaml", Cart.Config.Replace("safety_filter", key) + "\n    disturbance: {stddev: [1.0, 1.0]}");
-        string log = folder.Write("log.csv", Cart.Csv(Plain[..300]));
+        string log = _folder.Write("log.csv", Cart.Csv(Plain[..300]));
         var (code, yaml, _) = Outcome.Of("calibrate", own, log, "--node", node ??= "safety_filter");
         Assert.Equal(0, code);
         Assert.Contains($"\n{expected}:\n", yaml);
 
-        string[] paths = [own, folder.Write("calibrated.yaml", yaml)];
+        string[] paths = [own, _folder.Write("calibrated.yaml", yaml)];
         var layered = new Config(
             paths, ParameterSources.Load(paths), node, new Terminal(TextWriter.Null, TextWriter.Null));
         Assert.Equal(Calibrate(Plain[..300]).Covariance, layered.Setup.Options.Disturbance.Covariance.ToArray());
@@ -173,7 +173,7 @@ public sealed class CalibrateTests : IDisposable
     [Fact]
     public void A_name_with_a_line_break_stays_in_the_comments()
     {
-        string log = folder.Write("a\nsafety_filter: 1\u2028b: 2.csv", Cart.Csv(Plain[..50]));
+        string log = _folder.Write("a\nsafety_filter: 1\u2028b: 2.csv", Cart.Csv(Plain[..50]));
         Assert.Equal(
             5, Calibrated.Run(Config, log).Yaml.ReplaceLineEndings().Split('\n').Count(line => line is [not '#', ..]));
     }
@@ -187,7 +187,7 @@ public sealed class CalibrateTests : IDisposable
         long offset, int slowdown, bool withClock)
     {
         string bag = Cart.Bag(
-            folder.PathOf("bag"), Plain[..1000], time => offset * 1_000_000_000 + slowdown * time, withClock);
+            _folder.PathOf("bag"), Plain[..1000], time => offset * 1_000_000_000 + slowdown * time, withClock);
         var result = Calibrated.Run(Config, bag, "-r", "command:=/motor", "-p", Arrays);
         result.AssertPlainMomentsOf(Errors(Plain[..1000]));
         Assert.Equal(withClock, result.Messages.Contains("timed by /clock"));
@@ -196,7 +196,7 @@ public sealed class CalibrateTests : IDisposable
     [Fact]
     public void A_command_that_names_its_state_holds_from_that_state_on_however_late_it_was_recorded()
     {
-        using (var bag = new BagWriter(folder.PathOf("bag")))
+        using (var bag = new BagWriter(_folder.PathOf("bag")))
         {
             foreach (double[] row in Plain[..300])
             {
@@ -210,14 +210,14 @@ public sealed class CalibrateTests : IDisposable
             bag.Complete();
         }
 
-        Calibrated.Run(Config, folder.PathOf("bag"), "-r", "__ns:=/a").AssertPlainMomentsOf(Errors(Plain[..300]));
+        Calibrated.Run(Config, _folder.PathOf("bag"), "-r", "__ns:=/a").AssertPlainMomentsOf(Errors(Plain[..300]));
     }
 
     [Fact]
     public void Joints_that_are_told_positions_have_the_error_of_their_last_step_however_slow_the_states()
     {
         var random = new Random(4);
-        using (var bag = new BagWriter(folder.PathOf("bag")))
+        using (var bag = new BagWriter(_folder.PathOf("bag")))
         {
             for (long k = 1; k < 5000; k++)
             {
@@ -231,14 +231,14 @@ public sealed class CalibrateTests : IDisposable
             bag.Complete();
         }
 
-        var result = Calibrated.Run(folder.Write("arm.yaml", """
+        var result = Calibrated.Run(_folder.Write("arm.yaml", """
             safety_filter:
               ros__parameters:
                 dt: 0.02
                 alpha: 0.8
                 risk: {epsilon: 0.1}
                 model: {type: joints, joints: [elbow], interface: position, use_urdf: true}
-            """), folder.PathOf("bag"));
+            """), _folder.PathOf("bag"));
         result.AssertCovarianceNear([1e-4], 0.06);
         Assert.DoesNotContain("dropped", result.Messages);
     }
@@ -246,7 +246,7 @@ public sealed class CalibrateTests : IDisposable
     [Fact]
     public void A_missing_topic_gets_those_that_fit_and_the_way_to_choose()
     {
-        string bag = Cart.Bag(folder.PathOf("bag"), Plain[..10], time => time);
+        string bag = Cart.Bag(_folder.PathOf("bag"), Plain[..10], time => time);
         Outcome.Of("calibrate", Config, bag, "-p", Arrays)
             .AssertRefused("'/command' is not in", "'/motor': 10 of", "-r command:=NAME");
         Outcome.Of("calibrate", Config, bag, "-r", "command:=/motor")
@@ -264,12 +264,12 @@ public sealed class CalibrateTests : IDisposable
         Refuse(Plain[..50].Select(row => (double[])[1.7e18, .. row[1..]]), "log.csv:2", "must be in seconds");
         Refuse(Plain[..50].Select(row => (double[])[.. row[..3], double.NaN]), "steps with no command");
         Refuse(Plain[..50].Select(row => (double[])[.. row[..3], 1e200 * row[3]]), "overflow");
-        string commands = folder.Write("commands.csv", Cart.Csv(Plain[..49]));
-        Outcome.Of("calibrate", Config, folder.Write("log.csv", Cart.Csv(Plain[..50])), "--commands", commands)
+        string commands = _folder.Write("commands.csv", Cart.Csv(Plain[..49]));
+        Outcome.Of("calibrate", Config, _folder.Write("log.csv", Cart.Csv(Plain[..50])), "--commands", commands)
             .AssertRefused("ends after 49 rows");
 
         void Refuse(IEnumerable<double[]> rows, params string[] words) =>
-            Outcome.Of("calibrate", Config, folder.Write("log.csv", Cart.Csv(rows))).AssertRefused(words);
+            Outcome.Of("calibrate", Config, _folder.Write("log.csv", Cart.Csv(rows))).AssertRefused(words);
     }
 
     [Fact]
@@ -279,7 +279,7 @@ public sealed class CalibrateTests : IDisposable
         var config = new Config([Config], ParameterSources.Load(Config), "safety_filter", terminal, calibrating: true);
         Assert.Equal(
             Errors(Plain).SelectMany(error => error),
-            LoggedErrors.Read(config, folder.Write("log.csv", Cart.Csv(Plain)), [], terminal)
+            LoggedErrors.Read(config, _folder.Write("log.csv", Cart.Csv(Plain)), [], terminal)
                 .SelectMany(error => error),
             (a, b) => Math.Abs(a - b) < 1e-14);
     }
@@ -287,7 +287,7 @@ public sealed class CalibrateTests : IDisposable
     [Fact]
     public void Resampled_noise_is_the_logs_and_not_the_configured_one()
     {
-        string log = folder.Write("log.csv", Cart.Csv(new Cart { Steps = 500, Shape = (_, _, _) => 0.05 }.Rows()));
+        string log = _folder.Write("log.csv", Cart.Csv(new Cart { Steps = 500, Shape = (_, _, _) => 0.05 }.Rows()));
         string[] simulate =
         [
             "simulate", Config, "-p", "disturbance.stddev:=[0.0, 0.0]",
@@ -304,5 +304,5 @@ public sealed class CalibrateTests : IDisposable
         new[] { next[1] - row[1] - row[2] * Cart.Dt, next[2] - 0.98 * row[2] - row[3] * Cart.Dt });
 
     private Calibrated Calibrate(IEnumerable<double[]> rows, params string[] options) =>
-        Calibrated.Run([Config, folder.Write("log.csv", Cart.Csv(rows)), .. options]);
+        Calibrated.Run([Config, _folder.Write("log.csv", Cart.Csv(rows)), .. options]);
 }

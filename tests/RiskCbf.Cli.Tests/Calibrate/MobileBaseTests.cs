@@ -14,9 +14,9 @@ public sealed class MobileBaseTests : IDisposable
     private static readonly string Config = Repository.PathOf("config/mobile_base.yaml");
     private static readonly string[] Topics = ["-r", "state:=/odom", "-r", "command:=/cmd_vel"];
 
-    private readonly TemporaryFolder folder = new();
+    private readonly TemporaryFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData(1)]
@@ -40,7 +40,7 @@ public sealed class MobileBaseTests : IDisposable
 
     private string Record(int stepsBetweenStates)
     {
-        using var bag = new BagWriter(folder.PathOf("bag"));
+        using var bag = new BagWriter(_folder.PathOf("bag"));
         var random = new Random(1);
         var late = new Queue<Velocity2>(new Velocity2[6]);
         var (pose, command) = (default(Pose2), default(Velocity2));
@@ -64,7 +64,7 @@ public sealed class MobileBaseTests : IDisposable
         }
 
         bag.Complete();
-        return folder.PathOf("bag");
+        return _folder.PathOf("bag");
 
         double Slip(double mean, double stddev) => Normal.Sample(random, mean, stddev) / 0.05;
     }

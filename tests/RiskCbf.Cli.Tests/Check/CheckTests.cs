@@ -7,11 +7,11 @@ public sealed class CheckTests : IDisposable
 {
     private static readonly string Wedge = Repository.PathOf("config/pendulum_polytope.yaml");
 
-    private readonly TemporaryFolder folder = new();
+    private readonly TemporaryFolder _folder = new();
 
     public static TheoryData<string> ShippedFiles => [.. Directory.GetFiles(Repository.PathOf("config"), "*.yaml")];
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [MemberData(nameof(ShippedFiles))]
@@ -70,7 +70,7 @@ public sealed class CheckTests : IDisposable
         string[] limits = ["-p", "input.min:=[-0.1]", "-p", "input.max:=[0.1]"];
         JsonNode finding = Json([Wedge, .. limits])["findings"]![0]!;
         Assert.Equal(("infeasible_state", "exact"), ((string)finding["kind"]!, (string)finding["basis"]!));
-        string log = folder.Write("log.csv", $"x0,x1,u_nom0\n{string.Join(',', finding["state"].Flat())},0\n");
+        string log = _folder.Write("log.csv", $"x0,x1,u_nom0\n{string.Join(',', finding["state"].Flat())},0\n");
         Assert.Contains("relaxed", Outcome.Of(["replay", Wedge, log, .. limits]).Output);
         Assert.Equal(2, Outcome.Of(["check", Wedge, "--strict", .. limits]).Code);
     }
@@ -78,7 +78,7 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public void A_later_file_overrides_an_earlier_one_and_forms_that_rcl_refuses_get_a_warning()
     {
-        var outcome = Outcome.Of("check", Wedge, folder.Write("b.yaml", "/**:\n  ros__parameters:\n    disturbance.stddev: [0, 0.0]\n"), "--json");
+        var outcome = Outcome.Of("check", Wedge, _folder.Write("b.yaml", "/**:\n  ros__parameters:\n    disturbance.stddev: [0, 0.0]\n"), "--json");
         Assert.Equal(0, (double)JsonNode.Parse(outcome.Output)!["barriers"]![0]!["margin"]!);
         Assert.Contains("b.yaml:3", outcome.Messages);
     }
@@ -100,7 +100,7 @@ public sealed class CheckTests : IDisposable
     private static JsonNode Json(params string[] arguments) => JsonNode.Parse(Outcome.Of(["check", .. arguments, "--json"]).Output)!;
 
     /// <summary>A point in the plane that goes where it is told, with a margin of 0.03 that settles at 0.06.</summary>
-    private string Plane(string sets) => folder.Write("plane.yaml", "/**:\n  ros__parameters:\n    " + $$"""
+    private string Plane(string sets) => _folder.Write("plane.yaml", "/**:\n  ros__parameters:\n    " + $$"""
         dt: 0.1
         alpha: 0.5
         risk: {epsilon: 0.1}

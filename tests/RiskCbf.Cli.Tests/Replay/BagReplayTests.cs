@@ -18,9 +18,9 @@ public sealed class BagReplayTests : IDisposable
 
     private static readonly double[][] Run = new Cart { Steps = 300 }.Rows();
 
-    private readonly TemporaryFolder folder = new();
+    private readonly TemporaryFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData(0, 1, false)]
@@ -30,8 +30,8 @@ public sealed class BagReplayTests : IDisposable
         long offset, int slowdown, bool withClock)
     {
         string bag = Cart.Bag(
-            folder.PathOf("bag"), Run, time => offset * 1000 * Millisecond + slowdown * time, withClock);
-        string[][] expected = Rows(Replay(folder.Write("log.csv", Cart.Csv(Run, "t,x0,x1,u_nom0"))));
+            _folder.PathOf("bag"), Run, time => offset * 1000 * Millisecond + slowdown * time, withClock);
+        string[][] expected = Rows(Replay(_folder.Write("log.csv", Cart.Csv(Run, "t,x0,x1,u_nom0"))));
 
         // The first state comes before any command.
         string[][] rows = Rows(Replay(bag))[1..];
@@ -69,7 +69,7 @@ public sealed class BagReplayTests : IDisposable
     public void A_year_of_silence_takes_a_few_rows()
     {
         double[][] rows = [.. Run[..5], .. Run[..5].Select(row => (double[])[row[0] + 3e7, .. row[1..]])];
-        Outcome outcome = Replay(Cart.Bag(folder.PathOf("bag"), rows, time => time));
+        Outcome outcome = Replay(Cart.Bag(_folder.PathOf("bag"), rows, time => time));
         Assert.InRange(Rows(outcome).Length, 500, 600);
         Assert.NotEqual("fallback", Rows(outcome)[^1][2]);
         Assert.Contains("long silences", outcome.Messages);
@@ -80,7 +80,7 @@ public sealed class BagReplayTests : IDisposable
     {
         long wall = 1_700_000_000_000 * Millisecond;
         Outcome outcome = Replay(
-            Cart.Bag(folder.PathOf("bag"), [.. Run, .. Run], _ => wall += 9 * Millisecond, withClock: true));
+            Cart.Bag(_folder.PathOf("bag"), [.. Run, .. Run], _ => wall += 9 * Millisecond, withClock: true));
         Assert.Contains("the clock jumps back (1 times)", outcome.Messages);
         Assert.DoesNotContain("dropped", outcome.Messages);
         Assert.InRange(Rows(outcome).Count(row => row[2] == "fallback"), 1, 4);
@@ -90,10 +90,10 @@ public sealed class BagReplayTests : IDisposable
     public void The_output_has_each_command_and_status_at_the_recorders_time()
     {
         const long Wall = 1_700_000_000_000 * Millisecond;
-        string log = Cart.Bag(folder.PathOf("bag"), [.. Run[..50], .. Run[100..]], time => Wall + 2 * time);
-        string[][] rows = Rows(Replay(log, "--output", folder.PathOf("out")));
+        string log = Cart.Bag(_folder.PathOf("bag"), [.. Run[..50], .. Run[100..]], time => Wall + 2 * time);
+        string[][] rows = Rows(Replay(log, "--output", _folder.PathOf("out")));
 
-        using var bag = Bag.Open(folder.PathOf("out"), Assert.Fail);
+        using var bag = Bag.Open(_folder.PathOf("out"), Assert.Fail);
         Assert.Equal(rows.Length, bag.CountOf(bag.Require("/safety_filter/status", FilterStatus.RosType.Name)));
         Assert.Equal(rows.Length, bag.CountOf(bag.Require("/command", Command.RosType.Name)));
         foreach (var (row, message) in rows.Zip(bag.Read([bag.Require("/command")])))
@@ -108,14 +108,14 @@ public sealed class BagReplayTests : IDisposable
     [Fact]
     public void The_output_replaces_a_bag_only_when_asked_and_the_recording_never()
     {
-        string bag = Cart.Bag(folder.PathOf("bag"), Run, time => time), taken = folder.Write("taken.mcap", "mine");
-        Directory.CreateSymbolicLink(folder.PathOf("link"), bag);
+        string bag = Cart.Bag(_folder.PathOf("bag"), Run, time => time), taken = _folder.Write("taken.mcap", "mine");
+        Directory.CreateSymbolicLink(_folder.PathOf("link"), bag);
         byte[] recorded = File.ReadAllBytes(Path.Combine(bag, "bag_0.mcap"));
 
         Replay(bag, "--output", taken).AssertRefused("exists already");
         Assert.Equal("mine", File.ReadAllText(taken));
         Assert.Equal(0, Replay(bag, "--output", taken, "--force").Code);
-        foreach (string target in new[] { bag, $"{bag}/", $"{bag}/new.mcap", folder.PathOf("link/bag_0.mcap") })
+        foreach (string target in new[] { bag, $"{bag}/", $"{bag}/new.mcap", _folder.PathOf("link/bag_0.mcap") })
         {
             Replay(bag, "--output", target, "--force").AssertRefused("would change the log");
         }
@@ -127,16 +127,16 @@ public sealed class BagReplayTests : IDisposable
     [Fact]
     public void A_missing_topic_is_explained_and_leaves_no_output()
     {
-        string bag = Cart.Bag(folder.PathOf("bag"), Run, time => time);
-        Replay(bag, "-r", "state:=/odom", "--output", folder.PathOf("out"))
+        string bag = Cart.Bag(_folder.PathOf("bag"), Run, time => time);
+        Replay(bag, "-r", "state:=/odom", "--output", _folder.PathOf("out"))
             .AssertRefused("'/odom' is not in", "'/state': 300 of");
-        Assert.Equal([bag], Directory.GetDirectories(folder.Root));
+        Assert.Equal([bag], Directory.GetDirectories(_folder.Root));
     }
 
     [Fact]
     public void Joints_take_their_limits_from_the_bags_urdf_even_if_it_was_recorded_last()
     {
-        using (var bag = new BagWriter(folder.PathOf("bag")))
+        using (var bag = new BagWriter(_folder.PathOf("bag")))
         {
             bag.Write("/state", 1000 * Millisecond, new JointState { Name = { "elbow" }, Position = { 0 } });
             bag.Write("/nominal_command", 1001 * Millisecond, new Float64MultiArray { Data = { 5 } });
@@ -151,7 +151,7 @@ public sealed class BagReplayTests : IDisposable
             bag.Complete();
         }
 
-        string arm = folder.Write("arm.yaml", """
+        string arm = _folder.Write("arm.yaml", """
             safety_filter:
               ros__parameters:
                 dt: 0.02
@@ -160,13 +160,13 @@ public sealed class BagReplayTests : IDisposable
                 disturbance: {stddev: [0.001]}
                 model: {type: joints, joints: [elbow], interface: velocity, use_urdf: true}
             """);
-        Assert.Equal(["1.001", "0.7", "corrected"], Rows(Outcome.Of("replay", arm, folder.PathOf("bag")))[^1][..3]);
+        Assert.Equal(["1.001", "0.7", "corrected"], Rows(Outcome.Of("replay", arm, _folder.PathOf("bag")))[^1][..3]);
     }
 
     [Fact]
     public void The_report_counts_each_cause_and_keeps_names_as_text()
     {
-        string bag = folder.PathOf("<script>"), page = folder.PathOf("report.html");
+        string bag = _folder.PathOf("<script>"), page = _folder.PathOf("report.html");
         Directory.Move(Record(states: k => k is < 50 or >= 100, commands: _ => true), bag);
         string[][] rows = Rows(Replay(bag, "--report", page));
 
@@ -184,8 +184,8 @@ public sealed class BagReplayTests : IDisposable
     [InlineData("0,0,1e308\n1e308,-1e308,-1e308\n-1e308,inf,0", "3 steps")]
     public void A_csv_log_has_a_report_whatever_its_numbers(string rows, string expected)
     {
-        Rows(Replay(folder.Write("log.csv", $"x0,x1,u_nom0\n{rows}"), "--report", folder.PathOf("report.html")));
-        Assert.Contains(expected, File.ReadAllText(folder.PathOf("report.html")));
+        Rows(Replay(_folder.Write("log.csv", $"x0,x1,u_nom0\n{rows}"), "--report", _folder.PathOf("report.html")));
+        Assert.Contains(expected, File.ReadAllText(_folder.PathOf("report.html")));
     }
 
     private static string[][] Rows(Outcome outcome)
@@ -195,14 +195,14 @@ public sealed class BagReplayTests : IDisposable
     }
 
     private Outcome Replay(string log, params string[] options) =>
-        Outcome.Of(["replay", folder.Write("cart.yaml", Cart.Config), log, .. Options, .. options]);
+        Outcome.Of(["replay", _folder.Write("cart.yaml", Cart.Config), log, .. Options, .. options]);
 
     /// <summary>
     /// Three seconds of a cart at rest that is told to back away, from 100 s on, with some messages missing.
     /// </summary>
     private string Record(Func<int, bool> states, Func<int, bool> commands)
     {
-        using var bag = new BagWriter(folder.PathOf("bag"));
+        using var bag = new BagWriter(_folder.PathOf("bag"));
         for (int k = 0; k < 150; k++)
         {
             long time = (100_000 + 20 * k) * Millisecond;
@@ -218,6 +218,6 @@ public sealed class BagReplayTests : IDisposable
         }
 
         bag.Complete();
-        return folder.PathOf("bag");
+        return _folder.PathOf("bag");
     }
 }

@@ -9,9 +9,9 @@ namespace RiskCbf.Cli.Tests.Simulate;
 
 public sealed partial class SimulateTests : IDisposable
 {
-    private readonly TemporaryFolder folder = new();
+    private readonly TemporaryFolder _folder = new();
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("polytope", -0.0301, 0, 0.023229)]
@@ -113,11 +113,11 @@ public sealed partial class SimulateTests : IDisposable
     public void The_report_needs_no_other_file_and_keeps_a_users_names_as_text()
     {
         const string Name = "<script>alert(1)</script>&";
-        string config = folder.Write("<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
+        string config = _folder.Write("<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
         string[] options = ["--start", "0.5,0,0", "--nominal", "-1", "--nominal", "0", "--nominal", "0", "--runs", "2", "--duration", "1"];
-        Assert.Equal(0, Outcome.Of(["simulate", config, .. options, "--report", folder.PathOf("r.html")]).Code);
+        Assert.Equal(0, Outcome.Of(["simulate", config, .. options, "--report", _folder.PathOf("r.html")]).Code);
 
-        string page = File.ReadAllText(folder.PathOf("r.html"));
+        string page = File.ReadAllText(_folder.PathOf("r.html"));
         Assert.All(["<script", "<b>", "http"], text => Assert.DoesNotContain(text, Image().Replace(page, "")));
         Assert.Contains("&lt;script&gt;", page);
         XDocument[] pictures = [.. Image().Matches(page).Select(m => XDocument.Parse(Encoding.UTF8.GetString(Convert.FromBase64String(m.Groups[1].Value))))];

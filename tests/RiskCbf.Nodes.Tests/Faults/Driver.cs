@@ -9,18 +9,18 @@ namespace RiskCbf.Nodes.Tests.Faults;
 /// </summary>
 internal sealed class Driver
 {
-    private readonly Node node;
-    private readonly Publisher<State> states;
-    private readonly Publisher<Command> nominals;
-    private readonly Random random = new(1);
-    private readonly OrderedDictionary<long, (double Theta, double Omega, double Nominal)> sent = [];
-    private (double Theta, double Omega, double Nominal) lastNamed = (1, 1, 0);
-    private long newestSent;
+    private readonly Node _node;
+    private readonly Publisher<State> _states;
+    private readonly Publisher<Command> _nominals;
+    private readonly Random _random = new(1);
+    private readonly OrderedDictionary<long, (double Theta, double Omega, double Nominal)> _sent = [];
+    private (double Theta, double Omega, double Nominal) _lastNamed = (1, 1, 0);
+    private long _newestSent;
 
     public Driver(Node node)
     {
-        this.node = node;
-        (states, nominals) = (node.CreatePublisher<State>("state"), node.CreatePublisher<Command>("nominal_command"));
+        _node = node;
+        (_states, _nominals) = (node.CreatePublisher<State>("state"), node.CreatePublisher<Command>("nominal_command"));
         node.CreateSubscription<Command>("command", Recheck, Qos.Reliable(10_000));
         node.SpinUntil(() =>
         {
@@ -43,16 +43,16 @@ internal sealed class Driver
 
     public void Send()
     {
-        double theta = 0.4 * (random.NextDouble() - 0.5), omega = 0.4 * (random.NextDouble() - 0.5), nominal = (6 * random.NextDouble()) - 3;
-        newestSent = Math.Max(node.Clock.Now, newestSent + 1);
-        sent.Add(newestSent, (theta, omega, nominal));
-        if (sent.Count > 4000)
+        double theta = 0.4 * (_random.NextDouble() - 0.5), omega = 0.4 * (_random.NextDouble() - 0.5), nominal = (6 * _random.NextDouble()) - 3;
+        _newestSent = Math.Max(_node.Clock.Now, _newestSent + 1);
+        _sent.Add(_newestSent, (theta, omega, nominal));
+        if (_sent.Count > 4000)
         {
-            sent.RemoveAt(0);
+            _sent.RemoveAt(0);
         }
 
-        states.Publish(new State { Header = { Stamp = { Nanoseconds = newestSent } }, Values = { theta, omega } });
-        nominals.Publish(new Command { Header = { Stamp = { Nanoseconds = newestSent } }, Values = { nominal } });
+        _states.Publish(new State { Header = { Stamp = { Nanoseconds = _newestSent } }, Values = { theta, omega } });
+        _nominals.Publish(new Command { Header = { Stamp = { Nanoseconds = _newestSent } }, Values = { nominal } });
     }
 
     /// <summary>Sends at a steady rate, whatever comes back.</summary>
@@ -64,7 +64,7 @@ internal sealed class Driver
             Send();
             do
             {
-                node.SpinOnce(TimeSpan.FromSeconds(k / hertz) - clock.Elapsed);
+                _node.SpinOnce(TimeSpan.FromSeconds(k / hertz) - clock.Elapsed);
             }
             while (clock.Elapsed.TotalSeconds < k / hertz);
         }
@@ -74,7 +74,7 @@ internal sealed class Driver
     public void Ask()
     {
         Send();
-        node.SpinUntil(() => NewestAnswered == newestSent);
+        _node.SpinUntil(() => NewestAnswered == _newestSent);
     }
 
     /// <summary>The least torque that both faces allow.</summary>
@@ -86,23 +86,23 @@ internal sealed class Driver
     {
         double u = command.Values[0];
         long stamp = command.Header.Stamp.Nanoseconds;
-        if (sent.TryGetValue(stamp, out var asked) && !command.Unprompted)
+        if (_sent.TryGetValue(stamp, out var asked) && !command.Unprompted)
         {
             // If the network lost a state or a command, the answer is to the newest command on the state that it names.
             double least = Least(asked.Theta, asked.Omega);
             Assert.True(
-                Math.Abs(u - Math.Max(least, asked.Nominal)) < 1e-9 || sent.Values.Any(each => Math.Abs(u - Math.Max(least, each.Nominal)) < 1e-9),
+                Math.Abs(u - Math.Max(least, asked.Nominal)) < 1e-9 || _sent.Values.Any(each => Math.Abs(u - Math.Max(least, each.Nominal)) < 1e-9),
                 $"{u} is no answer to {asked}");
-            (Answers, NewestAnswered, lastNamed) = (Answers + 1, stamp, asked);
+            (Answers, NewestAnswered, _lastNamed) = (Answers + 1, stamp, asked);
             Corrections += u > asked.Nominal ? 1 : 0;
-            LongestRoundTrip = Math.Max(LongestRoundTrip, (node.Clock.Now - stamp) / 1e9);
+            LongestRoundTrip = Math.Max(LongestRoundTrip, (_node.Clock.Now - stamp) / 1e9);
             return;
         }
 
         // A repeat names its state. If it bears the time instead, it is the fallback or is for the state last named.
-        bool named = sent.ContainsKey(stamp);
-        lastNamed = named ? asked : lastNamed;
-        Assert.True(u >= Least(lastNamed.Theta, lastNamed.Omega) - 1e-9 || (u == 0 && !named), $"the repeat {u} misses the condition");
+        bool named = _sent.ContainsKey(stamp);
+        _lastNamed = named ? asked : _lastNamed;
+        Assert.True(u >= Least(_lastNamed.Theta, _lastNamed.Omega) - 1e-9 || (u == 0 && !named), $"the repeat {u} misses the condition");
         Unprompted = (Unprompted.All + 1, Unprompted.Fallbacks + (u == 0 ? 1 : 0));
     }
 }

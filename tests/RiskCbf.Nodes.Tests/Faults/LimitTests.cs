@@ -16,28 +16,28 @@ public sealed class LimitTests : IDisposable
         ["parentheses"] = () => Rig.Line.Replace("half_space, normal: [-1.0], offset: 1.0", $"expression, curvature: 0, h: {new string('(', 100_000)}x0"),
     };
 
-    private readonly TemporaryFolder folder = new();
-    private readonly TestGraph graph = new("dds") { Environment = { ["DOTNET_GCHeapHardLimit"] = "0x10000000" } };
+    private readonly TemporaryFolder _folder = new();
+    private readonly TestGraph _graph = new("dds") { Environment = { ["DOTNET_GCHeapHardLimit"] = "0x10000000" } };
 
     public static TheoryData<string> Limits => [.. Files.Keys];
 
     public void Dispose()
     {
-        graph.Dispose();
-        folder.Dispose();
+        _graph.Dispose();
+        _folder.Dispose();
     }
 
     [Theory]
     [MemberData(nameof(Limits))]
     public void A_file_past_a_limit_is_refused_with_that_limit(string words)
     {
-        string file = folder.Write("big.yaml", Rig.File(Files[words]()));
-        Child[] programs = [Capped("risk-cbf", "check", file), Capped("safety_filter", graph.CommandLine("--params-file", file))];
+        string file = _folder.Write("big.yaml", Rig.File(Files[words]()));
+        Child[] programs = [Capped("risk-cbf", "check", file), Capped("safety_filter", _graph.CommandLine("--params-file", file))];
         Assert.All(programs, program => Assert.True(program.WaitForExit() == 2 && program.Output.Contains(words), $"{program.Output}"));
     }
 
     private static string Ones(int count) => string.Join(',', Enumerable.Repeat("1.0", count));
 
     private Child Capped(string name, params string[] arguments) =>
-        new(graph, "/usr/bin/prlimit", ["--cpu=20", Child.Built(name), .. arguments]);
+        new(_graph, "/usr/bin/prlimit", ["--cpu=20", Child.Built(name), .. arguments]);
 }

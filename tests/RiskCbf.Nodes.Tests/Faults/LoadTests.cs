@@ -13,15 +13,15 @@ public sealed class LoadTests : IDisposable
     private static readonly string[] Arguments =
         ["--params-file", Repository.PathOf("config/pendulum_polytope.yaml"), "-p", "state.timeout:=2", "-p", "nominal.timeout:=2"];
 
-    private readonly TestGraph graph = new("dds");
+    private readonly TestGraph _graph = new("dds");
 
-    public void Dispose() => graph.Dispose();
+    public void Dispose() => _graph.Dispose();
 
     [Fact]
     public void At_a_kilohertz_every_command_is_right_nothing_is_collected_and_memory_is_flat()
     {
-        Child filter = Child.Node(graph, "safety_filter", Arguments);
-        var driver = new Driver(graph.CreateNode("driver"));
+        Child filter = Child.Node(_graph, "safety_filter", Arguments);
+        var driver = new Driver(_graph.CreateNode("driver"));
         string collections = Collections(driver);
         driver.Stream(2000, 1000);
         double megabytes = filter.ResidentMegabytes;
@@ -38,8 +38,8 @@ public sealed class LoadTests : IDisposable
     [Fact]
     public void A_flood_builds_no_queue_and_the_newest_command_is_answered()
     {
-        Child filter = Child.Node(graph, "safety_filter", Arguments);
-        var driver = new Driver(graph.CreateNode("driver"));
+        Child filter = Child.Node(_graph, "safety_filter", Arguments);
+        var driver = new Driver(_graph.CreateNode("driver"));
         driver.Stream(2000, 10_000);
         double megabytes = filter.ResidentMegabytes;
         driver.Stream(Soak.Times(20_000), 10_000);
@@ -63,14 +63,14 @@ public sealed class LoadTests : IDisposable
     public async Task A_blocked_console_a_frozen_subscriber_and_a_storm_of_changes_hold_up_no_command()
     {
         // The log goes into a pipe that is already full and that nobody reads.
-        _ = new Child(graph, "/bin/sh", [
-            "-c", "{ head -c 65536 /dev/zero; exec \"$@\" 2>&1; } | sleep 3600", "sh", Child.Built("safety_filter"), .. graph.CommandLine(Arguments),
+        _ = new Child(_graph, "/bin/sh", [
+            "-c", "{ head -c 65536 /dev/zero; exec \"$@\" 2>&1; } | sleep 3600", "sh", Child.Built("safety_filter"), .. _graph.CommandLine(Arguments),
         ]);
-        var slow = new Child(graph, Child.Built("fastdds_peer"), graph.Environment["ROS_DOMAIN_ID"], graph.Namespace, "listen");
+        var slow = new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace, "listen");
         Wait.Until(() => slow.Output.Contains("listening"));
         slow.Send(Signal.Freeze);
 
-        var driver = new Driver(graph.CreateNode("driver"));
+        var driver = new Driver(_graph.CreateNode("driver"));
         int changes = Soak.Times(20) * 50;
         Task storm = Task.Factory.StartNew(() => Storm(changes), TaskCreationOptions.LongRunning);
         while (!storm.IsCompleted || driver.Answers < Soak.Times(2000))
@@ -96,7 +96,7 @@ public sealed class LoadTests : IDisposable
                 request.Parameters[^1].Value.CopyFrom(ParameterMessages.FromValue(value));
             }
 
-            var response = graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request);
+            var response = _graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request);
             Assert.Equal(batch.Length, response.Results.Count(result => result.Successful));
         }
     }
@@ -104,10 +104,10 @@ public sealed class LoadTests : IDisposable
     /// <summary>Listens to /diagnostics for one report only, since making reports allocates.</summary>
     private string Collections(Driver driver)
     {
-        using Node listener = graph.CreateNode("listener");
+        using Node listener = _graph.CreateNode("listener");
         string? count = null;
         listener.CreateSubscription<DiagnosticArray>("/diagnostics", report =>
-            count ??= report.Status.Where(status => status.HardwareId.StartsWith(graph.Namespace, StringComparison.Ordinal))
+            count ??= report.Status.Where(status => status.HardwareId.StartsWith(_graph.Namespace, StringComparison.Ordinal))
                 .SelectMany(status => status.Values).FirstOrDefault(value => value.Key == "garbage collections")?.Value);
         listener.SpinUntil(() =>
         {

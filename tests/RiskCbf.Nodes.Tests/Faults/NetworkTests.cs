@@ -9,12 +9,12 @@ namespace RiskCbf.Nodes.Tests.Faults;
 public sealed class NetworkTests : IDisposable
 {
     // A domain of its own, since nodes in one process share the sockets of their domain.
-    private readonly TestGraph graph = new("dds")
+    private readonly TestGraph _graph = new("dds")
     {
         Environment = { ["ROS_DOMAIN_ID"] = "49", ["ROS_LOCALHOST_ONLY"] = "", ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET" },
     };
 
-    public void Dispose() => graph.Dispose();
+    public void Dispose() => _graph.Dispose();
 
     [Fact]
     public void The_loop_runs_under_packet_loss_stops_in_a_partition_and_resumes_after_it()
@@ -51,7 +51,7 @@ public sealed class NetworkTests : IDisposable
 
     private static string Enter(Child host) => $"nsenter --target {host.Id} --net";
 
-    private Child Shell(string command) => new(graph, "/bin/sh", "-c", $"PATH=$PATH:/usr/sbin; {command}");
+    private Child Shell(string command) => new(_graph, "/bin/sh", "-c", $"PATH=$PATH:/usr/sbin; {command}");
 
     private Child Host()
     {
@@ -70,7 +70,7 @@ public sealed class NetworkTests : IDisposable
         host, $"nft 'flush chain inet net in; add rule inet net in iifname wire numgen random mod 100 <= {percent - 1} drop'"));
 
     private void Start(Child host, string name, params string[] arguments) =>
-        _ = new Child(graph, "/usr/bin/nsenter", ["--target", $"{host.Id}", "--net", Child.Built(name), .. graph.CommandLine(arguments)]);
+        _ = new Child(_graph, "/usr/bin/nsenter", ["--target", $"{host.Id}", "--net", Child.Built(name), .. _graph.CommandLine(arguments)]);
 
     /// <summary>A node's sockets and threads belong to the namespace of the thread that made it.</summary>
     private Node NodeOn(Child host) => Task.Factory.StartNew(
@@ -78,7 +78,7 @@ public sealed class NetworkTests : IDisposable
         {
             using var file = File.OpenHandle($"/proc/{host.Id}/ns/net");
             Assert.Equal(0, SetNamespace(file, 0));
-            return graph.CreateNode("watcher");
+            return _graph.CreateNode("watcher");
         },
         TaskCreationOptions.LongRunning).Result;
 }

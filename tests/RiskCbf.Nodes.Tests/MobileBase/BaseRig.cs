@@ -8,23 +8,23 @@ namespace RiskCbf.Nodes.Tests.MobileBase;
 /// </summary>
 internal sealed class BaseRig : IDisposable
 {
-    private readonly ManualTime time = new();
-    private readonly SafetyFilterNode filter;
-    private readonly Publisher<Odometry> odometry;
-    private readonly Publisher<TFMessage> frames;
-    private readonly Dictionary<string, Publisher<LaserScan>> scans = [];
-    private Publisher<Twist>? commands;
+    private readonly ManualTime _time = new();
+    private readonly SafetyFilterNode _filter;
+    private readonly Publisher<Odometry> _odometry;
+    private readonly Publisher<TFMessage> _frames;
+    private readonly Dictionary<string, Publisher<LaserScan>> _scans = [];
+    private Publisher<Twist>? _commands;
 
     public BaseRig(params string[] rules)
     {
-        Graph = new TestGraph("memory") { Time = time };
-        filter = new SafetyFilterNode(Graph.CreateNode(
+        Graph = new TestGraph("memory") { Time = _time };
+        _filter = new SafetyFilterNode(Graph.CreateNode(
             "safety_filter",
             ["--params-file", Repository.PathOf("config/mobile_base.yaml"),
                 .. rules.SelectMany(rule => new[] { "-p", rule })]));
         Robot = Graph.CreateNode("robot");
-        odometry = Robot.CreatePublisher<Odometry>("state");
-        frames = Robot.CreatePublisher<TFMessage>("/tf_static", Qos.Latched(1));
+        _odometry = Robot.CreatePublisher<Odometry>("state");
+        _frames = Robot.CreatePublisher<TFMessage>("/tf_static", Qos.Latched(1));
         Robot.CreateSubscription<Twist>(
             "command", twist => Sent.Add((twist.Linear.X, twist.Angular.Z)), Qos.Reliable(100));
         Robot.CreateSubscription<FilterStatus>("safety_filter/status", Status.CopyFrom, Qos.Reliable(100));
@@ -43,13 +43,13 @@ internal sealed class BaseRig : IDisposable
 
     public void Advance(double seconds)
     {
-        time.Advance(TimeSpan.FromSeconds(seconds));
+        _time.Advance(TimeSpan.FromSeconds(seconds));
         Spin();
     }
 
     public void StepClock(double seconds)
     {
-        time.StepSystemClock(TimeSpan.FromSeconds(seconds));
+        _time.StepSystemClock(TimeSpan.FromSeconds(seconds));
         Spin();
     }
 
@@ -59,7 +59,7 @@ internal sealed class BaseRig : IDisposable
         TransformStamped link = message.Transforms.Add();
         (link.Header.FrameId, link.ChildFrameId, link.Transform.Translation.X) = (parent, child, x);
         (link.Transform.Rotation.Z, link.Transform.Rotation.W) = Math.SinCos(yaw / 2);
-        frames.Publish(message);
+        _frames.Publish(message);
         Spin();
     }
 
@@ -68,7 +68,7 @@ internal sealed class BaseRig : IDisposable
         var message =
             new Odometry { Header = { Stamp = { Nanoseconds = Robot.Clock.Now } }, ChildFrameId = "base_footprint" };
         change?.Invoke(message);
-        odometry.Publish(message);
+        _odometry.Publish(message);
         Spin();
     }
 
@@ -80,7 +80,7 @@ internal sealed class BaseRig : IDisposable
         (message.Header.FrameId, message.Header.Stamp.Nanoseconds) = (frame, Robot.Clock.Now);
         message.Ranges.Set(ranges);
         change?.Invoke(message);
-        (scans.GetValueOrDefault(topic) ?? (scans[topic] = Robot.CreatePublisher<LaserScan>(topic))).Publish(message);
+        (_scans.GetValueOrDefault(topic) ?? (_scans[topic] = Robot.CreatePublisher<LaserScan>(topic))).Publish(message);
         Spin();
     }
 
@@ -94,15 +94,15 @@ internal sealed class BaseRig : IDisposable
     /// <summary>Returns the last command that has come out.</summary>
     public (double Speed, double Turn) Drive(double speed, double turn = 0)
     {
-        commands ??= Robot.CreatePublisher<Twist>("nominal_command");
-        commands.Publish(new Twist { Linear = { X = speed }, Angular = { Z = turn } });
+        _commands ??= Robot.CreatePublisher<Twist>("nominal_command");
+        _commands.Publish(new Twist { Linear = { X = speed }, Angular = { Z = turn } });
         Spin();
         return Sent.LastOrDefault();
     }
 
     public void Spin()
     {
-        filter.Spin(TimeSpan.Zero);
+        _filter.Spin(TimeSpan.Zero);
         Robot.SpinOnce(TimeSpan.Zero);
     }
 

@@ -15,7 +15,7 @@ internal enum Signal
 /// <summary>A real process in a test's graph. It is killed when the graph is disposed of.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly Process process;
+    private readonly Process _process;
 
     public Child(TestGraph graph, string program, params string[] arguments)
     {
@@ -25,18 +25,18 @@ internal sealed class Child : IDisposable
             start.Environment[name] = value;
         }
 
-        process = Process.Start(start)!;
-        process.OutputDataReceived += (_, line) => Output.WriteLine(line.Data);
-        process.ErrorDataReceived += (_, line) => Output.WriteLine(line.Data);
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        _process = Process.Start(start)!;
+        _process.OutputDataReceived += (_, line) => Output.WriteLine(line.Data);
+        _process.ErrorDataReceived += (_, line) => Output.WriteLine(line.Data);
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
         graph.Own(this);
     }
 
     /// <summary>Both of its streams.</summary>
     public CapturedConsole Output { get; } = new();
 
-    public int Id => process.Id;
+    public int Id => _process.Id;
 
     public double ResidentMegabytes => double.Parse(
         File.ReadLines($"/proc/{Id}/status").Single(line => line.StartsWith("VmRSS:", StringComparison.Ordinal))[6..^2]) / 1024;
@@ -52,24 +52,24 @@ internal sealed class Child : IDisposable
     public static Child Node(TestGraph graph, string name, params string[] rosArguments) =>
         new(graph, Built(name), graph.CommandLine(rosArguments));
 
-    public void Send(Signal signal) => Assert.Equal(0, Kill(process.Id, (int)signal));
+    public void Send(Signal signal) => Assert.Equal(0, Kill(_process.Id, (int)signal));
 
     /// <summary>As an impatient user does, or a terminal together with ros2 launch.</summary>
     public void SendUntilExit(Signal signal) =>
-        Assert.True(SpinWait.SpinUntil(() => process.HasExited || Kill(process.Id, (int)signal) != 0, Wait.Limit));
+        Assert.True(SpinWait.SpinUntil(() => _process.HasExited || Kill(_process.Id, (int)signal) != 0, Wait.Limit));
 
     public int WaitForExit()
     {
-        Assert.True(process.WaitForExit(Wait.Limit), $"It did not end: {Output}");
-        process.WaitForExit();
-        return process.ExitCode;
+        Assert.True(_process.WaitForExit(Wait.Limit), $"It did not end: {Output}");
+        _process.WaitForExit();
+        return _process.ExitCode;
     }
 
     public void Dispose()
     {
-        process.Kill(entireProcessTree: true);
-        process.WaitForExit();
-        process.Dispose();
+        _process.Kill(entireProcessTree: true);
+        _process.WaitForExit();
+        _process.Dispose();
         Output.Dispose();
     }
 

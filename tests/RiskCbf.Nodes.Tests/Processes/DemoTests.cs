@@ -5,13 +5,13 @@ namespace RiskCbf.Nodes.Tests.Processes;
 [Collection("processes")]
 public sealed class DemoTests : IDisposable
 {
-    private readonly TemporaryFolder folder = new();
-    private readonly TestGraph graph = new("dds");
+    private readonly TemporaryFolder _folder = new();
+    private readonly TestGraph _graph = new("dds");
 
     public void Dispose()
     {
-        graph.Dispose();
-        folder.Dispose();
+        _graph.Dispose();
+        _folder.Dispose();
     }
 
     [Theory]
@@ -28,7 +28,7 @@ public sealed class DemoTests : IDisposable
             [.. Reference.PendulumRun($"{reference}.calm").SelectMany(row => row[..6])],
             [.. rows[1..].SelectMany(row => row.Where((_, column) => column != 5).Select(double.Parse))],
             1e-6);
-        Assert.Contains("without the filter", XDocument.Load(folder.PathOf("phase.svg")).Root!.Value);
+        Assert.Contains("without the filter", XDocument.Load(_folder.PathOf("phase.svg")).Root!.Value);
     }
 
     [Fact]
@@ -45,8 +45,8 @@ public sealed class DemoTests : IDisposable
     {
         string[][] sent = Run("polytope");
         var replay = new Child(
-            graph, Child.Built("risk-cbf"),
-            ["replay", Repository.PathOf("config/pendulum_polytope.yaml"), folder.PathOf("run.mcap")]);
+            _graph, Child.Built("risk-cbf"),
+            ["replay", Repository.PathOf("config/pendulum_polytope.yaml"), _folder.PathOf("run.mcap")]);
         Assert.Equal(0, replay.WaitForExit());
         Assert.Equal(
             sent[1..].Select(row => row[4..]),
@@ -80,12 +80,12 @@ public sealed class DemoTests : IDisposable
     });
 
     private Child Start(string config, params string[] options) => new(
-        graph, Child.Built("risk-cbf"), ["demo", Repository.PathOf($"config/pendulum_{config}.yaml"), "--out", folder.Root, .. options]);
+        _graph, Child.Built("risk-cbf"), ["demo", Repository.PathOf($"config/pendulum_{config}.yaml"), "--out", _folder.Root, .. options]);
 
     private string[][] Run(string config, params string[] options)
     {
         Child demo = Start(config, [.. options, "--fast"]);
         Assert.True(demo.WaitForExit() == 0, $"{demo.Output}");
-        return [.. File.ReadLines(folder.PathOf("run.csv")).Select(line => line.Split(','))];
+        return [.. File.ReadLines(_folder.PathOf("run.csv")).Select(line => line.Split(','))];
     }
 }

@@ -6,13 +6,13 @@ namespace RiskCbf.Nodes.Tests.Processes;
 [Collection("processes")]
 public sealed class FilterProcessTests : IDisposable
 {
-    private readonly TemporaryFolder folder = new();
-    private readonly TestGraph graph = new("dds");
+    private readonly TemporaryFolder _folder = new();
+    private readonly TestGraph _graph = new("dds");
 
     public void Dispose()
     {
-        graph.Dispose();
-        folder.Dispose();
+        _graph.Dispose();
+        _folder.Dispose();
     }
 
     [Theory]
@@ -21,7 +21,7 @@ public sealed class FilterProcessTests : IDisposable
     public void The_last_message_after_a_signal_is_the_fallback(int signal, bool reliablePublishers)
     {
         Child filter = Filter(Rig.Line, "-p", "state.timeout:=600", "-p", "nominal.timeout:=600");
-        Node peer = graph.CreateNode("peer");
+        Node peer = _graph.CreateNode("peer");
         Qos qos = reliablePublishers ? Qos.Reliable(1) : Qos.BestEffort(1);
         var (states, nominals) = (peer.CreatePublisher<State>("state", qos), peer.CreatePublisher<Command>("nominal_command", qos));
         double last = double.NaN;
@@ -42,8 +42,8 @@ public sealed class FilterProcessTests : IDisposable
     [Fact]
     public void A_peer_on_fast_dds_gets_the_right_answers()
     {
-        var peer = new Child(graph, Child.Built("fastdds_peer"), graph.Environment["ROS_DOMAIN_ID"], graph.Namespace);
-        Child.Node(graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
+        var peer = new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace);
+        Child.Node(_graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
         Assert.True(peer.WaitForExit() == 0, $"{peer.Output}");
         Assert.Contains("3 right answers", $"{peer.Output}");
     }
@@ -62,12 +62,12 @@ public sealed class FilterProcessTests : IDisposable
     [Fact]
     public void A_file_keyed_to_another_name_is_refused_with_both_names()
     {
-        string file = folder.Write("a.yaml", Rig.File(Rig.Line).Replace("/**", "safety_filter"));
-        Child filter = Child.Node(graph, "safety_filter", "--params-file", file, "-r", "__node:=filter");
+        string file = _folder.Write("a.yaml", Rig.File(Rig.Line).Replace("/**", "safety_filter"));
+        Child filter = Child.Node(_graph, "safety_filter", "--params-file", file, "-r", "__node:=filter");
         Assert.Equal(2, filter.WaitForExit());
-        Assert.All(["safety_filter'", $"{graph.Namespace}/filter"], name => Assert.Contains(name, $"{filter.Output}"));
+        Assert.All(["safety_filter'", $"{_graph.Namespace}/filter"], name => Assert.Contains(name, $"{filter.Output}"));
     }
 
     private Child Filter(string parameters, params string[] arguments) =>
-        Child.Node(graph, "safety_filter", ["--params-file", folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
+        Child.Node(_graph, "safety_filter", ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
 }

@@ -7,7 +7,7 @@ namespace RiskCbf.Nodes.Monitoring.Errors;
 internal class Motion(Model model)
 {
     // The share of each state's error that is still there a step later. Where it varies, it is taken to be all.
-    private readonly double[] persistence = [.. Enumerable.Range(0, model.StateCount)
+    private readonly double[] _persistence = [.. Enumerable.Range(0, model.StateCount)
         .Select(i => model.Structure.A[i * model.StateCount + i])
         .Select(a => double.IsNaN(a) ? 1 : Math.Max(a, 0))];
 
@@ -29,13 +29,13 @@ internal class Motion(Model model)
     public virtual string DescribeRate(int state, double rate) => $"{rate:G2} a second";
 
     /// <summary>How many times one step's mean a state's error gathers in some steps.</summary>
-    public double MeanWeight(int state, double steps) => GeometricSum(persistence[state], steps);
+    public double MeanWeight(int state, double steps) => GeometricSum(_persistence[state], steps);
 
     /// <summary>
     /// The same for its variance, if steps are independent. What states pass to each other is left out.
     /// </summary>
     public double VarianceWeight(int state, double steps) =>
-        GeometricSum(persistence[state] * persistence[state], steps);
+        GeometricSum(_persistence[state] * _persistence[state], steps);
 
     /// <summary>Moves a state on by about one step.</summary>
     /// <param name="state">The state, which is overwritten.</param>

@@ -30,17 +30,17 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     // Half-way between the usual interval and one with a message missing.
     private const double GapFactor = 1.5;
 
-    private readonly long period = dt;
-    private readonly double[] start = new double[motion.Model.StateCount];
-    private readonly double[] predicted = new double[motion.Model.StateCount];
+    private readonly long _period = dt;
+    private readonly double[] _start = new double[motion.Model.StateCount];
+    private readonly double[] _predicted = new double[motion.Model.StateCount];
 
     // The latest intervals between states. It starts with dt in it, so that a gap is known even if it comes first.
-    private readonly long[] intervals = [dt, .. new long[14]];
-    private long intervalCount = 1;
-    private (long From, long To) span;
-    private long startTime;
-    private long? lastTime;
-    private bool follows;
+    private readonly long[] _intervals = [dt, .. new long[14]];
+    private long _intervalCount = 1;
+    private (long From, long To) _span;
+    private long _startTime;
+    private long? _lastTime;
+    private bool _follows;
 
     /// <summary>The newest error, for use after <see cref="Add"/> has returned true.</summary>
     public StepError Error { get; } = new(motion.Model.StateCount, motion.Model.InputCount);
@@ -63,7 +63,7 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     /// <summary>Takes the next state. Returns whether it completes an <see cref="Error"/>.</summary>
     public bool Add(long time, ReadOnlySpan<double> state)
     {
-        state = state[..start.Length];
+        state = state[.._start.Length];
         if (!Dense.IsFinite(state))
         {
             NotFinite++;
@@ -71,8 +71,8 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
             return false;
         }
 
-        long? interval = time - lastTime;
-        lastTime = time;
+        long? interval = time - _lastTime;
+        _lastTime = time;
         OutOfOrder += interval <= 0 ? 1 : 0;
         if (interval == 0)
         {
@@ -80,21 +80,21 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
         }
 
         bool joined = interval > 0 && !IsGap(interval.Value);
-        double steps = joined ? StepsIn(time - startTime) : 0;
+        double steps = joined ? StepsIn(time - _startTime) : 0;
         if (joined && steps == 0)
         {
             return false;
         }
 
-        start.CopyTo(Error.Start, 0);
-        (Error.Steps, Error.Follows, Error.StoodStill) = (steps, follows, state.SequenceEqual(start));
-        (span, startTime) = ((startTime, time), time);
-        state.CopyTo(start);
+        _start.CopyTo(Error.Start, 0);
+        (Error.Steps, Error.Follows, Error.StoodStill) = (steps, _follows, state.SequenceEqual(_start));
+        (_span, _startTime) = ((_startTime, time), time);
+        state.CopyTo(_start);
         bool commanded = joined && Compare(delay, Error);
-        follows = commanded && Dense.IsFinite(Error.Total) && Dense.IsFinite(Error.VarianceWeight);
+        _follows = commanded && Dense.IsFinite(Error.Total) && Dense.IsFinite(Error.VarianceWeight);
         WithoutCommand += joined && !commanded ? 1 : 0;
-        NotFinite += commanded && !follows ? 1 : 0;
-        return follows;
+        NotFinite += commanded && !_follows ? 1 : 0;
+        return _follows;
     }
 
     /// <summary>Writes the newest error's total and weights as another delay would make them, if it can.</summary>
@@ -102,27 +102,27 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
         Compare(otherDelay, error) && Dense.IsFinite(error.Total);
 
     /// <summary>Makes the next state a first one.</summary>
-    public void Forget() => lastTime = null;
+    public void Forget() => _lastTime = null;
 
     private bool IsGap(long interval)
     {
-        intervals[intervalCount++ % intervals.Length] = interval;
-        Span<long> sorted = stackalloc long[(int)Math.Min(intervalCount, intervals.Length)];
+        _intervals[_intervalCount++ % _intervals.Length] = interval;
+        Span<long> sorted = stackalloc long[(int)Math.Min(_intervalCount, _intervals.Length)];
 
         // An insertion sort, since Span.Sort allocates when it is compiled ahead of time.
         for (int count = 0; count < sorted.Length; count++)
         {
             int place = count;
-            for (; place > 0 && sorted[place - 1] > intervals[count]; place--)
+            for (; place > 0 && sorted[place - 1] > _intervals[count]; place--)
             {
                 sorted[place] = sorted[place - 1];
             }
 
-            sorted[place] = intervals[count];
+            sorted[place] = _intervals[count];
         }
 
         UsualInterval = sorted[(sorted.Length - 1) / 2];
-        bool gap = interval > Math.Min(GapFactor * Math.Max(UsualInterval, period), (MostSteps + 0.5) * period);
+        bool gap = interval > Math.Min(GapFactor * Math.Max(UsualInterval, _period), (MostSteps + 0.5) * _period);
         Gaps += gap ? 1 : 0;
         return gap;
     }
@@ -130,7 +130,7 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     /// <summary>The steps since the start, or zero if a later state will come nearer to a whole one.</summary>
     private double StepsIn(long elapsed)
     {
-        double usual = (double)UsualInterval / period, steps = (double)elapsed / period;
+        double usual = (double)UsualInterval / _period, steps = (double)elapsed / _period;
         if (jitter == Jitter.InStamps && usual is > 0.8 and < 1.25)
         {
             return 1;
@@ -147,24 +147,24 @@ internal sealed class OneStepErrors(Motion motion, CommandHistory commands, long
     {
         double steps = Error.Steps;
         int pieces = Math.Max((int)Math.Round(steps), 1);
-        Error.Start.CopyTo(predicted, 0);
+        Error.Start.CopyTo(_predicted, 0);
         Array.Clear(error.Input);
         Array.Clear(error.Allowance);
         for (int piece = 0; piece < pieces; piece++)
         {
-            long middle = span.From + (span.To - span.From) * (2 * piece + 1) / (2 * pieces);
+            long middle = _span.From + (_span.To - _span.From) * (2 * piece + 1) / (2 * pieces);
             ReadOnlySpan<double> command = commands.At(middle - lateness);
             if (command.IsEmpty)
             {
                 return false;
             }
 
-            motion.Advance(predicted, command, steps / pieces, error.Allowance);
+            motion.Advance(_predicted, command, steps / pieces, error.Allowance);
             Dense.AddScaled(error.Input, 1.0 / pieces, command);
         }
 
-        motion.Subtract(Error.Start, predicted, reached: start, error.Total);
-        for (int i = 0; i < start.Length; i++)
+        motion.Subtract(Error.Start, _predicted, reached: _start, error.Total);
+        for (int i = 0; i < _start.Length; i++)
         {
             (error.MeanWeight[i], error.VarianceWeight[i]) =
                 (motion.MeanWeight(i, steps), motion.VarianceWeight(i, steps));
