@@ -6,7 +6,8 @@ namespace RiskCbf.Testing;
 internal static class Reference
 {
     public static JsonNode[] Cases(string file) =>
-        [.. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/reference/{file}")))!.AsArray().OfType<JsonNode>()];
+        [.. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/reference/{file}")))!.AsArray()
+            .OfType<JsonNode>()];
 
     /// <summary>A list, or a list of rows, as flat numbers.</summary>
     public static double[] Flat(this JsonNode? node) =>

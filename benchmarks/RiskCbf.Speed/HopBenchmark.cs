@@ -136,7 +136,8 @@ internal static class HopBenchmark
                 Times.Add(_answer?.Seconds ?? Timeout);
                 Lost += _answer is null ? 1 : 0;
                 BenchmarkException.ThrowUnless(
-                    _answer is null || Math.Abs(_answer.Value.Value - _expected[0]) <= 1e-9, "a command came back wrong");
+                    _answer is null || Math.Abs(_answer.Value.Value - _expected[0]) <= 1e-9,
+                    "a command came back wrong");
             }
         }
 

@@ -40,7 +40,8 @@ internal static class CommandLine
 
         try
         {
-            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, EnableDefaultExceptionHandler = false });
+            return parsed.Invoke(
+                new InvocationConfiguration { Output = terminal.Output, EnableDefaultExceptionHandler = false });
         }
         catch (Exception error)
         {

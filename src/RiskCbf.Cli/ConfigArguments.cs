@@ -5,7 +5,9 @@ using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Cli;
 
-/// <summary>The arguments by which every command names its parameter files, and a log after them if it takes one.</summary>
+/// <summary>
+/// The arguments by which every command names its parameter files, and a log after them if it takes one.
+/// </summary>
 internal sealed class ConfigArguments
 {
     private readonly Argument<string[]> _files;

@@ -16,7 +16,8 @@ internal static class Options
     public static double[] Numbers(string text, string option) =>
     [
         .. text.Trim().TrimStart('[').TrimEnd(']').Split(',').Select(each =>
-            double.TryParse(each, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            double.TryParse(each, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && double.IsFinite(value)
                 ? value
                 : throw new InputException($"{option} has {InputException.Quote(each)}, which is not a finite number")),
     ];

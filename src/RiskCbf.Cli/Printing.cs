@@ -31,7 +31,8 @@ internal static class Printing
         }
     }
 
-    public static string Number(double value) => double.IsNaN(value) ? "-" : double.IsInfinity(value) ? "none" : $"{value:g5}";
+    public static string Number(double value) =>
+        double.IsNaN(value) ? "-" : double.IsInfinity(value) ? "none" : $"{value:g5}";
 
     public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:g3} %";
 

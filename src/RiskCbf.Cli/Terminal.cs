@@ -25,7 +25,9 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
 
     public void Warn(string message) => Say($"warning: {message}");
 
-    /// <summary>Shows how far a job is. Any thread may call it, as often as it likes; a quick job shows nothing.</summary>
+    /// <summary>
+    /// Shows how far a job is. Any thread may call it, as often as it likes; a quick job shows nothing.
+    /// </summary>
     public void Progress(string job, double share)
     {
         lock (_gate)

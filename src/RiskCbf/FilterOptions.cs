@@ -61,5 +61,8 @@ public sealed record FilterOptions
         Require.Length([.. StateStdDev], Model.StateCount, "state.stddev", Model.OneForEachState), "state.stddev");
 
     private double[] PerInput(IReadOnlyList<double>? values, double otherwise, string setting) => Require.Length(
-        [.. values ?? Enumerable.Repeat(otherwise, Model.InputCount)], Model.InputCount, setting, Model.OneForEachInput);
+        [.. values ?? Enumerable.Repeat(otherwise, Model.InputCount)],
+        Model.InputCount,
+        setting,
+        Model.OneForEachInput);
 }

@@ -40,7 +40,10 @@ public readonly record struct FilterResult
     /// <summary>The least h(x) of all barriers. The state is in the safe set if this is not negative.</summary>
     public double MinH { get; init; }
 
-    /// <summary>An upper bound on the probability that the next state is outside the safe set, if the given state is the true one.</summary>
+    /// <summary>
+    /// An upper bound on the probability that the next state is outside the safe set, if the given state is the true
+    /// one.
+    /// </summary>
     public double ExitProbability { get; init; }
 
     internal static FilterResult Fallback(string reason) => new()

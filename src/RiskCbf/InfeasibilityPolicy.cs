@@ -7,7 +7,8 @@ public sealed class InfeasibilityPolicy
 
     /// <summary>
     /// Meets the condition whenever that is possible. Otherwise makes the largest violation, measured as a distance
-    /// between states, as small as the limits allow, then the next largest, and so on, and takes the nearest such input.
+    /// between states, as small as the limits allow, then the next largest, and so on, and takes the nearest such
+    /// input.
     /// </summary>
     public static InfeasibilityPolicy LeastViolation { get; } = new(null);
 

@@ -34,7 +34,8 @@ public sealed class SafetyFilter
             SetContext context = set.ContextIn(options);
             return set.Define(context).Select(barrier => new Barrier(barrier, context, set.Name, stateCovariance));
         }).Take(Require.MaxBarriers + 1)];
-        Require.That(_barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+        Require.That(
+            _barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
         _prediction = new Prediction(options.Model, options.Disturbance);
         _search = new InputSearch(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
         _input = new double[options.Model.InputCount];
@@ -103,7 +104,9 @@ public sealed class SafetyFilter
         return finite;
     }
 
-    /// <summary>Checks the input against the conditions themselves, and not against the solver's model of them.</summary>
+    /// <summary>
+    /// Checks the input against the conditions themselves, and not against the solver's model of them.
+    /// </summary>
     private bool MeetsCondition()
     {
         bool met = Barrier.EvaluateAll(_barriers, _prediction, _input);
@@ -135,7 +138,8 @@ public sealed class SafetyFilter
             if (barrier.Overrun > violation)
             {
                 (tightest, violation) = (barrier, barrier.Overrun);
-                (status, reason) = (StepStatus.Relaxed, "the state is heading out too fast for this step's input to help");
+                (status, reason) =
+                    (StepStatus.Relaxed, "the state is heading out too fast for this step's input to help");
             }
         }
 

@@ -44,7 +44,8 @@ public class JointsTests
     [Theory]
     [InlineData("velocity", 0.3, 0)]
     [InlineData("position", 1.3, 1)]
-    public void Joints_are_matched_by_name_and_only_the_one_at_its_limit_is_changed(string kind, double wanted, double allowed)
+    public void Joints_are_matched_by_name_and_only_the_one_at_its_limit_is_changed(
+        string kind, double wanted, double allowed)
     {
         var rig = new Rig(Arm, [.. Limits, $"model.interface:={kind}"]);
         Joints(rig, ["j3", "gripper", "j1", "j2"], [1, double.NaN, 0, 0], double.NaN);
@@ -189,7 +190,8 @@ public class JointsTests
     [Fact]
     public void Another_set_over_the_joints_holds_together_with_their_limits()
     {
-        var rig = new Rig(Arm + "\nsafe_sets: [fold]\nfold: {type: expression, h: 0.5 - j1 - j2, curvature: 0}", Limits);
+        var rig =
+            new Rig(Arm + "\nsafe_sets: [fold]\nfold: {type: expression, h: 0.5 - j1 - j2, curvature: 0}", Limits);
         At(rig, 0.25, 0.25, 1);
         Reference.AssertClose([0.5, -0.5, 0], Command(rig, 1, 0, 1), 1e-12);
     }

@@ -259,7 +259,8 @@ public class MonitorTests
                 if (++_count % LosesEvery != 0)
                 {
                     Rig.Send(
-                        "state", new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { _x[0], _x[1] } });
+                        "state",
+                        new State { Header = { Stamp = { Nanoseconds = Rig.Now } }, Values = { _x[0], _x[1] } });
                     Rig.Nominal(NominalControllerNode.Law([1, 1], _x), Rig.Now);
                 }
 

@@ -49,7 +49,9 @@ public sealed class NodeTests : IDisposable
         Start(Rig.Line, "-p", "disturbance.stddev:=[0.125]", "-p", "risk.epsilon:=0.5");
         FilterStatus status = Await(Driver(), 0.125);
         Assert.Equal((FilterStatus.CORRECTED, "wall", 1.0), (status.Status, status.Barrier, status.Nominal[0]));
-        Assert.Equal([0.25, 0.25, 0.125, 0, 0.5], [status.H, status.MinH, status.Margin, status.Violation, status.ExitProbability]);
+        Assert.Equal(
+            [0.25, 0.25, 0.125, 0, 0.5],
+            [status.H, status.MinH, status.Margin, status.Violation, status.ExitProbability]);
         Assert.True(status.StepTime > 0);
     }
 
@@ -62,9 +64,11 @@ public sealed class NodeTests : IDisposable
         Start(Rig.Line);
         _peer.SpinUntil(() => reports.Count > 0 && _graph.Console.Contains("state.message"));
 
-        DiagnosticStatus state = reports[0].Status.Single(status => status.Name.EndsWith("/state", StringComparison.Ordinal));
+        DiagnosticStatus state =
+            reports[0].Status.Single(status => status.Name.EndsWith("/state", StringComparison.Ordinal));
         Assert.Equal(DiagnosticStatus.ERROR, state.Level);
-        Assert.All(["/peer", "Float64MultiArray", "risk_cbf_ros/msg/State", "state.message"], part => Assert.Contains(part, state.Message));
+        Assert.All(["/peer", "Float64MultiArray", "risk_cbf_ros/msg/State", "state.message"], part =>
+            Assert.Contains(part, state.Message));
         Assert.Equal("1", reports[0].Status[0].Values.Single(value => value.Key == "share fallback").Value);
     }
 
@@ -118,10 +122,13 @@ public sealed class NodeTests : IDisposable
     {
         _peer.CreatePublisher<StringMessage>("robot_description", Qos.Latched(1)).Publish(new StringMessage
         {
-            Data = """<robot><joint name="j" type="revolute"><limit lower="-9" upper="9" velocity="0.75"/></joint></robot>""",
+            Data = """
+                <robot><joint name="j" type="revolute"><limit lower="-9" upper="9" velocity="0.75"/></joint></robot>
+                """,
         });
         Start(
-            "dt: 0.05\nalpha: 0.5\nrisk: {epsilon: 0.1}\ndisturbance: {stddev: [0.0]}\nmodel: {type: joints, joints: [j], interface: velocity, use_urdf: true}",
+            "dt: 0.05\nalpha: 0.5\nrisk: {epsilon: 0.1}\ndisturbance: {stddev: [0.0]}\n"
+            + "model: {type: joints, joints: [j], interface: velocity, use_urdf: true}",
             "-p", "state.message:=State", "-p", "nominal.message:=Command");
         Assert.Equal(FilterStatus.CORRECTED, Await(Driver(), 0.75).Status);
     }
@@ -129,7 +136,12 @@ public sealed class NodeTests : IDisposable
     [Fact]
     public void The_filter_refuses_to_feed_its_own_input()
     {
-        Node looped = _graph.CreateNode("safety_filter", "--params-file", _folder.Write("a.yaml", Rig.File(Rig.Line)), "-r", "nominal_command:=command");
+        Node looped = _graph.CreateNode(
+            "safety_filter",
+            "--params-file",
+            _folder.Write("a.yaml", Rig.File(Rig.Line)),
+            "-r",
+            "nominal_command:=command");
         Assert.Contains("unfiltered", Assert.Throws<InputException>(() => new SafetyFilterNode(looped)).Message);
     }
 
@@ -142,14 +154,16 @@ public sealed class NodeTests : IDisposable
 
     private void Start(string parameters, params string[] arguments)
     {
-        _node = _graph.CreateNode("safety_filter", ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
+        _node = _graph.CreateNode(
+            "safety_filter", ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
         _running = Task.Factory.StartNew(() => SafetyFilterNode.Run(_node), TaskCreationOptions.LongRunning);
     }
 
     /// <summary>Sends the state 0.75 and the command 1.</summary>
     private Action Driver()
     {
-        var (states, commands) = (_peer.CreatePublisher<State>("state"), _peer.CreatePublisher<Command>("nominal_command"));
+        var (states, commands) =
+            (_peer.CreatePublisher<State>("state"), _peer.CreatePublisher<Command>("nominal_command"));
         return () =>
         {
             states.Publish(new State { Values = { 0.75 } });
@@ -175,6 +189,7 @@ public sealed class NodeTests : IDisposable
         ParameterMessage change = request.Parameters.Add();
         change.Name = name;
         change.Value.CopyFrom(ParameterMessages.FromValue(value));
-        return _graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request).Results[0];
+        return _graph.Call<SetParametersRequest, SetParametersResponse>(
+            "safety_filter/set_parameters", request).Results[0];
     }
 }

@@ -10,7 +10,8 @@ namespace RiskCbf.Nodes.Tests;
 /// <summary>The tables in docs/parameters.md are the declarations. RISK_CBF_UPDATE_DOCS=1 rewrites them.</summary>
 public class ParameterDocsTests
 {
-    private const string Marker = "<!-- The rest of this page is written by ParameterDocsTests from the declarations. -->\n";
+    private const string Marker =
+        "<!-- The rest of this page is written by ParameterDocsTests from the declarations. -->\n";
 
     private static readonly (string Title, Type[] Types)[] Sections =
     [
@@ -47,14 +48,20 @@ public class ParameterDocsTests
     [Fact]
     public void No_class_of_declarations_is_left_out_of_the_docs() => Assert.Empty(
         typeof(FilterSetup).Assembly.GetTypes()
-            .Where(type => !type.ContainsGenericParameters && type.GetFields().Any(field => field.IsStatic && field.FieldType.IsAssignableTo(typeof(Parameter))))
+            .Where(type => !type.ContainsGenericParameters
+                && type.GetFields().Any(field => field.IsStatic && field.FieldType.IsAssignableTo(typeof(Parameter))))
             .Except(Sections.SelectMany(section => section.Types)));
 
     private static string Row(Parameter parameter)
     {
         string type = $"{parameter.Type}".ToLowerInvariant().Replace("array", "[]");
-        string value = parameter.DefaultValue is { } given ? $"`{ParameterFileWriter.Format(given)}`" : parameter.Required ? "**required**" : "unset";
-        string constraint = parameter.Constraint is [var first, .. var rest] ? $" {char.ToUpperInvariant(first)}{rest}." : "";
-        return $"| `{parameter.Name}` | {type} | {value} | {(parameter.Live ? "yes" : "")} | {parameter.Description}{constraint} |\n";
+        string value = parameter.DefaultValue is { } given
+            ? $"`{ParameterFileWriter.Format(given)}`"
+            : parameter.Required ? "**required**" : "unset";
+        string constraint = parameter.Constraint is [var first, .. var rest]
+            ? $" {char.ToUpperInvariant(first)}{rest}."
+            : "";
+        string live = parameter.Live ? "yes" : "";
+        return $"| `{parameter.Name}` | {type} | {value} | {live} | {parameter.Description}{constraint} |\n";
     }
 }

@@ -9,7 +9,8 @@ public class ParameterTests
     [InlineData("dt: 0.05", "dt: 0,05", "test.yaml:3", "'dt'")]
     [InlineData("alpha: 0.0", "alpha: 1.5", "test.yaml:4", "'alpha'")]
     [InlineData("alpha: 0.0", "", "test.yaml", "'alpha' is required")]
-    [InlineData("stddev: [0.0]", "covariance: [-1.0]", "test.yaml:6", "'disturbance.covariance' is not positive semidefinite")]
+    [InlineData(
+        "stddev: [0.0]", "covariance: [-1.0]", "test.yaml:6", "'disturbance.covariance' is not positive semidefinite")]
     [InlineData("stddev: [0.0]", "stddev: [0.0, 0.0]", "test.yaml:6", "'disturbance.stddev' has 2 values, but needs 1")]
     [InlineData("normal: [-1.0]", "normal: [0.0]", "test.yaml:9", "'wall.normal' is zero")]
     [InlineData("offset: 1.0", "offset: 1.0, level: 2.0", "test.yaml:9", "wall.level")]

@@ -8,7 +8,9 @@ namespace RiskCbf.Nodes.Tests;
 /// <summary>A running filter with the test's hand on its clock and its topics.</summary>
 internal sealed class Rig : IPorts
 {
-    /// <summary>x⁺ = x + u with x ≤ 1, so the command is at most 1 − x. dt is 0.05 s and the timeouts are 0.5 s.</summary>
+    /// <summary>
+    /// x⁺ = x + u with x ≤ 1, so the command is at most 1 − x. dt is 0.05 s and the timeouts are 0.5 s.
+    /// </summary>
     public const string Line = """
         dt: 0.05
         alpha: 0.0
@@ -27,7 +29,8 @@ internal sealed class Rig : IPorts
     {
         Setup = Read(parameters, rules);
         Loop = new FilterLoop(this, () => Setup, () => Active);
-        Loop.Stepped += report => Reports.Add(report with { Nominal = [.. report.Nominal], Command = [.. report.Command] });
+        Loop.Stepped += report =>
+            Reports.Add(report with { Nominal = [.. report.Nominal], Command = [.. report.Command] });
     }
 
     public long Now { get; set; } = 12_000_000_000;
@@ -47,7 +50,8 @@ internal sealed class Rig : IPorts
     public StepReport Last => Reports[^1];
 
     /// <summary>A parameter file for the filter under any name.</summary>
-    public static string File(string parameters) => "/**:\n  ros__parameters:\n    " + parameters.Replace("\n", "\n    ");
+    public static string File(string parameters) =>
+        "/**:\n  ros__parameters:\n    " + parameters.Replace("\n", "\n    ");
 
     public static FilterSetup Read(string parameters, params string[] rules) => Read(parameters, null, rules);
 
@@ -56,7 +60,8 @@ internal sealed class Rig : IPorts
         var sources = new ParameterSources();
         sources.AddText("test.yaml", File(parameters));
         Array.ForEach(rules, sources.AddRule);
-        return new Configuration<FilterSetup>(sources.For(FilterSetup.NodeName), reader => FilterSetup.ReadForNode(reader, urdf)).Value;
+        return new Configuration<FilterSetup>(
+            sources.For(FilterSetup.NodeName), reader => FilterSetup.ReadForNode(reader, urdf)).Value;
     }
 
     public static Float64MultiArray ArrayOf(params double[] values)

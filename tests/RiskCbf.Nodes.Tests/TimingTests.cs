@@ -18,7 +18,8 @@ public class TimingTests
     public void A_command_is_paired_with_the_state_that_it_names_whichever_comes_first(bool stateFirst)
     {
         _rig.State(0.1, _rig.Now - (2 * Millisecond));
-        Action[] arrivals = [() => _rig.State(0.75, _rig.Now - Millisecond), () => _rig.Nominal(1, _rig.Now - Millisecond)];
+        Action[] arrivals =
+            [() => _rig.State(0.75, _rig.Now - Millisecond), () => _rig.Nominal(1, _rig.Now - Millisecond)];
         arrivals[stateFirst ? 0 : 1]();
         arrivals[stateFirst ? 1 : 0]();
         Assert.Equal((0.25, _rig.Now - Millisecond), (Answer.Values[0], Answer.Header.Stamp.Nanoseconds));
@@ -68,7 +69,8 @@ public class TimingTests
 
         _rig.Pass(600, () => _rig.State(0.5));
         StepReport stop = _rig.Reports.First(report => report.Time > start && report.Stopping);
-        Assert.Equal((start + (500 * Millisecond), StepStatus.Fallback, 0.0), (stop.Time, stop.Result.Status, stop.Command[0]));
+        Assert.Equal(
+            (start + (500 * Millisecond), StepStatus.Fallback, 0.0), (stop.Time, stop.Result.Status, stop.Command[0]));
         Assert.Contains("/nominal_command", stop.Result.Reason);
     }
 
@@ -76,7 +78,8 @@ public class TimingTests
     public void Without_commands_the_fallback_is_filtered_too()
     {
         _rig.Pass(100, () => _rig.State(1.5));
-        Assert.Equal((StepStatus.Corrected, -0.5, true), (_rig.Last.Result.Status, _rig.Last.Command[0], _rig.Last.Stopping));
+        Assert.Equal(
+            (StepStatus.Corrected, -0.5, true), (_rig.Last.Result.Status, _rig.Last.Command[0], _rig.Last.Stopping));
     }
 
     [Fact]
@@ -175,7 +178,8 @@ public class TimingTests
         _rig.Pass(2000);
         long[] stamps = [.. Commands.Select(command => command.Header.Stamp.Nanoseconds)];
         Assert.DoesNotContain(0, stamps);
-        Assert.All(stamps.CountBy(stamp => stamp), stamp => Assert.InRange(stamp.Value, 1, stamp.Key == 2000 * Millisecond ? 2 : 1));
+        Assert.All(stamps.CountBy(stamp => stamp), stamp =>
+            Assert.InRange(stamp.Value, 1, stamp.Key == 2000 * Millisecond ? 2 : 1));
     }
 
     [Fact]
@@ -234,7 +238,9 @@ public class TimingTests
     [Fact]
     public void A_state_at_which_the_model_fails_gets_the_fallback()
     {
-        var failing = new Rig(Rig.Line.Replace("type: linear, a: [1.0], b: [1.0]", "type: expression, states: [x], inputs: [u], next: [log(x) + u]"));
+        var failing =
+            new Rig(Rig.Line.Replace(
+                "type: linear, a: [1.0], b: [1.0]", "type: expression, states: [x], inputs: [u], next: [log(x) + u]"));
         failing.State(-1);
         failing.Nominal(0.5);
         Assert.Equal((StepStatus.Fallback, 0.0), (failing.Last.Result.Status, failing.Last.Command[0]));
@@ -245,7 +251,10 @@ public class TimingTests
     public void Plain_arrays_serve_as_states_and_commands()
     {
         var arrays = new Rig(
-            Rig.Line, "state.message:=Float64MultiArray", "nominal.message:=std_msgs/Float64MultiArray", "command.message:=std_msgs/msg/Float64MultiArray");
+            Rig.Line,
+            "state.message:=Float64MultiArray",
+            "nominal.message:=std_msgs/Float64MultiArray",
+            "command.message:=std_msgs/msg/Float64MultiArray");
         arrays.Send("state", Rig.ArrayOf(0.75));
         arrays.Send("nominal_command", Rig.ArrayOf(1));
         Assert.Equal([0.25], ((Float64MultiArray)arrays.Published[^1]).Data);

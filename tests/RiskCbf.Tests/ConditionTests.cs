@@ -24,7 +24,10 @@ public class ConditionTests
     [Fact]
     public void A_small_penalty_gives_safety_away_and_says_so()
     {
-        var (result, u) = (Integrator(1, 1, BelowZero) with { Infeasible = InfeasibilityPolicy.Penalty(1) }).Filter([0], [1]);
+        var (result, u) = (Integrator(1, 1, BelowZero) with
+        {
+            Infeasible = InfeasibilityPolicy.Penalty(1),
+        }).Filter([0], [1]);
         Assert.Equal(StepStatus.Relaxed, result.Status);
         AssertClose([0.5, 0.5], [u[0], result.Violation], 1e-12);
     }
@@ -95,7 +98,9 @@ public class ConditionTests
     [InlineData(true)]
     public void A_barrier_that_cannot_be_kept_is_no_excuse_to_miss_another(bool curved)
     {
-        SafeSet third = curved ? new Ellipsoid("e", [0, 0, 0, 0, 0, 0, 0, 0, 1], 0.04) : new HalfSpace("e", [0, 0, -1], 0.2);
+        SafeSet third = curved
+            ? new Ellipsoid("e", [0, 0, 0, 0, 0, 0, 0, 0, 1], 0.04)
+            : new HalfSpace("e", [0, 0, -1], 0.2);
         FilterOptions options = Integrator(3, 1, new Box("s", [-Inf, -Inf, -Inf], [0, 0, Inf]), third) with
         {
             InputMin = [-1, -1, -1],
@@ -144,7 +149,10 @@ public class ConditionTests
     public void The_least_violation_of_an_ellipsoid_aims_at_its_centre_and_leaves_other_inputs_alone()
     {
         FilterOptions options = Integrator(3, 1, new Ellipsoid("s", [2, 1, 0, 1, 3, 0, 0, 0, 0], 1, [4, 5, 0]));
-        var (result, u) = (options with { Disturbance = Disturbance.FromStdDev([1, 1, 1]) }).Filter([0, 0, 0], [-9, 30, 0.3]);
+        var (result, u) = (options with
+        {
+            Disturbance = Disturbance.FromStdDev([1, 1, 1]),
+        }).Filter([0, 0, 0], [-9, 30, 0.3]);
         Assert.Equal(StepStatus.Relaxed, result.Status);
         AssertClose([4, 5, 0.3], u, 1e-7);
     }
@@ -154,7 +162,11 @@ public class ConditionTests
     [InlineData(1e12)]
     public void A_huge_nominal_command_lands_on_the_curved_boundary_itself(double size)
     {
-        FilterOptions options = Integrator(2, 1, new Ellipsoid("s", [1, 0, 0, 1], 1)) with { InputMin = [-1, -1], InputMax = [1, 1] };
+        FilterOptions options = Integrator(2, 1, new Ellipsoid("s", [1, 0, 0, 1], 1)) with
+        {
+            InputMin = [-1, -1],
+            InputMax = [1, 1],
+        };
         var (result, u) = options.Filter([0, 0], [3 * size, 4 * size]);
         Assert.Equal(StepStatus.Corrected, result.Status);
         AssertClose([0.6, 0.8], u, 1e-9);
@@ -171,7 +183,8 @@ public class ConditionTests
     {
         var path = (Paper(Wedge) with { InputMin = [-2], InputMax = [2] }).Run([-0.2, -0.3], x => [PaperLaw(x)], 100);
         Assert.All(path, step => Assert.InRange(step.U[0], -2, 2));
-        Assert.All(path.Zip(path.Skip(1)).TakeWhile(p => p.First.Result.MinH < 0), p => Assert.True(p.Second.Result.MinH > p.First.Result.MinH));
+        Assert.All(path.Zip(path.Skip(1)).TakeWhile(p => p.First.Result.MinH < 0), p =>
+            Assert.True(p.Second.Result.MinH > p.First.Result.MinH));
         Assert.True(path[0].Result.MinH < 0 && path[^1].Result.MinH > 0);
     }
 
@@ -184,7 +197,10 @@ public class ConditionTests
         double Command(FilterOptions o) => o.Filter([0.1, -0.14], [-30]).Command[0];
         double[] commands = [.. new[] { 0, 1e-4, 1e-3, 3e-3, 1e-2 }
             .Select(s => Command(options with { Disturbance = Disturbance.FromStdDev([s, s]) }))];
-        Assert.Equal(Command(options with { Risk = RiskMeasure.Expectation, Disturbance = Disturbance.FromStdDev([0, 0]) }), commands[0], 1e-10);
+        Assert.Equal(
+            Command(options with { Risk = RiskMeasure.Expectation, Disturbance = Disturbance.FromStdDev([0, 0]) }),
+            commands[0],
+            1e-10);
         Assert.All(commands.Zip(commands.Skip(1)), pair => Assert.True(pair.Second > pair.First));
     }
 
@@ -214,7 +230,11 @@ public class ConditionTests
     [Fact]
     public void The_state_settles_at_the_margin_over_one_less_alpha_plus_the_estimates_shrink()
     {
-        FilterOptions options = Integrator(1, 1, BelowZero) with { Alpha = 0.8, Disturbance = Disturbance.FromStdDev([0.01]) };
+        FilterOptions options = Integrator(1, 1, BelowZero) with
+        {
+            Alpha = 0.8,
+            Disturbance = Disturbance.FromStdDev([0.01]),
+        };
         Assert.Equal(-0.15, options.Run([-1], _ => [1], 200)[^1].X[0], 1e-12);
         Assert.Equal(-0.15 - 0.06, (options with { StateStdDev = [0.02] }).Run([-1], _ => [1], 200)[^1].X[0], 1e-12);
     }
@@ -234,7 +254,8 @@ public class ConditionTests
     public void What_cannot_be_computed_is_a_fallback_and_writes_no_command(double x, double nominal)
     {
         double[] command = [7];
-        FilterResult result = new SafetyFilter(Integrator(1, 1, new Ellipsoid("s", [1], 1))).Step([x], [nominal], command);
+        FilterResult result =
+            new SafetyFilter(Integrator(1, 1, new Ellipsoid("s", [1], 1))).Step([x], [nominal], command);
         Assert.Equal((StepStatus.Fallback, 7.0), (result.Status, command[0]));
         Assert.Contains("not finite", result.Reason);
     }

@@ -38,8 +38,10 @@ public class ExpressionTests
     {
         Term term = Parse(text);
         Term[] gradient = Calculus.Gradient(term, 0, 2);
-        Assert.Equal((Value(term, 0.3 + 1e-6, 0.7) - Value(term, 0.3 - 1e-6, 0.7)) / 2e-6, Value(gradient[0], 0.3, 0.7), 1e-8);
-        Assert.Equal((Value(term, 0.3, 0.7 + 1e-6) - Value(term, 0.3, 0.7 - 1e-6)) / 2e-6, Value(gradient[1], 0.3, 0.7), 1e-8);
+        Assert.Equal(
+            (Value(term, 0.3 + 1e-6, 0.7) - Value(term, 0.3 - 1e-6, 0.7)) / 2e-6, Value(gradient[0], 0.3, 0.7), 1e-8);
+        Assert.Equal(
+            (Value(term, 0.3, 0.7 + 1e-6) - Value(term, 0.3, 0.7 - 1e-6)) / 2e-6, Value(gradient[1], 0.3, 0.7), 1e-8);
     }
 
     [Theory]
@@ -72,7 +74,11 @@ public class ExpressionTests
     [Fact]
     public void Random_text_is_parsed_or_refused_and_nothing_else()
     {
-        string[] pieces = ["x", "y", "k", "1", "0", ".", "e", "1e308", "+", "-", "*", "/", "^", "(", ")", ",", " ", "sin(", "max(", "é", "\0"];
+        string[] pieces =
+        [
+            "x", "y", "k", "1", "0", ".", "e", "1e308", "+", "-", "*", "/", "^", "(", ")", ",", " ", "sin(", "max(",
+            "é", "\0",
+        ];
         var random = new Random(1);
         var parser = new Parser(["x", "y"], new Dictionary<string, double> { ["k"] = 3 });
         int parsed = 0;
@@ -94,7 +100,8 @@ public class ExpressionTests
     [InlineData("x / u", 3)]
     public void A_model_that_is_not_affine_in_its_inputs_is_refused_with_the_place(string next, int character)
     {
-        var error = Assert.Throws<FilterConfigurationException>(() => ExpressionModel.FromNext(["x"], ["u", "v"], [next], 1));
+        var error =
+            Assert.Throws<FilterConfigurationException>(() => ExpressionModel.FromNext(["x"], ["u", "v"], [next], 1));
         Assert.StartsWith("model.next for 'x' is not affine", error.Message);
         Assert.Contains($"at character {character} ", error.Message);
     }
@@ -102,16 +109,21 @@ public class ExpressionTests
     [Fact]
     public void The_pendulum_as_formulas_gives_the_built_in_models_commands()
     {
-        FilterOptions builtIn = Paper(Wedge, new Ellipsoid("e", [6, -5, -5, 6], 1), new HalfSpace("angle", [-1, 0], 0.33));
+        FilterOptions builtIn =
+            Paper(Wedge, new Ellipsoid("e", [6, -5, -5, 6], 1), new HalfSpace("angle", [-1, 0], 0.33));
         var path = builtIn.Run([0.3, 0.2], x => [PaperLaw(x)], 800);
         Assert.All(
             [
                 ExpressionModel.FromNext(["th", "om"], ["u"], ["th + om*dt", "om + (sin(th) + u)*dt"], 0.01),
-                ExpressionModel.FromDerivative(["th", "om"], ["u"], ["om", "g*sin(th) + u"], 0.01, new Dictionary<string, double> { ["g"] = 1 }),
+                ExpressionModel.FromDerivative(
+                    ["th", "om"], ["u"], ["om", "g*sin(th) + u"], 0.01, new Dictionary<string, double> { ["g"] = 1 }),
             ],
             model => AssertClose(
                 [.. path.Select(step => step.U[0])],
-                [.. (builtIn with { Model = model }).Run([0.3, 0.2], x => [PaperLaw(x)], 800).Select(step => step.U[0])],
+                [.. (builtIn with
+                {
+                    Model = model,
+                }).Run([0.3, 0.2], x => [PaperLaw(x)], 800).Select(step => step.U[0])],
                 1e-9));
     }
 }

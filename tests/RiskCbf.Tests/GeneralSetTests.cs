@@ -9,7 +9,10 @@ public class GeneralSetTests
     {
         // For a circle under isotropic noise, the worst case moves κσ = 0.03 towards the centre.
         FilterOptions options = Integrator(2, 1, new KeepOut("s", [1, 0, 0, 1], 1, [5, 5]));
-        var (result, u) = (options with { Disturbance = Disturbance.FromStdDev([0.01, 0.01]) }).Filter([3, 5], [1.7, 0.4]);
+        var (result, u) = (options with
+        {
+            Disturbance = Disturbance.FromStdDev([0.01, 0.01]),
+        }).Filter([3, 5], [1.7, 0.4]);
         Assert.Equal(StepStatus.Corrected, result.Status);
         AssertClose([2 - 1.03 * 0.6, 1.03 * 0.8], u, 1e-9);
     }
@@ -25,7 +28,11 @@ public class GeneralSetTests
     [Fact]
     public void An_obstacle_is_left_by_the_side_that_the_limits_allow()
     {
-        FilterOptions options = Integrator(1, 1, new KeepOut("s", [1], 1, [2])) with { InputMin = [-2.5], InputMax = [2.5] };
+        FilterOptions options = Integrator(1, 1, new KeepOut("s", [1], 1, [2])) with
+        {
+            InputMin = [-2.5],
+            InputMax = [2.5],
+        };
         var (result, u) = options.Filter([0], [2.4]);
         Assert.Equal(StepStatus.Corrected, result.Status);
         Assert.Equal(1, u[0], 1e-9);
@@ -34,10 +41,17 @@ public class GeneralSetTests
     [Fact]
     public void A_ball_as_a_formula_is_the_ellipsoid()
     {
-        FilterOptions ball = Integrator(2, 1, new Ellipsoid("s", [1, 0, 0, 1], 1)) with { Disturbance = Noise, Alpha = 0.5 };
+        FilterOptions ball = Integrator(2, 1, new Ellipsoid("s", [1, 0, 0, 1], 1)) with
+        {
+            Disturbance = Noise,
+            Alpha = 0.5,
+        };
         foreach (ExpansionPoint at in Enum.GetValues<ExpansionPoint>())
         {
-            FilterOptions formula = ball with { SafeSets = [new ExpressionSet("s", "1 - x0^2 - x1^2", 2) { ExpandAt = at }] };
+            FilterOptions formula = ball with
+            {
+                SafeSets = [new ExpressionSet("s", "1 - x0^2 - x1^2", 2) { ExpandAt = at }],
+            };
             AssertClose(ball.Filter([0.3, 0.4], [5, -2]).Command, formula.Filter([0.3, 0.4], [5, -2]).Command, 1e-9);
         }
     }
@@ -55,7 +69,8 @@ public class GeneralSetTests
             double a = x[0] + u[0] + shift[0], b = x[1] + u[1] + shift[1];
             double[] slope = [-Math.Sin(a), 0.2 * Math.Cos(b) - b];
             var d = Disturbance.FromCovariance(Noise.Covariance, [-shift[0], -shift[1]]);
-            return WorstCaseCvar.Quadratic([Sigma / 2, 0, 0, Sigma / 2], [-slope[0] / 2, -slope[1] / 2], -H(a, b), d, 0.1) + 0.5 * H(x[0], x[1]);
+            return WorstCaseCvar.Quadratic(
+                [Sigma / 2, 0, 0, Sigma / 2], [-slope[0] / 2, -slope[1] / 2], -H(a, b), d, 0.1) + 0.5 * H(x[0], x[1]);
         }
 
         var set = new ExpressionSet("s", "cos(x0) - 0.5 - x1^2/2 + 0.2*sin(x1)", Sigma) { ExpandAt = at };
@@ -63,7 +78,11 @@ public class GeneralSetTests
 
         Assert.Equal(StepStatus.Corrected, result.Status);
         Assert.Equal(0, Excess(u), 1e-11);
-        double[] normal = [Excess([u[0] + 1e-5, u[1]]) - Excess([u[0] - 1e-5, u[1]]), Excess([u[0], u[1] + 1e-5]) - Excess([u[0], u[1] - 1e-5])];
+        double[] normal =
+        [
+            Excess([u[0] + 1e-5, u[1]]) - Excess([u[0] - 1e-5, u[1]]),
+            Excess([u[0], u[1] + 1e-5]) - Excess([u[0], u[1] - 1e-5]),
+        ];
         Assert.Equal(Math.Atan2(normal[1], normal[0]), Math.Atan2(nominal[1] - u[1], nominal[0] - u[0]), 1e-7);
     }
 
@@ -118,9 +137,11 @@ public class GeneralSetTests
     public void A_round_set_over_positions_holds_a_driven_mass_to_the_original_condition(bool obstacle)
     {
         double[] e = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0], center = [obstacle ? 3 : 0, 0.2, 0, 0];
-        FilterOptions options = Integrator(4, 1, obstacle ? new KeepOut("s", e, 1, center) : new Ellipsoid("s", e, 1, center)) with
+        FilterOptions options = Integrator(
+            4, 1, obstacle ? new KeepOut("s", e, 1, center) : new Ellipsoid("s", e, 1, center)) with
         {
-            Model = ExpressionModel.FromDerivative(["x", "y", "vx", "vy"], ["ax", "ay"], ["vx", "vy", "ax", "ay"], 0.05),
+            Model =
+                ExpressionModel.FromDerivative(["x", "y", "vx", "vy"], ["ax", "ay"], ["vx", "vy", "ax", "ay"], 0.05),
             Disturbance = Disturbance.FromStdDev([0.001, 0.001, 0.005, 0.005]),
             Alpha = 0.9,
         };
@@ -131,7 +152,8 @@ public class GeneralSetTests
         {
             double[] z = [pair.Second.X[0] - center[0], pair.Second.X[1] - center[1]];
             var w = Disturbance.FromStdDev([0.001, 0.001], z);
-            Assert.True(WorstCaseCvar.Quadratic([sign, 0, 0, sign], [0, 0], -sign, w, 0.1) <= -0.9 * pair.First.Result.H);
+            Assert.True(
+                WorstCaseCvar.Quadratic([sign, 0, 0, sign], [0, 0], -sign, w, 0.1) <= -0.9 * pair.First.Result.H);
         });
         Assert.InRange(path.Min(step => step.Result.H), 0, 0.5);
         Assert.InRange(path[^1].X[0], obstacle ? 5.9 : 0.8, 6.1);

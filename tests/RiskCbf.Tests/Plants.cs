@@ -23,7 +23,9 @@ internal static class Plants
 
     public static double PaperLaw(double[] x) => -x[0] - Math.Sin(x[0]) - x[1];
 
-    /// <summary>x⁺ = x + gain·u in any dimension, without noise and with α = 0: the next state must be in the set.</summary>
+    /// <summary>
+    /// x⁺ = x + gain·u in any dimension, without noise and with α = 0: the next state must be in the set.
+    /// </summary>
     public static FilterOptions Integrator(int n, double gain, params SafeSet[] sets) => new()
     {
         Model = new LinearModel(Numerics.Dense.Identity(n), Numerics.Dense.Identity(n, gain)),
@@ -33,7 +35,8 @@ internal static class Plants
         SafeSets = sets,
     };
 
-    public static (FilterResult Result, double[] Command) Filter(this FilterOptions options, double[] x, double[] nominal)
+    public static (FilterResult Result, double[] Command) Filter(
+        this FilterOptions options, double[] x, double[] nominal)
     {
         var command = new double[nominal.Length];
         return (new SafetyFilter(options).Step(x, nominal, command), command);

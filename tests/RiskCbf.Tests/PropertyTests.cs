@@ -32,7 +32,12 @@ public class PropertyTests
         ForAll(decades, p =>
         {
             int mix = p.Faces.Count % 4;
-            SafeSet[] extra = [p.Ellipsoid(EllipsoidCondition.Exact), p.Ellipsoid(EllipsoidCondition.Bound), new KeepOut("hole", p.Matrix, 0.05, [])];
+            SafeSet[] extra =
+            [
+                p.Ellipsoid(EllipsoidCondition.Exact),
+                p.Ellipsoid(EllipsoidCondition.Bound),
+                new KeepOut("hole", p.Matrix, 0.05, []),
+            ];
             var (result, u) = p.Filter([p.Polytope, .. extra.Skip(mix).Take(1)]);
             seen[(int)result.Status]++;
             Assert.All(u, (value, j) => Assert.InRange(value, p.Options.InputMin![j], p.Options.InputMax![j]));
@@ -54,13 +59,15 @@ public class PropertyTests
     {
         var (result, u) = p.Filter(p.Polytope);
         using var lp = Solver.CreateSolver("GLOP");
-        Variable[] inputs = [.. p.Options.InputMin!.Select((min, j) => lp.MakeNumVar(min, p.Options.InputMax![j], $"u{j}"))];
+        Variable[] inputs =
+            [.. p.Options.InputMin!.Select((min, j) => lp.MakeNumVar(min, p.Options.InputMax![j], $"u{j}"))];
         Variable slack = lp.MakeNumVar(0, Inf, "t");
         double[] atZero = p.FaceExcesses(new double[p.M]);
         double[][] atUnit = [.. Numerics.Dense.Identity(p.M).Chunk(p.M).Select(p.FaceExcesses)];
         for (int i = 0; i < atZero.Length; i++)
         {
-            lp.Add(inputs.Select((input, j) => (atUnit[j][i] - atZero[i]) * input).ToArray().Sum() - slack <= -atZero[i]);
+            lp.Add(
+                inputs.Select((input, j) => (atUnit[j][i] - atZero[i]) * input).ToArray().Sum() - slack <= -atZero[i]);
         }
 
         lp.Minimize(slack);
@@ -72,7 +79,8 @@ public class PropertyTests
     [Fact]
     public void Where_the_bound_is_feasible_the_exact_condition_never_changes_a_command_more() => ForAll(0, p =>
     {
-        var (bound, exact) = (p.Filter(p.Ellipsoid(EllipsoidCondition.Bound)), p.Filter(p.Ellipsoid(EllipsoidCondition.Exact)));
+        var (bound, exact) =
+            (p.Filter(p.Ellipsoid(EllipsoidCondition.Bound)), p.Filter(p.Ellipsoid(EllipsoidCondition.Exact)));
         Assert.NotEqual(StepStatus.Fallback, bound.Result.Status);
         Assert.NotEqual(StepStatus.Fallback, exact.Result.Status);
         if (bound.Result.Status <= StepStatus.Corrected)

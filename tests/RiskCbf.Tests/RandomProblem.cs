@@ -2,7 +2,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Tests;
 
-/// <summary>One seeded step of a linear plant, with a judge of the condition that shares no code with the filter's.</summary>
+/// <summary>
+/// One seeded step of a linear plant, with a judge of the condition that shares no code with the filter's.
+/// </summary>
 internal sealed class RandomProblem
 {
     private readonly Random _random;

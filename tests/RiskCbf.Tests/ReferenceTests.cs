@@ -10,7 +10,8 @@ public class ReferenceTests
         Assert.All(Cases("worst_case_cvar.json"), c =>
         {
             var w = Disturbance.FromCovariance(c["covariance"].Flat(), c["mean"].Flat());
-            double risk = WorstCaseCvar.Quadratic(c["P"].Flat(), c["q"].Flat(), (double)c["r"]!, w, (double)c["epsilon"]!);
+            double risk =
+                WorstCaseCvar.Quadratic(c["P"].Flat(), c["q"].Flat(), (double)c["r"]!, w, (double)c["epsilon"]!);
             AssertClose((double)c["worst_case_cvar"]!, risk, 1e-7, (string)c["kind"]!);
         });
 
@@ -29,7 +30,8 @@ public class ReferenceTests
                 return;
             }
 
-            Assert.True(result.Status < StepStatus.Relaxed || (result.Status == StepStatus.Relaxed && c["rho"] is not null));
+            Assert.True(
+                result.Status < StepStatus.Relaxed || (result.Status == StepStatus.Relaxed && c["rho"] is not null));
             AssertClose(c["u"].Flat(), command, 2e-5, (string)c["kind"]!);
         });
 
@@ -94,10 +96,14 @@ public class ReferenceTests
             ? new Polytope("s", c["normals"].Flat(), c["offsets"].Flat())
             : new Ellipsoid("s", c["E"].Flat(), (double)c["r"]!)
             {
-                Condition = (string)c["kind"]! == "ellipsoid_bound" ? EllipsoidCondition.Bound : EllipsoidCondition.Exact,
+                Condition = (string)c["kind"]! == "ellipsoid_bound"
+                    ? EllipsoidCondition.Bound
+                    : EllipsoidCondition.Exact,
             }],
         InputMin = c["input_min"]?.Flat(),
         InputMax = c["input_max"]?.Flat(),
-        Infeasible = c["rho"] is { } rho ? InfeasibilityPolicy.Penalty((double)rho) : InfeasibilityPolicy.LeastViolation,
+        Infeasible = c["rho"] is { } rho
+            ? InfeasibilityPolicy.Penalty((double)rho)
+            : InfeasibilityPolicy.LeastViolation,
     };
 }

@@ -10,10 +10,12 @@ public class RefusalTests
         ["disturbance.covariance is not symmetric"] = () => With([1, 0.5, 0.4, 1]),
         ["disturbance.covariance is not positive semidefinite: element"] = () => With([1e-12, 1e-5, 1e-5, 1]),
         ["disturbance.covariance is not positive semidefinite: diagonal"] = () => With([1, 0, 0, -1e-20]),
-        ["disturbance.covariance is not positive semidefinite: it"] = () => With([1, 0.9, -0.9, 0.9, 1, 0.9, -0.9, 0.9, 1]),
+        ["disturbance.covariance is not positive semidefinite: it"] = () =>
+            With([1, 0.9, -0.9, 0.9, 1, 0.9, -0.9, 0.9, 1]),
         ["disturbance.covariance has 3 values"] = () => With([1, 0, 1]),
         ["disturbance.covariance is for 1 states"] = () => With([1]),
-        ["disturbance.mean has 1 values"] = () => Paper(Wedge) with { Disturbance = Disturbance.FromStdDev([1, 1], [0]) },
+        ["disturbance.mean has 1 values"] = () =>
+            Paper(Wedge) with { Disturbance = Disturbance.FromStdDev([1, 1], [0]) },
         ["safe_sets is empty"] = () => Paper(),
         ["safe_sets names 'wedge' twice"] = () => Paper(Wedge, Wedge),
         ["s.normal has 3 values"] = () => Paper(new HalfSpace("s", [1, 1, 1], 0)),
@@ -27,12 +29,16 @@ public class RefusalTests
         ["input.weights must be greater"] = () => Paper(Wedge) with { InputWeights = [0] },
         ["state.stddev has 1 values"] = () => Paper(Wedge) with { StateStdDev = [1] },
         ["model.b has 3 values"] = () => Paper(Wedge) with { Model = new LinearModel([1, 0, 0, 1], [1, 1, 1]) },
-        ["model.inputs has the name 'x'"] = () => Paper(Wedge) with { Model = ExpressionModel.FromNext(["x"], ["x"], ["x"], 1) },
+        ["model.inputs has the name 'x'"] = () =>
+            Paper(Wedge) with { Model = ExpressionModel.FromNext(["x"], ["x"], ["x"], 1) },
         ["s cannot be enforced: the input never reaches s"] = () => Integrator(1, 0, new HalfSpace("s", [1], 0)),
         ["s cannot be enforced: the input does not reach s in one step, and looking further ahead is sound only"] =
             () => Paper(new ExpressionSet("s", "cos(theta) - 0.9", 1)),
         ["s cannot be enforced: the input does not reach s in one step, and looking further ahead is not sound"] =
-            () => Paper(new HalfSpace("s", [1, 0], 0)) with { Model = ExpressionModel.FromDerivative(["x", "a"], ["u"], ["cos(a)", "u"], 1) },
+            () => Paper(new HalfSpace("s", [1, 0], 0)) with
+            {
+                Model = ExpressionModel.FromDerivative(["x", "a"], ["u"], ["cos(a)", "u"], 1),
+            },
     };
 
     public static TheoryData<string> Messages => [.. Mistakes.Keys];

@@ -43,7 +43,9 @@ internal abstract class StateAdapter(MessageType type) : Adapter(type)
 
 internal abstract class CommandAdapter(MessageType type) : Adapter(type)
 {
-    /// <summary>Whether the stamp is that of the state which the command answers, and not the time of sending.</summary>
+    /// <summary>
+    /// Whether the stamp is that of the state which the command answers, and not the time of sending.
+    /// </summary>
     public virtual bool NamesItsState => false;
 
     /// <inheritdoc cref="StateAdapter.Subscribe"/>

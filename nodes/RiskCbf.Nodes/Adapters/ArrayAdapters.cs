@@ -6,7 +6,8 @@ namespace RiskCbf.Nodes.Adapters;
 // The layout of a Float64MultiArray is ignored, as ros2_control's forward controllers ignore it.
 internal sealed class ArrayStateAdapter() : StateAdapter(Float64MultiArray.RosType)
 {
-    public override void Subscribe(IPorts ports, string topic, Qos qos, InputChannel channel, SampleReceiver receiver) =>
+    public override void Subscribe(
+        IPorts ports, string topic, Qos qos, InputChannel channel, SampleReceiver receiver) =>
         channel.Topic = ports.Subscribe<Float64MultiArray>(
             topic, qos, message => Deliver(message.Data, 0, Length, channel, receiver), Wiring.StateMessage.Name);
 }

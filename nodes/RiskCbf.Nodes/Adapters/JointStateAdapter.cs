@@ -3,7 +3,9 @@ using RiskCbf.Nodes.Setup;
 
 namespace RiskCbf.Nodes.Adapters;
 
-/// <summary>Picks each state out of a JointState by its joint's name. What the model does not need may be anything.</summary>
+/// <summary>
+/// Picks each state out of a JointState by its joint's name. What the model does not need may be anything.
+/// </summary>
 internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
 {
     private (string Joint, string Field)[] _sources = [];
@@ -15,7 +17,8 @@ internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
         string[] names = reader.Get(parameter);
         if (names.Length != Length)
         {
-            throw reader.Error(parameter, $"has {names.Length} names, but needs {Length}: {model.Model.OneForEachState}");
+            throw reader.Error(
+                parameter, $"has {names.Length} names, but needs {Length}: {model.Model.OneForEachState}");
         }
 
         _sources = [.. names.Select(name => name.LastIndexOf('/') is > 0 and var slash
@@ -68,7 +71,9 @@ internal sealed class JointStateAdapter() : StateAdapter(JointState.RosType)
         for (int i = 0; i < _sources.Length; i++)
         {
             var (joint, field) = _sources[i];
-            Sequence<double> list = field == "position" ? message.Position : field == "velocity" ? message.Velocity : message.Effort;
+            Sequence<double> list = field == "position"
+                ? message.Position
+                : field == "velocity" ? message.Velocity : message.Effort;
             int index = message.Name.Span.IndexOf(joint);
             if (index < 0 || list.Count != message.Name.Count)
             {

@@ -5,7 +5,8 @@ namespace RiskCbf.Nodes.Adapters;
 
 internal sealed class StateMessageAdapter() : StateAdapter(State.RosType)
 {
-    public override void Subscribe(IPorts ports, string topic, Qos qos, InputChannel channel, SampleReceiver receiver) =>
+    public override void Subscribe(
+        IPorts ports, string topic, Qos qos, InputChannel channel, SampleReceiver receiver) =>
         channel.Topic = ports.Subscribe<State>(
             topic,
             qos,

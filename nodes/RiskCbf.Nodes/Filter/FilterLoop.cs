@@ -44,7 +44,8 @@ internal sealed class FilterLoop
         Model model = setup.Model.Model;
         _wiring = setup.Wiring;
         _states = new StateHistory(_wiring.State.Length);
-        (_nominal, _fallback, _command) = (new double[model.InputCount], new double[model.InputCount], new double[model.InputCount]);
+        (_nominal, _fallback, _command) =
+            (new double[model.InputCount], new double[model.InputCount], new double[model.InputCount]);
         _publish = _wiring.Command.Advertise(ports, CommandTopic);
 
         // Subscriptions are served in this order, so a command is judged on whatever arrived with it.
@@ -55,7 +56,8 @@ internal sealed class FilterLoop
         _inputs = [.. _sensors, Nominal];
         bool paired = _wiring.Nominal.NamesItsState;
         _wiring.State.Subscribe(ports, StateTopic, Qos.BestEffort(paired ? 16 : 1), State, OnState);
-        _wiring.Nominal.Subscribe(ports, NominalTopic, Qos.BestEffort(paired ? 4 : 1), Nominal, model.InputCount, OnNominal);
+        _wiring.Nominal.Subscribe(
+            ports, NominalTopic, Qos.BestEffort(paired ? 4 : 1), Nominal, model.InputCount, OnNominal);
     }
 
     /// <summary>Raised for each state that is accepted, before any command is sent for it.</summary>
@@ -124,7 +126,9 @@ internal sealed class FilterLoop
         _awaited = paired && state is null && !(_states.Newest?.Stamp > stamp) ? stamp : 0;
         if (_awaited == 0)
         {
-            Step(state is not null && _ports.Now - state.Time < _wiring.StateTimeout ? state : _states.Newest, prompted: true);
+            Step(
+                state is not null && _ports.Now - state.Time < _wiring.StateTimeout ? state : _states.Newest,
+                prompted: true);
         }
     }
 
@@ -221,7 +225,11 @@ internal sealed class FilterLoop
         // Saying a state's stamp again unasked would look like a frozen clock.
         long answered = prompted || !state.Answered ? state.Stamp : 0;
         state.Answered = true;
-        Send(setup, new StepReport(now, started, result, state, wanted, _command, stopping), answered, prompted && !stopping);
+        Send(
+            setup,
+            new StepReport(now, started, result, state, wanted, _command, stopping),
+            answered,
+            prompted && !stopping);
         return null;
     }
 
@@ -231,7 +239,8 @@ internal sealed class FilterLoop
         bool known = Guard.TryGetFallback(setup, state, _command);
         setup.Range.Clamp(_command, _command);
         var result = FilterResult.Fallback(reason);
-        var report = new StepReport(now, started, result, state, Nominal.IsFresh(now) ? _nominal : [], known ? _command : [], true);
+        var report = new StepReport(
+            now, started, result, state, Nominal.IsFresh(now) ? _nominal : [], known ? _command : [], true);
         Send(setup, report, answered: 0, prompted: false);
     }
 

@@ -4,7 +4,9 @@ using RiskCbf.Nodes.Setup;
 
 namespace RiskCbf.Nodes.Filter;
 
-/// <summary>The node <c>safety_filter</c>: a <see cref="FilterLoop"/> on the control thread, and the rest off it.</summary>
+/// <summary>
+/// The node <c>safety_filter</c>: a <see cref="FilterLoop"/> on the control thread, and the rest off it.
+/// </summary>
 internal sealed class SafetyFilterNode
 {
     // Simulated time moves only with /clock, which wakes the node by itself.
@@ -55,7 +57,10 @@ internal sealed class SafetyFilterNode
 
         node.Logger.LogInformation(
             "Filtering {Nominal} into {Command}, with the model {Model} and the state on {State}.",
-            _loop.Nominal.Topic, node.Arguments.ResolveTopic(FilterLoop.CommandTopic), setup.ModelType, _loop.State.Topic);
+            _loop.Nominal.Topic,
+            node.Arguments.ResolveTopic(FilterLoop.CommandTopic),
+            setup.ModelType,
+            _loop.State.Topic);
     }
 
     public static void Run(Node node)

@@ -15,7 +15,11 @@ internal readonly record struct JointLimits(double Lower, double Upper, double S
     public static JointLimits[] FromUrdf(TextReader urdf, IReadOnlyList<string> joints)
     {
         Dictionary<string, JointLimits?> found = [];
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, MaxCharactersInDocument = MaxUrdfCharacters };
+        var settings = new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Ignore,
+            MaxCharactersInDocument = MaxUrdfCharacters,
+        };
         try
         {
             using var xml = XmlReader.Create(urdf, settings);
@@ -26,7 +30,9 @@ internal readonly record struct JointLimits(double Lower, double Upper, double S
                 if (xml is { NodeType: XmlNodeType.Element, Depth: 1 })
                 {
                     type = xml.GetAttribute("type");
-                    joint = xml.Name == "joint" && xml.GetAttribute("name") is { } name && joints.Contains(name) ? name : null;
+                    joint = xml.Name == "joint" && xml.GetAttribute("name") is { } name && joints.Contains(name)
+                        ? name
+                        : null;
                     if (joint is not null)
                     {
                         found[joint] = type == "continuous" ? None : null;
@@ -56,13 +62,16 @@ internal readonly record struct JointLimits(double Lower, double Upper, double S
     {
         // URDF takes a missing end of the range for zero. CAD exporters write a speed of zero when none was entered.
         double speed = Number("velocity") is > 0 and var given ? given : double.PositiveInfinity;
-        JointLimits limits = type == "continuous" ? None with { Speed = speed } : new(Number("lower"), Number("upper"), speed);
+        JointLimits limits = type == "continuous"
+            ? None with { Speed = speed }
+            : new(Number("lower"), Number("upper"), speed);
         return limits.Lower < limits.Upper
             ? limits
             : throw new FormatException($"gives the joint '{joint}' no room: from {limits.Lower} to {limits.Upper}");
 
         double Number(string attribute) => xml.GetAttribute(attribute) is not { } text ? 0
-            : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsNaN(value) ? value
+            : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && !double.IsNaN(value) ? value
             : throw new FormatException($"has {InputException.Quote(text)} as '{attribute}' of the joint '{joint}', "
                 + "which is not a number; a xacro file must be expanded first");
     }

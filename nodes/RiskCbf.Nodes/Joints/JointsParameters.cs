@@ -10,7 +10,8 @@ internal static class JointsParameters
     public static readonly Parameter<string> Interface =
         new("model.interface", "What the commands are.") { Choices = ["velocity", "position"] };
 
-    public static readonly Parameter<double[]> MinPosition = new("model.min_position", "Each joint's least position, or -.inf.")
+    public static readonly Parameter<double[]> MinPosition = new(
+        "model.min_position", "Each joint's least position, or -.inf.")
     {
         Range = NumberRange.WithInfinities,
         Optional = true,
@@ -36,13 +37,17 @@ internal static class JointsParameters
     };
 
     public static readonly Parameter<bool> UseUrdf =
-        new("model.use_urdf", "Also keep the limits in the URDF on the topic robot_description. The tighter limit holds.")
+        new(
+            "model.use_urdf",
+            "Also keep the limits in the URDF on the topic robot_description. The tighter limit holds.")
         {
             Default = false,
         };
 
     public static readonly Parameter<string> UrdfFile =
-        new("model.urdf_file", "A URDF file to take the limits from in place of that topic, as the offline commands must.")
+        new(
+            "model.urdf_file",
+            "A URDF file to take the limits from in place of that topic, as the offline commands must.")
         {
             Optional = true,
         };
@@ -54,17 +59,22 @@ internal static class JointsParameters
         Require.Dimension(joints.Length, Names.Name, "joints");
         Require.That(joints.Distinct().Count() == joints.Length, Names.Name, "names a joint twice");
 
-        double[] lower = PerJoint(MinPosition, JointLimits.None.Lower), upper = PerJoint(MaxPosition, JointLimits.None.Upper);
+        double[] lower = PerJoint(MinPosition, JointLimits.None.Lower),
+            upper = PerJoint(MaxPosition, JointLimits.None.Upper);
         double[] speed = PerJoint(MaxSpeed, JointLimits.None.Speed);
         bool hasFile = reader.TryGet(UrdfFile, out string? file), listens = reader.Get(UseUrdf) && !hasFile;
         JointLimits[]? fromUrdf = hasFile ? ReadUrdf(UrdfFile, new StreamReader(InputFile.Open(file!)), joints)
             : listens && request.RobotDescription is { } text ? ReadUrdf(UseUrdf, new StringReader(text), joints)
             : null;
         JointLimits[] limits =
-            [.. joints.Select((_, j) => new JointLimits(lower[j], upper[j], speed[j]).Within(fromUrdf?[j] ?? JointLimits.None))];
+            [.. joints.Select(
+                (_, j) => new JointLimits(lower[j], upper[j], speed[j]).Within(fromUrdf?[j] ?? JointLimits.None))];
         foreach (var (joint, limit) in joints.Zip(limits))
         {
-            Require.That(limit.Lower < limit.Upper, MinPosition.Name, $"leaves '{joint}' no room: from {limit.Lower} to {limit.Upper}");
+            Require.That(
+                limit.Lower < limit.Upper,
+                MinPosition.Name,
+                $"leaves '{joint}' no room: from {limit.Lower} to {limit.Upper}");
         }
 
         bool positions = reader.Get(Interface) == "position";

@@ -10,7 +10,8 @@ namespace RiskCbf.Nodes.Joints;
 /// An arm whose joints follow their commands: <c>q⁺ = q + u dt</c> for velocities, and <c>q⁺ = u</c> for positions.
 /// How far they fall short of that is the disturbance.
 /// </summary>
-internal sealed class JointsSetup(string[] joints, bool positions, double dt, JointLimits[] limits, bool listens, bool waits)
+internal sealed class JointsSetup(
+    string[] joints, bool positions, double dt, JointLimits[] limits, bool listens, bool waits)
     : ModelSetup(new LinearModel(
         joints,
         joints.Select(joint => $"{joint}_command"),
@@ -43,7 +44,8 @@ internal sealed class JointsSetup(string[] joints, bool positions, double dt, Jo
     {
         if (limits.Any(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)))
         {
-            var box = new Box(LimitsName, [.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]);
+            var box =
+                new Box(LimitsName, [.. limits.Select(limit => limit.Lower)], [.. limits.Select(limit => limit.Upper)]);
             options = options with { SafeSets = [box, .. options.SafeSets] };
         }
 
@@ -61,5 +63,6 @@ internal sealed class JointsSetup(string[] joints, bool positions, double dt, Jo
         ? new PositionFilter(new SafetyFilter(options), [.. limits.Select(limit => limit.Speed)], dt)
         : base.CreateFilter(options);
 
-    public override Guard CreateGuard() => positions ? new PositionGuard(joints.Length, MaxHoldError) : base.CreateGuard();
+    public override Guard CreateGuard() =>
+        positions ? new PositionGuard(joints.Length, MaxHoldError) : base.CreateGuard();
 }

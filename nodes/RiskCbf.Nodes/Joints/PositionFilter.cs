@@ -13,9 +13,16 @@ internal sealed class PositionFilter(SafetyFilter core, double[] speeds, double 
     public override FilterResult Step(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> command) =>
         Dense.IsFinite(state) ? Step(state, nominal, state, dt, command) : base.Step(state, nominal, command);
 
-    /// <summary>Keeps the command within what the speed limits allow in <paramref name="seconds"/>. Moving it back to where the joint is speeds nothing up, and is always allowed.</summary>
+    /// <summary>
+    /// Keeps the command within what the speed limits allow in <paramref name="seconds"/>. Moving it back to where the
+    /// joint is speeds nothing up, and is always allowed.
+    /// </summary>
     public FilterResult Step(
-        ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, ReadOnlySpan<double> from, double seconds, Span<double> command)
+        ReadOnlySpan<double> state,
+        ReadOnlySpan<double> nominal,
+        ReadOnlySpan<double> from,
+        double seconds,
+        Span<double> command)
     {
         for (int j = 0; j < speeds.Length; j++)
         {

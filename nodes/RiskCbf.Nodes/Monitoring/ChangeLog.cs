@@ -60,7 +60,8 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
         _lastSeen[problem] = _period;
         if (news)
         {
-            logger.LogWarning("{Problem}", char.ToUpperInvariant(problem[0]) + problem[1..] + (problem[^1] == '?' ? "" : "."));
+            logger.LogWarning(
+                "{Problem}", char.ToUpperInvariant(problem[0]) + problem[1..] + (problem[^1] == '?' ? "" : "."));
         }
 
         return news;

@@ -47,14 +47,16 @@ internal sealed class Diagnostics(
 
     private void DescribeFilter()
     {
-        var counts = Enum.GetValues<StepStatus>().ToDictionary(status => status, status => Growth($"{status}", telemetry.Count(status)));
+        var counts = Enum.GetValues<StepStatus>()
+            .ToDictionary(status => status, status => Growth($"{status}", telemetry.Count(status)));
         double steps = counts.Values.Sum(), missed = Growth("missed", telemetry.MissedDeadlines);
         bool paused = Growth("clock", ports.Now) == 0 && ports.UsesSimTime;
         DiagnosticStatus status = (telemetry.Alarm, telemetry.IsGrave) switch
         {
             ({ Length: > 0 } alarm, true) => Begin("filter", DiagnosticStatus.ERROR, alarm),
             ({ Length: > 0 } alarm, _) => Begin("filter", DiagnosticStatus.WARN, alarm),
-            _ when counts[StepStatus.Relaxed] > 0 => Begin("filter", DiagnosticStatus.WARN, "some commands missed the condition"),
+            _ when counts[StepStatus.Relaxed] > 0 =>
+                Begin("filter", DiagnosticStatus.WARN, "some commands missed the condition"),
             _ when paused => Begin("filter", DiagnosticStatus.WARN, "/clock stands still, and so do the timeouts"),
             _ when missed > 0 => Begin("filter", DiagnosticStatus.WARN, "some commands came late"),
             _ => Begin("filter", DiagnosticStatus.OK, "commands meet the condition"),
@@ -96,7 +98,9 @@ internal sealed class Diagnostics(
         string topic = subscription.Topic;
         InputChannel? channel = inputs.FirstOrDefault(input => input.Topic == topic);
         string[] mismatches = [.. subscription.FindMismatches().Select(mismatch => mismatch.Description
-            + (mismatch.IsWrongType && typeParameter is not null ? $"; the parameter {typeParameter} sets the type" : ""))];
+            + (mismatch.IsWrongType && typeParameter is not null
+                ? $"; the parameter {typeParameter} sets the type"
+                : ""))];
         bool malformed = Growth($"{topic} malformed", subscription.MalformedCount) > 0;
         bool rejected = Growth($"{topic} rejected", channel?.Rejected ?? 0) > 0;
         string? fault = mismatches.FirstOrDefault() ?? (malformed ? $"dropped a malformed message on {topic}" : null);

@@ -4,7 +4,11 @@ namespace RiskCbf.Nodes.Monitoring;
 internal sealed class MarkerSetup
 {
     public static readonly Parameter<string> FrameId =
-        new("markers.frame", "The frame in whose x-y plane the first two states are drawn.") { Default = "world", Live = true };
+        new("markers.frame", "The frame in whose x-y plane the first two states are drawn.")
+        {
+            Default = "world",
+            Live = true,
+        };
 
     public static readonly Parameter<double[]> Bounds =
         new("markers.window", "The part of that plane to draw: least x, greatest x, least y, greatest y.")

@@ -88,7 +88,9 @@ internal sealed class SafeRegion(FilterOptions options)
         }
     }
 
-    /// <summary>Going round each cell anticlockwise, joins each edge that leaves the safe side to the next that returns.</summary>
+    /// <summary>
+    /// Going round each cell anticlockwise, joins each edge that leaves the safe side to the next that returns.
+    /// </summary>
     private static Dictionary<Crossing, Crossing> Link(bool[,] safe)
     {
         Dictionary<Crossing, Crossing> next = [];

@@ -11,7 +11,8 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
 {
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
 
-    private readonly Publisher<MarkerArray> _publisher = node.CreatePublisher<MarkerArray>("~/markers", Qos.Reliable(1));
+    private readonly Publisher<MarkerArray> _publisher =
+        node.CreatePublisher<MarkerArray>("~/markers", Qos.Reliable(1));
     private readonly MarkerArray _message = new();
     private (FilterSetup Setup, SafeRegion Region)? _drawn;
 

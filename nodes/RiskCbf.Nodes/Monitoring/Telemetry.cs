@@ -48,7 +48,9 @@ internal sealed class Telemetry(FilterSetup setup)
     /// <summary>The longest step since the last call, in seconds.</summary>
     public double TakeLongestStep() => Interlocked.Exchange(ref _longestSeconds, 0);
 
-    /// <summary>The next of the values that <see cref="Alarm"/> has taken, of those that are still kept, or null.</summary>
+    /// <summary>
+    /// The next of the values that <see cref="Alarm"/> has taken, of those that are still kept, or null.
+    /// </summary>
     public string? TakeAlarm()
     {
         long end = Volatile.Read(ref _alarmCount);

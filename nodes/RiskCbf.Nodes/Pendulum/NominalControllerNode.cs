@@ -17,7 +17,8 @@ internal static class NominalControllerNode
 
     public static void Run(Node node)
     {
-        var gains = new ParameterServer<double[]>(node, ReadGains, node.Arguments.Parameters.AllowingFilesForOtherNodes());
+        var gains =
+            new ParameterServer<double[]>(node, ReadGains, node.Arguments.Parameters.AllowingFilesForOtherNodes());
         Publisher<Command> publisher = node.CreatePublisher<Command>(FilterLoop.NominalTopic);
         var command = new Command();
         node.CreateSubscription<State>(FilterLoop.StateTopic, state =>

@@ -17,7 +17,8 @@ internal sealed class PendulumSetup(ParameterReader reader)
         Choices = Noise.Laws,
     };
 
-    public static readonly Parameter<double[]> NoiseStdDev = new("noise_stddev", "Its standard deviation for each state.")
+    public static readonly Parameter<double[]> NoiseStdDev = new(
+        "noise_stddev", "Its standard deviation for each state.")
     {
         Default = [0.001, 0.003],
         Range = NumberRange.NonNegative,
@@ -34,7 +35,10 @@ internal sealed class PendulumSetup(ParameterReader reader)
         };
 
     public static readonly Parameter<bool> InLockstep =
-        new("lockstep", "Take each step only when the command for it has come, so that a run repeats exactly.") { Default = false };
+        new("lockstep", "Take each step only when the command for it has come, so that a run repeats exactly.")
+        {
+            Default = false,
+        };
 
     public static readonly Parameter<double> TimeFactor =
         new("speed", "Simulated seconds for each real one. In lockstep, .inf is as fast as the commands come.")

@@ -45,7 +45,11 @@ internal static class FilterParameters
         };
 
     public static readonly Parameter<double[]> Mean =
-        new("disturbance.mean", "The mean of the model's error in one step. Zero if unset.") { Optional = true, Live = true };
+        new("disturbance.mean", "The mean of the model's error in one step. Zero if unset.")
+        {
+            Optional = true,
+            Live = true,
+        };
 
     public static readonly Parameter<string> ModelType =
         new("model.type", "The kind of plant.") { Choices = [.. Kinds.Models.Select(kind => kind.Name)] };
@@ -53,7 +57,8 @@ internal static class FilterParameters
     public static readonly Parameter<string[]> SafeSets =
         new("safe_sets", "The names of the sets to stay in. Each name heads a group of parameters.");
 
-    public static readonly Parameter<double[]> InputMin = new("input.min", "The least value of each input. Never relaxed.")
+    public static readonly Parameter<double[]> InputMin = new(
+        "input.min", "The least value of each input. Never relaxed.")
     {
         Range = NumberRange.WithInfinities,
         Optional = true,
@@ -87,7 +92,8 @@ internal static class FilterParameters
 
     public static readonly Parameter<double[]> Fallback = new(
         "fallback.command",
-        "What to send when the filter cannot vouch for anything. The node needs it unless the model knows its own stop.")
+        "What to send when the filter cannot vouch for anything. The node needs it unless the model "
+        + "knows its own stop.")
     {
         Live = true,
     };
@@ -101,7 +107,9 @@ internal static class FilterParameters
         };
 
     public static readonly Parameter<bool> Autostart =
-        new("autostart", "Start active. If false, only the fallback is sent until a lifecycle manager activates the node.")
+        new(
+            "autostart",
+            "Start active. If false, only the fallback is sent until a lifecycle manager activates the node.")
         {
             Default = true,
         };

@@ -16,7 +16,8 @@ internal sealed class FilterSetup
     {
         Dt = reader.Get(FilterParameters.Dt);
         ModelType = reader.Get(FilterParameters.ModelType);
-        Model = Kinds.Models.Single(kind => kind.Name == ModelType).Read(new ModelRequest(reader, Dt, robotDescription));
+        Model =
+            Kinds.Models.Single(kind => kind.Name == ModelType).Read(new ModelRequest(reader, Dt, robotDescription));
         Options = Model.Complete(ReadOptions(reader, calibrating));
         Range = Options.Range();
         Filter = Model.LacksRobotDescription ? null : Model.CreateFilter(Options);
@@ -80,13 +81,17 @@ internal sealed class FilterSetup
     private static RiskMeasure ReadRisk(ParameterReader reader)
     {
         reader.TryGet(Epsilon, out _);
-        return reader.Get(Measure) == "expectation" ? RiskMeasure.Expectation : RiskMeasure.WorstCaseCvar(reader.Get(Epsilon));
+        return reader.Get(Measure) == "expectation"
+            ? RiskMeasure.Expectation
+            : RiskMeasure.WorstCaseCvar(reader.Get(Epsilon));
     }
 
     private static InfeasibilityPolicy ReadPolicy(ParameterReader reader)
     {
         reader.TryGet(Rho, out _);
-        return reader.Get(Policy) == "penalty" ? InfeasibilityPolicy.Penalty(reader.Get(Rho)) : InfeasibilityPolicy.LeastViolation;
+        return reader.Get(Policy) == "penalty"
+            ? InfeasibilityPolicy.Penalty(reader.Get(Rho))
+            : InfeasibilityPolicy.LeastViolation;
     }
 
     private static double[]? Optional(ParameterReader reader, Parameter<double[]> parameter, int length, string each) =>
@@ -118,7 +123,8 @@ internal sealed class FilterSetup
     private double[]? ReadFallback(ParameterReader reader)
     {
         double[]? fallback = Optional(reader, FilterParameters.Fallback, Model.Model.InputCount, "input") ?? Model.Stop;
-        foreach (var (j, value) in (fallback ?? []).Index().Where(each => Range.Clamp(each.Index, each.Item) != each.Item))
+        foreach (var (j, value) in (fallback ?? []).Index()
+            .Where(each => Range.Clamp(each.Index, each.Item) != each.Item))
         {
             throw reader.Error(FilterParameters.Fallback, $"is {value} for '{Model.Model.InputNames[j]}', "
                 + $"outside that input's limits of {Range.Min[j]} to {Range.Max[j]}");

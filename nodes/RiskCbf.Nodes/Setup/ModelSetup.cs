@@ -17,7 +17,8 @@ internal class ModelSetup(Model model)
         [new StateMessageAdapter(), new ArrayStateAdapter(), new JointStateAdapter()];
 
     /// <summary>New adapters for the types that a command may have. The first is the default.</summary>
-    public virtual IReadOnlyList<CommandAdapter> CommandAdapters => [new CommandMessageAdapter(), new ArrayCommandAdapter()];
+    public virtual IReadOnlyList<CommandAdapter> CommandAdapters =>
+        [new CommandMessageAdapter(), new ArrayCommandAdapter()];
 
     /// <summary>The default of <c>state.interfaces</c>, if there is one.</summary>
     public virtual string[]? StateInterfaces => null;

@@ -42,7 +42,9 @@ internal sealed partial class SetRequest(ParameterReader reader, string name, Mo
         if (!PlainName().IsMatch(name) || Taken.Contains(name))
         {
             throw reader.Error(FilterParameters.SafeSets, $"has the name {InputException.Quote(name)}, "
-                + (Taken.Contains(name) ? "which the filter's own parameters use" : "but a name is letters, digits, '_' and '-'"));
+                + (Taken.Contains(name)
+                    ? "which the filter's own parameters use"
+                    : "but a name is letters, digits, '_' and '-'"));
         }
 
         string type = Get(Type);

@@ -22,12 +22,16 @@ internal sealed class Wiring
         };
 
     public static readonly Parameter<string> NominalMessage =
-        new("nominal.message", "The type of the topic nominal_command. The default suits the model.") { Optional = true };
+        new("nominal.message", "The type of the topic nominal_command. The default suits the model.")
+        {
+            Optional = true,
+        };
 
     public static readonly Parameter<double> NominalTimeoutSeconds = StateTimeoutSeconds with
     {
         Name = "nominal.timeout",
-        Description = "After this many seconds without a command, the fallback is filtered instead. Ten times dt if unset.",
+        Description =
+            "After this many seconds without a command, the fallback is filtered instead. Ten times dt if unset.",
     };
 
     public static readonly Parameter<string> CommandMessage =
@@ -69,7 +73,9 @@ internal sealed class Wiring
 
     public static long Nanoseconds(double seconds) => (long)Math.Round(seconds * 1e9);
 
-    /// <summary>Takes <c>std_msgs/msg/T</c>, <c>std_msgs/T</c> or <c>T</c>. The first on offer is the default.</summary>
+    /// <summary>
+    /// Takes <c>std_msgs/msg/T</c>, <c>std_msgs/T</c> or <c>T</c>. The first on offer is the default.
+    /// </summary>
     private static T Choose<T>(ParameterReader reader, Parameter<string> parameter, IReadOnlyList<T> offered)
         where T : Adapter
     {

@@ -66,7 +66,8 @@ internal sealed class Findings(Calibration calibration)
         string? biased = List(Enumerable.Range(0, _motion.Names.Count)
             .Where(i => _moments.IsReal(i, Math.Abs(_moments.Mean[i]) - Math.Max(0.5, Chance) * _moments.StdDev(i)))
             .Select(i =>
-                $"{_motion.Names[i]} by {_moments.Mean[i]:G3} a step ({_motion.DescribeRate(i, _moments.Mean[i] / _dt)})"));
+                $"{_motion.Names[i]} by {_moments.Mean[i]:G3} a step "
+                + $"({_motion.DescribeRate(i, _moments.Mean[i] / _dt)})"));
         string? constant = List(_motion.Model.InputNames.Index()
             .Where(input => !_moments.Varies(input.Index))
             .Select(input => $"{input.Item} was {_moments.FirstInput[input.Index]:G3}"));
@@ -83,7 +84,8 @@ internal sealed class Findings(Calibration calibration)
     }
 
     /// <summary>The root mean square of each error.</summary>
-    private IEnumerable<double> AboutZero() => _moments.Mean.Select((mean, i) => double.Hypot(mean, _moments.StdDev(i)));
+    private IEnumerable<double> AboutZero() =>
+        _moments.Mean.Select((mean, i) => double.Hypot(mean, _moments.StdDev(i)));
 
     private string? CommandDependence()
     {
@@ -150,7 +152,8 @@ internal sealed class Findings(Calibration calibration)
             + "out. If the sensor is slower than its topic, raise dt.";
 
     private string? NoErrors() =>
-        List(Enumerable.Range(0, _motion.Names.Count).Except(Noisy).Select(i => _motion.Names[i])) is not { } found ? null
+        List(Enumerable.Range(0, _motion.Names.Count).Except(Noisy).Select(i => _motion.Names[i])) is not { } found
+            ? null
         : $"No noise: the errors in {found} do not vary, so no margin will be kept for them. Unless the model is "
             + "exact there, record a run that moves them, and check that the state is measured and not an echo of "
             + "the command.";

@@ -28,7 +28,8 @@ internal sealed class Moments
         (_states, _inputs, Mean) = (model.StateCount, model.InputCount, mean);
         (_products, _fourths, _lagged, _sizes) =
             (new double[_states * _states], new double[_states], new double[_states], new double[_states]);
-        (_inputSums, _inputSquares, _inputByRate) = (new double[_inputs], new double[_inputs], new double[_inputs * _states]);
+        (_inputSums, _inputSquares, _inputByRate) =
+            (new double[_inputs], new double[_inputs], new double[_inputs * _states]);
         (_rateSums, _rateSquares) = (new double[_states], new double[_states]);
         double[] deviation = new double[_states], last = new double[_states];
         foreach (StepError error in errors)

@@ -4,24 +4,30 @@ using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;
 
-/// <summary>What one barrier costs. For a curved one, the figures are those of the sampled place that costs most.</summary>
+/// <summary>
+/// What one barrier costs. For a curved one, the figures are those of the sampled place that costs most.
+/// </summary>
 /// <param name="Name">The barrier.</param>
 /// <param name="Basis">Exact for a face.</param>
 /// <param name="StepsAhead">In how many steps the input reaches it.</param>
 /// <param name="Margin">The room kept for the disturbance in one step, in the units of h.</param>
-/// <param name="SettlesAt">The h at which a calm state comes to rest when the controller presses against the barrier.</param>
+/// <param name="SettlesAt">
+/// The h at which a calm state comes to rest when the controller presses against the barrier.
+/// </param>
 /// <param name="SettleDistance">The same as a distance between states.</param>
 /// <param name="ExitProbability">The bound on leaving the set in one step from there.</param>
 /// <param name="Epsilon">The bound on that after any step that is not relaxed.</param>
 internal sealed record BarrierSummary(
-    string Name, Basis Basis, int StepsAhead, double Margin, double SettlesAt, double SettleDistance, double ExitProbability, double Epsilon)
+    string Name, Basis Basis, int StepsAhead, double Margin, double SettlesAt, double SettleDistance,
+    double ExitProbability, double Epsilon)
 {
     public static BarrierSummary Of(Barrier barrier, Disturbance disturbance, Samples samples)
     {
         bool flat = barrier.Function is Face;
         List<double[]> places = flat ? [samples.Min] : samples.OnBoundary(state => barrier.Function.Value(state), 100);
         var unknown = new BarrierSummary(
-            barrier.Name, Basis.Sampled, barrier.LookaheadSteps + 1, double.NaN, double.NaN, double.NaN, double.NaN, barrier.Epsilon);
+            barrier.Name, Basis.Sampled, barrier.LookaheadSteps + 1, double.NaN, double.NaN, double.NaN, double.NaN,
+            barrier.Epsilon);
         Condition[] conditions = Conditions(barrier, disturbance);
         return places.Select(At).MaxBy(summary => summary.SettleDistance) ?? unknown;
 
@@ -35,7 +41,9 @@ internal sealed record BarrierSummary(
             foreach (Condition condition in Enumerable.Reverse(conditions))
             {
                 condition.Prepare(state);
-                margin = condition is FaceCondition face ? face.Margin : condition.Risk(state, slope) + condition.Function.Value(state);
+                margin = condition is FaceCondition face
+                    ? face.Margin
+                    : condition.Risk(state, slope) + condition.Function.Value(state);
                 settles = margin + settles == 0 ? 0 : (margin + settles) / (1 - barrier.Alpha);
                 (settles, shrink) = (settles + shrink, 0);
             }
@@ -47,11 +55,16 @@ internal sealed record BarrierSummary(
                 Margin = margin,
                 SettlesAt = settles,
                 SettleDistance = settles / Dense.Norm(slope),
-                ExitProbability = double.IsFinite(settles) ? Math.Min(barrier.ExitProbability(settles, slope), barrier.Epsilon) : double.NaN,
+                ExitProbability = double.IsFinite(settles)
+                    ? Math.Min(barrier.ExitProbability(settles, slope), barrier.Epsilon)
+                    : double.NaN,
             };
         }
     }
 
     private static Condition[] Conditions(Barrier barrier, Disturbance disturbance) =>
-        [.. barrier.Stages.SkipLast(1).Select(stage => Condition.For(stage, disturbance, barrier.Epsilon)), barrier.Condition];
+        [
+            .. barrier.Stages.SkipLast(1).Select(stage => Condition.For(stage, disturbance, barrier.Epsilon)),
+            barrier.Condition,
+        ];
 }

@@ -28,7 +28,13 @@ internal static class CheckCommand
         var max = new Option<string>("--max") { Description = "The greatest states to sample." };
         var strict = new Option<bool>("--strict") { Description = "Treats warnings as errors." };
         Option<bool> json = Options.Json();
-        var command = new Command("check", "Validates parameter files, and explains what the filter will do.") { min, max, strict, json };
+        var command = new Command("check", "Validates parameter files, and explains what the filter will do.")
+        {
+            min,
+            max,
+            strict,
+            json,
+        };
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed =>
         {
@@ -70,15 +76,18 @@ internal static class CheckCommand
             findings.AddRange(new InputCheck(setup, samples).Run());
         }
 
-        findings.AddRange(barriers.Where(each => each.Function is ExpressionFunction).Select(each => CurvatureCheck.Run(each, model, samples)));
+        findings.AddRange(barriers.Where(each => each.Function is ExpressionFunction)
+            .Select(each => CurvatureCheck.Run(each, model, samples)));
         findings.AddRange(model is MobileBaseModel ? BaseCheck.Run(setup.Options) : []);
         if (setup.Model.LacksRobotDescription)
         {
-            findings.Add(new("not_checked", Severity.Note, Basis.Exact, "The limits come from a URDF. To examine them, add -p model.urdf_file:=FILE."));
+            findings.Add(new("not_checked", Severity.Note, Basis.Exact,
+                "The limits come from a URDF. To examine them, add -p model.urdf_file:=FILE."));
         }
 
         // A command that uses all of its room closes the share 1 − α of h for each dt that its state stays in use.
-        double blind = barriers.Select(barrier => setup.Dt / (1 - barrier.Alpha)).DefaultIfEmpty(double.PositiveInfinity).Min();
+        double blind =
+            barriers.Select(barrier => setup.Dt / (1 - barrier.Alpha)).DefaultIfEmpty(double.PositiveInfinity).Min();
         if (setup.Wiring.StateTimeout / 1e9 > blind * (1 + 1e-9))
         {
             findings.Add(new("long_timeout", Severity.Note, Basis.Exact,
@@ -88,7 +97,8 @@ internal static class CheckCommand
 
         if (setup.Fallback is null && !setup.Model.KnowsStop)
         {
-            findings.Add(new("no_fallback", Severity.Warning, Basis.Exact, "The node will not start without fallback.command."));
+            findings.Add(
+                new("no_fallback", Severity.Warning, Basis.Exact, "The node will not start without fallback.command."));
         }
 
         return new CheckResult(
@@ -103,7 +113,9 @@ internal static class CheckCommand
 
     private static void Print(CheckResult result, Model model, TextWriter output)
     {
-        output.WriteLine($"Model {result.Model}, with the states {string.Join(", ", result.States)} and the inputs {string.Join(", ", result.Inputs)}.\n");
+        output.WriteLine(
+            $"Model {result.Model}, with the states {string.Join(", ", result.States)} and the inputs "
+            + $"{string.Join(", ", result.Inputs)}.\n");
         if (result.Barriers.Count > 0)
         {
             output.WriteTable([
@@ -121,8 +133,9 @@ internal static class CheckCommand
             ]);
             output.WriteLine("""
 
-                The margin is the room kept for one step's disturbance, in the units of h. Pressed against a barrier, the state
-                settles at the h and the distance given. The last figures bound the chance of leaving the set in one step.
+                The margin is the room kept for one step's disturbance, in the units of h. Pressed against
+                a barrier, the state settles at the h and the distance given. The last figures bound the chance
+                of leaving the set in one step.
 
                 """);
         }
@@ -134,7 +147,9 @@ internal static class CheckCommand
 
         if (result.Barriers.Count > 0)
         {
-            output.WriteLine($"Samples lie between {Named(model, result.SampledMin)} and {Named(model, result.SampledMax)}; --min and --max change that.");
+            output.WriteLine(
+                $"Samples lie between {Named(model, result.SampledMin)} and {Named(model, result.SampledMax)}; --min "
+                + "and --max change that.");
         }
     }
 

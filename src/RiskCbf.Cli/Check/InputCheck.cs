@@ -22,22 +22,30 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     public IEnumerable<Finding> Run()
     {
         double[][] inside = [.. samples.States.Where(state => Depth(state) >= 0)];
-        double[][] tried = [.. inside, .. samples.OnBoundary(Depth, 200), .. CornersOfTheFaces().Where(state => Depth(state) >= -1e-9)];
+        double[][] tried =
+        [
+            .. inside,
+            .. samples.OnBoundary(Depth, 200),
+            .. CornersOfTheFaces().Where(state => Depth(state) >= -1e-9),
+        ];
         int safe = samples.States.Count(state => Barriers.All(barrier => barrier.Function.Value(state) >= 0));
         if (inside.Length < safe)
         {
             yield return new("too_fast_states", Severity.Note, Basis.Sampled,
-                $"At {Printing.Percent(1 - inside.Length / (double)safe)} of the safe states, the state is heading out too fast "
-                + "for an input that acts steps later. The filter keeps clear of them, but must not start there.");
+                $"At {Printing.Percent(1 - inside.Length / (double)safe)} of the safe states, the state is heading out "
+                + "too fast for an input that acts steps later. "
+                + "The filter keeps clear of them, but must not start there.");
         }
 
         if (tried.Length == 0)
         {
-            yield return new("not_checked", Severity.Note, Basis.Exact, "No state was found at which to try the input limits.");
+            yield return new(
+                "not_checked", Severity.Note, Basis.Exact, "No state was found at which to try the input limits.");
             yield break;
         }
 
-        var results = tried.Select(state => (State: state, Result: Step(state), Stuck: Barriers.Any(barrier => !barrier.IsMet))).ToList();
+        var results = tried.Select(
+            state => (State: state, Result: Step(state), Stuck: Barriers.Any(barrier => !barrier.IsMet))).ToList();
         foreach (var (state, result, _) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
         {
             yield return new("fallback_state", Severity.Warning, Basis.Exact,
@@ -48,23 +56,31 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         if (stuck.Count == 0)
         {
             yield return new("inputs_suffice", Severity.Note, Basis.Sampled,
-                $"An input within the limits meets the condition at each of the {tried.Length} safe states that were tried.");
+                $"An input within the limits meets the condition at each of the {tried.Length} safe states "
+                + "that were tried.");
             yield break;
         }
 
         var (example, worst, _) = stuck.MaxBy(each => each.Result.Violation);
         double share = results.Take(inside.Length).Count(each => each.Stuck) / (double)inside.Length;
-        yield return new("infeasible_state", Severity.Warning, IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled,
-            $"No input within the limits meets the condition at the safe state {Printing.Named(_model, example)}: {worst.Barrier} "
-            + $"is missed by {worst.Violation:g3}. The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
+        Basis basis = IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled;
+        yield return new("infeasible_state", Severity.Warning, basis,
+            $"No input within the limits meets the condition at the safe state {Printing.Named(_model, example)}: "
+            + $"{worst.Barrier} is missed by {worst.Violation:g3}. "
+            + $"The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
     }
 
-    /// <summary>The least of all barriers and their lookaheads: not negative where the filter means to keep the state.</summary>
-    private double Depth(double[] state) => Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
+    /// <summary>
+    /// The least of all barriers and their lookaheads: not negative where the filter means to keep the state.
+    /// </summary>
+    private double Depth(double[] state) =>
+        Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
 
     private FilterResult Step(double[] state) => _filter.Step(state, new double[_command.Length], _command);
 
-    /// <summary>With a linear model and flat faces, the states that can be held are a convex set, so a corner fails first.</summary>
+    /// <summary>
+    /// With a linear model and flat faces, the states that can be held are a convex set, so a corner fails first.
+    /// </summary>
     private List<double[]> CornersOfTheFaces()
     {
         using var faces = new LinearProgram(samples.Min, samples.Max);
@@ -76,7 +92,9 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         return [.. Enumerable.Range(0, Corners).Select(_ => faces.Lowest(samples.Direction())).OfType<double[]>()];
     }
 
-    /// <summary>Asks OR-Tools about the flat conditions and the tangents of the convex ones, which only allow more.</summary>
+    /// <summary>
+    /// Asks OR-Tools about the flat conditions and the tangents of the convex ones, which only allow more.
+    /// </summary>
     private bool IsProvedInfeasible(double[] state)
     {
         Step(state);

@@ -3,7 +3,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Cli.Check;
 
-/// <summary>The points with <c>normal · x + offset ≥ 0</c> for each of some planes, as OR-Tools' GLOP sees them.</summary>
+/// <summary>
+/// The points with <c>normal · x + offset ≥ 0</c> for each of some planes, as OR-Tools' GLOP sees them.
+/// </summary>
 internal sealed class LinearProgram : IDisposable
 {
     /// <summary>Distances below this are within GLOP's own tolerances, and prove nothing.</summary>
@@ -22,11 +24,15 @@ internal sealed class LinearProgram : IDisposable
     }
 
     public LinearProgram(int dimension)
-        : this([.. Enumerable.Repeat(double.NegativeInfinity, dimension)], [.. Enumerable.Repeat(double.PositiveInfinity, dimension)])
+        : this(
+            [.. Enumerable.Repeat(double.NegativeInfinity, dimension)],
+            [.. Enumerable.Repeat(double.PositiveInfinity, dimension)])
     {
     }
 
-    /// <summary>Adds a plane, scaled to a unit normal. Its lower bound is then minus its distance from the origin.</summary>
+    /// <summary>
+    /// Adds a plane, scaled to a unit normal. Its lower bound is then minus its distance from the origin.
+    /// </summary>
     public Constraint Add(ReadOnlySpan<double> normal, double offset)
     {
         double length = Dense.Norm(normal) is > 0 and var norm ? norm : 1;
@@ -47,7 +53,9 @@ internal sealed class LinearProgram : IDisposable
         return Minimise([.. _x.Zip(direction)]);
     }
 
-    /// <summary>The point that is furthest inside, up to 1. The depth is negative if the set is empty, and NaN on failure.</summary>
+    /// <summary>
+    /// The point that is furthest inside, up to 1. The depth is negative if the set is empty, and NaN on failure.
+    /// </summary>
     public (double[] Point, double Depth) Deepest()
     {
         _depth.SetBounds(double.NegativeInfinity, 1);
@@ -60,6 +68,8 @@ internal sealed class LinearProgram : IDisposable
     {
         _solver.Objective().Clear();
         Array.ForEach(costs, each => _solver.Objective().SetCoefficient(each.Variable, each.Cost));
-        return _solver.Solve() == Solver.ResultStatus.OPTIMAL ? [.. _x.Select(variable => variable.SolutionValue())] : null;
+        return _solver.Solve() == Solver.ResultStatus.OPTIMAL
+            ? [.. _x.Select(variable => variable.SolutionValue())]
+            : null;
     }
 }

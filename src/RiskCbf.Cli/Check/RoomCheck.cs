@@ -5,7 +5,9 @@ using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;
 
-/// <summary>Whether any state is safe, whether any is left once the margins are taken off, and which faces add nothing.</summary>
+/// <summary>
+/// Whether any state is safe, whether any is left once the margins are taken off, and which faces add nothing.
+/// </summary>
 internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions options, Samples samples)
 {
     private const int MostCuts = 200;
@@ -20,19 +22,20 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
 
     public IEnumerable<Finding> Run()
     {
-        if (Emptiness([.. barriers.Select(barrier => ((Room)((x, g) => barrier.Function.Evaluate(x, g)), IsConcave(barrier.Function)))]) is { } basis)
+        if (Emptiness([.. barriers.Select(Inside)]) is { } basis)
         {
             yield return basis == Basis.Exact
                 ? new("empty_set", Severity.Error, basis, $"The safe set is empty: no state is in all of {SetNames}.")
-                : new("empty_set", Severity.Warning, basis, $"The safe set may be empty: no state was found in all of {SetNames}.");
+                : new("empty_set", Severity.Warning, basis,
+                    $"The safe set may be empty: no state was found in all of {SetNames}.");
             yield break;
         }
 
         if (Emptiness([.. barriers.Select(Resting)]) is { } afterMargins)
         {
             yield return new("empty_after_margins", Severity.Warning, afterMargins,
-                $"The safe set {(afterMargins == Basis.Exact ? "is" : "seems")} empty once the margins are taken off, so the filter "
-                + "cannot meet its condition for long. Lower alpha, raise epsilon, or widen the set.");
+                $"The safe set {(afterMargins == Basis.Exact ? "is" : "seems")} empty once the margins are taken off, "
+                + "so the filter cannot meet its condition for long. Lower alpha, raise epsilon, or widen the set.");
         }
 
         foreach (Finding finding in RedundantFaces())
@@ -46,6 +49,10 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     private bool IsConcave(BarrierFunction function) => function is Face
         || (function.AsQuadric() is { } quadric && Symmetric.Eigen(quadric.Hessian().ToArray(), _n).Values is var values
             && values[^1] <= 1e-12 * Math.Abs(values[0]));
+
+    /// <summary>The barrier itself.</summary>
+    private (Room, bool) Inside(Barrier barrier) =>
+        ((state, gradient) => barrier.Function.Evaluate(state, gradient), IsConcave(barrier.Function));
 
     /// <summary>The room that the condition leaves to a state that stays where it is.</summary>
     private (Room, bool) Resting(Barrier barrier)
@@ -78,7 +85,8 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     private Basis? Emptiness((Room Function, bool Concave)[] rooms)
     {
         double[] gradient = new double[_n], point = [.. samples.Min.Zip(samples.Max, (a, b) => (a + b) / 2)];
-        bool Lacks(Room room, double[] state) => !(room(state, gradient) >= -LinearProgram.Tolerance * Dense.Norm(gradient));
+        bool Lacks(Room room, double[] state) =>
+            !(room(state, gradient) >= -LinearProgram.Tolerance * Dense.Norm(gradient));
         using var tangents = new LinearProgram(_n);
         for (int cut = 0; cut < MostCuts && point.Length > 0; cut++)
         {
@@ -106,7 +114,8 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
             }
         }
 
-        return samples.States.Prepend(point).Any(state => state.Length > 0 && !rooms.Any(room => Lacks(room.Function, state)))
+        return samples.States.Prepend(point)
+            .Any(state => state.Length > 0 && !rooms.Any(room => Lacks(room.Function, state)))
             ? null
             : Basis.Sampled;
     }
@@ -115,10 +124,16 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     {
         using var program = new LinearProgram(_n);
         List<(string Name, Face Face, Constraint Row)> faces =
-            [.. from barrier in barriers let face = barrier.Function as Face where face is not null select (barrier.Name, face, program.Add(face.Normal, face.Offset))];
+        [
+            .. from barrier in barriers
+               let face = barrier.Function as Face
+               where face is not null
+               select (barrier.Name, face, program.Add(face.Normal, face.Offset)),
+        ];
         if (faces.Count > MostFacesCompared)
         {
-            yield return new("not_checked", Severity.Note, Basis.Exact, $"Redundancy is not checked for more than {MostFacesCompared} faces.");
+            yield return new("not_checked", Severity.Note, Basis.Exact,
+                $"Redundancy is not checked for more than {MostFacesCompared} faces.");
             yield break;
         }
 
@@ -131,7 +146,8 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
             {
                 row.SetLb(double.NegativeInfinity);
                 yield return new("redundant_face", Severity.Note, Basis.Exact,
-                    $"The face {name} is redundant: the other faces imply it. Its condition may still act on commands.");
+                    $"The face {name} is redundant: the other faces imply it. Its condition may still "
+                    + "act on commands.");
             }
             else
             {

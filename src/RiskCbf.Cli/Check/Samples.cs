@@ -8,7 +8,9 @@ internal sealed class Samples
 {
     private readonly Random _random = new(0);
 
-    /// <summary>Where no bound is given and the sets give none, the box reaches a little past what they do show.</summary>
+    /// <summary>
+    /// Where no bound is given and the sets give none, the box reaches a little past what they do show.
+    /// </summary>
     public Samples(IReadOnlyList<BarrierFunction> functions, int n, double[]? min, double[]? max)
     {
         (Min, Max) = (new double[n], new double[n]);
@@ -19,7 +21,8 @@ internal sealed class Samples
         }
 
         double[] anchor = faces.Lowest(new double[n]) ?? new double[n];
-        var round = functions.Select(function => Extent(function.AsQuadric(), n)).OfType<(double[] Center, double[] Radii, bool Bounds)>().ToList();
+        var round = functions.Select(function => Extent(function.AsQuadric(), n))
+            .OfType<(double[] Center, double[] Radii, bool Bounds)>().ToList();
         foreach (var (i, axis) in Dense.Identity(n).Chunk(n).Index())
         {
             var spans = round.Where(each => double.IsFinite(each.Radii[i])).ToList();
@@ -34,8 +37,10 @@ internal sealed class Samples
             Max[i] = max?[i] ?? (double.IsFinite(high) ? Math.Max(low, high) : marks.Max() + reach);
         }
 
-        Require.That(Min.Zip(Max).All(pair => pair.First <= pair.Second), "--min", "is above the region's greatest state");
-        States = [.. Enumerable.Range(0, Math.Clamp(2_000_000 / (n * (n + functions.Count)), 50, 2000)).Select(_ => Draw(1))];
+        Require.That(
+            Min.Zip(Max).All(pair => pair.First <= pair.Second), "--min", "is above the region's greatest state");
+        States = [.. Enumerable.Range(0, Math.Clamp(2_000_000 / (n * (n + functions.Count)), 50, 2000))
+            .Select(_ => Draw(1))];
     }
 
     public double[] Min { get; }
@@ -53,7 +58,8 @@ internal sealed class Samples
     /// <summary>States where a function is zero and which are just on its safe side, found between samples.</summary>
     public List<double[]> OnBoundary(Func<double[], double> h, int count)
     {
-        var sides = States.Concat(States.Select(_ => Draw(3))).ToLookup(state => h(state) is var value && double.IsNaN(value) ? 0 : value >= 0 ? 1 : -1);
+        var sides = States.Concat(States.Select(_ => Draw(3)))
+            .ToLookup(state => h(state) is var value && double.IsNaN(value) ? 0 : value >= 0 ? 1 : -1);
         double[][] inside = [.. sides[1]], outside = [.. sides[-1]];
         return [.. Enumerable.Range(0, inside.Length > 0 && outside.Length > 0 ? count : 0).Select(k =>
         {
@@ -68,7 +74,9 @@ internal sealed class Samples
         })];
     }
 
-    /// <summary>The half-widths of an ellipsoid's surface along each state, and whether the safe side is its inside.</summary>
+    /// <summary>
+    /// The half-widths of an ellipsoid's surface along each state, and whether the safe side is its inside.
+    /// </summary>
     private static (double[] Center, double[] Radii, bool Bounds)? Extent(Quadric? h, int n)
     {
         if (h is null || Dense.IsZero(h.Hessian()))
@@ -83,7 +91,8 @@ internal sealed class Samples
         Dense.Multiply(inverse, h.Slope, center);
         Dense.AddScaled(center, 1, h.Center);
         double top = h.Value(center);
-        double[] radii = [.. center.Select((_, i) => flat[i * n + i] > 1e-9 ? double.PositiveInfinity : Math.Sqrt(2 * top * inverse[i * n + i]))];
+        double[] radii = [.. center.Select(
+            (_, i) => flat[i * n + i] > 1e-9 ? double.PositiveInfinity : Math.Sqrt(2 * top * inverse[i * n + i]))];
         return (center, radii, values[^1] <= rounding && Dense.QuadraticForm(flat, h.Slope) <= 1e-18);
     }
 }

@@ -9,11 +9,20 @@ internal static class DemoCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var folder = new Option<string>("--out") { Description = "Where the results go.", DefaultValueFactory = _ => "out/demo" };
+        var folder = new Option<string>("--out")
+        {
+            Description = "Where the results go.",
+            DefaultValueFactory = _ => "out/demo",
+        };
         var noise = new Option<string>("--noise") { Description = "Overrides the pendulum's noise." };
         var fast = new Option<bool>("--fast") { Description = "Runs the pendulum as fast as the nodes answer." };
         noise.AcceptOnlyFromAmong(Noise.Laws);
-        var command = new Command("demo", "Runs the nodes on a private graph, and draws the result.") { folder, noise, fast };
+        var command = new Command("demo", "Runs the nodes on a private graph, and draws the result.")
+        {
+            folder,
+            noise,
+            fast,
+        };
         command.Hidden = true;
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed =>

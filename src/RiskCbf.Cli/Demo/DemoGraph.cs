@@ -50,7 +50,8 @@ internal sealed class DemoGraph : IDisposable
     /// <param name="group">A namespace within the demo's, such as <c>/unfiltered</c>, or empty.</param>
     /// <param name="parameters">The node's parameters.</param>
     /// <param name="remaps">Rules such as <c>from:=to</c>.</param>
-    public void Start(string name, string group, IEnumerable<(string Name, object Value)> parameters, params string[] remaps)
+    public void Start(
+        string name, string group, IEnumerable<(string Name, object Value)> parameters, params string[] remaps)
     {
         string program = Path.Combine(AppContext.BaseDirectory, name);
         string[] command =
@@ -59,7 +60,8 @@ internal sealed class DemoGraph : IDisposable
             .. File.Exists(Setpriv) ? [Setpriv, "--pdeathsig", "TERM"] : Array.Empty<string>(),
             program, "--ros-args", "--log-level", "error", "-r", $"__ns:={_space}{group}",
             .. remaps.SelectMany(rule => new[] { "-r", rule }),
-            .. parameters.SelectMany(each => new[] { "-p", $"{each.Name}:={Ros.Parameters.ParameterFileWriter.Format(each.Value)}" }),
+            .. parameters.SelectMany(
+                each => new[] { "-p", $"{each.Name}:={Ros.Parameters.ParameterFileWriter.Format(each.Value)}" }),
         ];
         var start = new ProcessStartInfo(command[0], command[1..]);
         foreach (var (variable, value) in _environment)
@@ -83,9 +85,11 @@ internal sealed class DemoGraph : IDisposable
                 throw new DemoEndedException("The demo was interrupted, and wrote nothing.", 130);
             }
 
-            if (_children.Find(child => child.Process.HasExited && child.Process.ExitCode != 0) is ({ } name, { } failed))
+            if (_children.Find(
+                child => child.Process.HasExited && child.Process.ExitCode != 0) is ({ } name, { } failed))
             {
-                throw new DemoEndedException($"The node {name} failed.", failed.ExitCode == InputException.ExitCode ? 2 : 1);
+                throw new DemoEndedException(
+                    $"The node {name} failed.", failed.ExitCode == InputException.ExitCode ? 2 : 1);
             }
 
             if (progress() > share)

@@ -47,12 +47,14 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         }
 
         // The pendulums wait for their controllers, so those start only once the recorder hears everyone.
-        graph.RecordUntilDone("starting", () => _filtered.Count > 0 && _unfiltered.Count > 0 && _answers.Count > 0 ? 1 : 0);
+        graph.RecordUntilDone(
+            "starting", () => _filtered.Count > 0 && _unfiltered.Count > 0 && _answers.Count > 0 ? 1 : 0);
         (string, object)[] law = [(NominalControllerNode.Gains.Name, gains)];
         graph.Start(NominalControllerNode.NodeName, "", law);
         graph.Start(NominalControllerNode.NodeName, "/unfiltered", law, "nominal_command:=command");
         graph.RecordUntilDone("running", () => Math.Min(_filtered.Count, _unfiltered.Count) / (steps + 1.0));
-        graph.RecordUntilDone("finishing", () => Enumerable.Range(0, steps).All(step => Answer(step) is not null) ? 1 : 0);
+        graph.RecordUntilDone(
+            "finishing", () => Enumerable.Range(0, steps).All(step => Answer(step) is not null) ? 1 : 0);
 
         FilterStatus[] statuses = [.. Enumerable.Range(0, steps).Select(step => Answer(step)!)];
         WriteTable(Path.Combine(folder, "run.csv"), statuses);
@@ -83,7 +85,13 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         table.WriteRow("t", "x0", "x1", "u_nom0", "u0", "status", "h");
         foreach (var (step, status) in statuses.Index())
         {
-            table.Write([Math.Round(step * config.Setup.Dt, 9), .. _filtered[step].Values, status.Nominal[0], status.Command[0]]);
+            table.Write(
+                [
+                    Math.Round(step * config.Setup.Dt, 9),
+                    .. _filtered[step].Values,
+                    status.Nominal[0],
+                    status.Command[0],
+                ]);
             table.Write(((StepStatus)status.Status).Name());
             table.Write(status.MinH);
             table.EndRow();
@@ -113,16 +121,17 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
     private void Summarise(FilterStatus[] statuses, string folder)
     {
         var region = new SafeRegion(config.Setup.Options);
-        foreach (var (name, track) in new[] { ("With the filter:   ", _filtered), ("Without the filter:", _unfiltered) })
+        foreach (var (name, track) in new[] { ("With the filter:", _filtered), ("Without the filter:", _unfiltered) })
         {
             double[] h = [.. track.Take(statuses.Length).Select(state => region.MinH(state.Values))];
             int outside = h.Count(value => value < -1e-9);
-            terminal.Output.WriteLine($"{name} least h {h.Min(),8:F5}, "
+            terminal.Output.WriteLine($"{name,-19} least h {h.Min(),8:F5}, "
                 + (outside == 0 ? "always inside the safe set" : $"outside the safe set in {outside} steps"));
         }
 
         var counts = statuses.CountBy(status => (StepStatus)status.Status).OrderBy(count => count.Key);
-        terminal.Output.WriteLine($"{statuses.Length} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
+        terminal.Output.WriteLine(
+            $"{statuses.Length} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
         terminal.Output.WriteLine($"Wrote {Path.Combine(folder, "run.csv")}, {Path.Combine(folder, "phase.svg")} "
             + $"and {Path.Combine(folder, "run.mcap")}");
     }
@@ -132,7 +141,8 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
     {
         public Track(Node recorder, string topic) => recorder.CreateSubscription<State>(topic, Record, Everything);
 
-        public List<(double, double)> Path(int steps) => [.. this.Take(steps).Select(state => (state.Values[0], state.Values[1]))];
+        public List<(double, double)> Path(int steps) =>
+            [.. this.Take(steps).Select(state => (state.Values[0], state.Values[1]))];
 
         private void Record(State state)
         {

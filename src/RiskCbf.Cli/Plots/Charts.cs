@@ -6,7 +6,8 @@ using OxyPlot.Series;
 namespace RiskCbf.Cli.Plots;
 
 /// <summary>A named line. A point with NaN breaks it.</summary>
-internal sealed record Curve(string Name, IReadOnlyList<(double X, double Y)> Points, OxyColor Color, bool Dashed = false);
+internal sealed record Curve(
+    string Name, IReadOnlyList<(double X, double Y)> Points, OxyColor Color, bool Dashed = false);
 
 /// <summary>The look that all our pictures share. The colours stay apart for the colour-blind.</summary>
 internal static class Charts
@@ -65,7 +66,8 @@ internal static class Charts
     public static string ToSvg(this PlotModel plot, int width = 720, int height = 500)
     {
         // Not every viewer knows dominant-baseline, by which OxyPlot would otherwise place its text.
-        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, useVerticalTextAlignmentWorkaround: true);
+        string svg = SvgExporter.ExportToString(
+            plot, width, height, isDocument: false, useVerticalTextAlignmentWorkaround: true);
         return plot.GetLastPlotException() is { } error
             ? throw new InvalidOperationException("A plot could not be drawn.", error)
             : svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];

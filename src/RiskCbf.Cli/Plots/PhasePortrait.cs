@@ -10,18 +10,30 @@ internal static class PhasePortrait
 {
     /// <param name="title">The heading.</param>
     /// <param name="options">The model and the sets.</param>
-    /// <param name="start">The first state, which is marked. Further states are held at its values for the shading.</param>
+    /// <param name="start">
+    /// The first state, which is marked. Further states are held at its values for the shading.
+    /// </param>
     /// <param name="paths">What to draw, the last on top.</param>
-    public static PlotModel Create(string title, FilterOptions options, double[] start, params IReadOnlyList<Curve> paths)
+    public static PlotModel Create(
+        string title, FilterOptions options, double[] start, params IReadOnlyList<Curve> paths)
     {
         IReadOnlyList<string> names = options.Model.StateNames;
         PlotModel plot = Charts.Create(title, names[0], names[1], paths);
-        var points = paths.SelectMany(path => path.Points).Where(p => double.IsFinite(p.X + p.Y)).Append((X: start[0], Y: start[1])).ToList();
+        var points = paths.SelectMany(path => path.Points).Where(p => double.IsFinite(p.X + p.Y))
+            .Append((X: start[0], Y: start[1])).ToList();
         var (left, right) = Span([.. points.Select(point => point.X)]);
         var (bottom, top) = Span([.. points.Select(point => point.Y)]);
-        (plot.Axes[0].Minimum, plot.Axes[0].Maximum, plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (left, right, bottom, top);
+        (plot.Axes[0].Minimum, plot.Axes[0].Maximum, plot.Axes[1].Minimum, plot.Axes[1].Maximum) =
+            (left, right, bottom, top);
 
-        plot.Annotations.Add(new PointAnnotation { X = start[0], Y = start[1], Text = "start", Fill = OxyColors.Black, TextMargin = -26 });
+        plot.Annotations.Add(new PointAnnotation
+        {
+            X = start[0],
+            Y = start[1],
+            Text = "start",
+            Fill = OxyColors.Black,
+            TextMargin = -26,
+        });
 
         // What a laser sees has no place in this plane, so a filter with no other set has nothing to shade.
         var region = new SafeRegion(options);
@@ -51,7 +63,8 @@ internal static class PhasePortrait
 
     private static (double Min, double Max) Span(double[] values)
     {
-        double min = values.Min(), max = values.Max(), pad = Math.Max(0.15 * (max - min), 1e-3 * Math.Max(Math.Abs(max), 1));
+        double min = values.Min(), max = values.Max(),
+            pad = Math.Max(0.15 * (max - min), 1e-3 * Math.Max(Math.Abs(max), 1));
         return (min - pad, max + pad);
     }
 

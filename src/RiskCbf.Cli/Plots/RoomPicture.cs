@@ -6,7 +6,9 @@ using RiskCbf.Nodes.SimulatedBase;
 
 namespace RiskCbf.Cli.Plots;
 
-/// <summary>A simulated room from above, with paths through it and the places where the base touched something.</summary>
+/// <summary>
+/// A simulated room from above, with paths through it and the places where the base touched something.
+/// </summary>
 internal static class RoomPicture
 {
     private static readonly OxyColor Obstacle = OxyColor.Parse("#C8C8C8");

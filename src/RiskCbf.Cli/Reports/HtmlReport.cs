@@ -19,7 +19,9 @@ internal sealed class HtmlReport
     private readonly StringBuilder _html = new();
     private readonly string _path;
 
-    /// <exception cref="InputException">The page could not be saved there, which is better known before the work.</exception>
+    /// <exception cref="InputException">
+    /// The page could not be saved there, which is better known before the work.
+    /// </exception>
     public HtmlReport(string path, string title)
     {
         _path = Path.GetFullPath(path.Length > 0 ? path : ".");
@@ -31,7 +33,8 @@ internal sealed class HtmlReport
         // An earlier report may be replaced, but a slip of the hand must not cost a log or a parameter file.
         if (File.Exists(path) && new FileInfo(path).Length > 0 && Path.GetExtension(path) is not (".html" or ".htm"))
         {
-            throw new InputException($"{path}: this file exists and is not an .html page, so the report will not replace it");
+            throw new InputException(
+                $"{path}: this file exists and is not an .html page, so the report will not replace it");
         }
 
         _html.Append("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
@@ -65,7 +68,8 @@ internal sealed class HtmlReport
         foreach (PlotModel plot in plots)
         {
             string data = Convert.ToBase64String(Encoding.UTF8.GetBytes(plot.ToSvg(640, 440)));
-            _html.Append($"<img alt=\"{WebUtility.HtmlEncode(plot.Title)}\" src=\"data:image/svg+xml;base64,{data}\">\n");
+            _html.Append(
+                $"<img alt=\"{WebUtility.HtmlEncode(plot.Title)}\" src=\"data:image/svg+xml;base64,{data}\">\n");
         }
     }
 

@@ -24,14 +24,20 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     public IReadOnlyList<TraceStep> Steps => _steps;
 
     public static PlotModel BarrierChart(params IEnumerable<Trace> traces) =>
-        Charts.Create("The least barrier; below zero is unsafe", "time (s)", "h", traces.Select(trace => trace.Curve(step => (step.Time, step.H))));
+        Charts.Create(
+            "The least barrier; below zero is unsafe",
+            "time (s)",
+            "h",
+            traces.Select(trace => trace.Curve(step => (step.Time, step.H))));
 
-    public void Add(double time, ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, ReadOnlySpan<double> command, double h)
+    public void Add(
+        double time, ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, ReadOnlySpan<double> command, double h)
     {
         bool startsBucket = _count++ % _stride == 0;
         if (startsBucket && _steps.Count == Capacity)
         {
-            List<TraceStep> kept = [.. _steps.Chunk(2).Select(pair => IsLower(pair[1].H, pair[0].H) ? pair[1] : pair[0])];
+            List<TraceStep> kept =
+                [.. _steps.Chunk(2).Select(pair => IsLower(pair[1].H, pair[0].H) ? pair[1] : pair[0])];
             _steps.Clear();
             _steps.AddRange(kept);
             _stride *= 2;
@@ -48,17 +54,18 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     public Curve Path() => Curve(step => (At(step.State, 0), At(step.State, 1)));
 
     /// <summary>For each input, the nominal and the filtered command over time.</summary>
-    public IEnumerable<PlotModel> CommandCharts(Model model) => model.InputNames.Take(MostInputs).Select((input, j) => Charts.Create(
-        $"The command {input}",
-        "time (s)",
-        input,
-        Curve(step => (step.Time, At(step.Nominal, j))) with { Name = "nominal", Color = Charts.Unfiltered },
-        Curve(step => (step.Time, At(step.Command, j))) with { Name = "filtered" }));
+    public IEnumerable<PlotModel> CommandCharts(Model model) =>
+        model.InputNames.Take(MostInputs).Select((input, j) => Charts.Create(
+            $"The command {input}",
+            "time (s)",
+            input,
+            Curve(step => (step.Time, At(step.Nominal, j))) with { Name = "nominal", Color = Charts.Unfiltered },
+            Curve(step => (step.Time, At(step.Command, j))) with { Name = "filtered" }));
 
     private static bool IsLower(double h, double than) => h < than || (double.IsNaN(than) && !double.IsNaN(h));
 
     private static double At(double[] values, int index) =>
-        index < values.Length && double.IsFinite(values[index]) ? values[index] : double.NaN;
+            index < values.Length && double.IsFinite(values[index]) ? values[index] : double.NaN;
 
     private Curve Curve(Func<TraceStep, (double, double)> point) => new(name, [.. _steps.Select(point)], color, dashed);
 }

@@ -11,7 +11,8 @@ using RiskCbf.Ros;
 namespace RiskCbf.Cli.Simulate;
 
 /// <summary>The plant is the filter's own model, with the disturbance added in each step.</summary>
-internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed, double[] Start, NominalLaw Law)
+internal sealed record ModelScenario(
+    FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed, double[] Start, NominalLaw Law)
     : Scenario(Setup, Steps, Noise, Seed)
 {
     private const double DefaultSeconds = 8;
@@ -21,8 +22,11 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
     public override string Legend => "Missed steps are corrected steps with h(x⁺) < αh(x), whose share ε bounds. "
         + "Nothing bounds the share of runs that leave: the guarantee holds for one step.";
 
-    /// <summary>The pendulum's start, law and duration come from its sections of the files, unless they are given.</summary>
-    public static ModelScenario Create(Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
+    /// <summary>
+    /// The pendulum's start, law and duration come from its sections of the files, unless they are given.
+    /// </summary>
+    public static ModelScenario Create(
+        Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
     {
         FilterSetup setup = config.Setup;
         NominalLaw? law = Compile(formulas, setup.Model.Model);
@@ -47,8 +51,10 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         IStepFilter? filter = options is null ? null : Setup.Model.CreateFilter(options);
 
         // The standard barrier has no ε, and is to face the same worst law as the configured filter.
-        var region = new SafeRegion(options is null || options.Risk == RiskMeasure.Expectation ? Setup.Options : options);
-        return (number, tally, trace) => Run(filter, region, new Xoshiro256StarStar(SeedOf(number), false), tally, trace);
+        var region =
+            new SafeRegion(options is null || options.Risk == RiskMeasure.Expectation ? Setup.Options : options);
+        return (number, tally, trace) =>
+            Run(filter, region, new Xoshiro256StarStar(SeedOf(number), false), tally, trace);
     }
 
     public override PlotModel Portrait(string title, params Curve[] paths) =>
@@ -101,7 +107,8 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
             barrier.Evaluate(next, slope);
             Noise.Draw(random, slope, context.Epsilon, w);
             Dense.AddScaled(next, 1, w);
-            if (result.Status == StepStatus.Corrected && barrier.Value(next) < context.Alpha * barrier.Value(x) - Rounding)
+            if (result.Status == StepStatus.Corrected
+                && barrier.Value(next) < context.Alpha * barrier.Value(x) - Rounding)
             {
                 tally.MissedSteps++;
             }

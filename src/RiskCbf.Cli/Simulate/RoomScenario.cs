@@ -13,10 +13,12 @@ namespace RiskCbf.Cli.Simulate;
 /// is the simulated base, in a new room for each run.
 /// </summary>
 /// <remarks>Without a law, the driver is the reckless one.</remarks>
-internal sealed record RoomScenario(FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed, BaseSettings Truth, NominalLaw? Law)
+internal sealed record RoomScenario(
+    FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed, BaseSettings Truth, NominalLaw? Law)
     : Scenario(Setup, Steps, Noise, Seed)
 {
-    public override string Setting => "of the simulated base" + (HasLaser ? ", each in a room of its own" : " in the open");
+    public override string Setting =>
+        "of the simulated base" + (HasLaser ? ", each in a room of its own" : " in the open");
 
     public override string Legend => "A run leaves the set if the base touches anything or crosses a fence. "
         + "Here h is the true gap in metres, or a fence's own value. The noise is the base's slip.";
@@ -25,11 +27,17 @@ internal sealed record RoomScenario(FilterSetup Setup, int Steps, NoiseLaw Noise
 
     private bool HasLaser => Setup.Options.SafeSets.Any(set => set is ScanSet);
 
-    /// <summary>The base is as the files' section <c>simulated_base</c> says, and otherwise as the filter is told.</summary>
-    public static RoomScenario Create(Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
+    /// <summary>
+    /// The base is as the files' section <c>simulated_base</c> says, and otherwise as the filter is told.
+    /// </summary>
+    public static RoomScenario Create(
+        Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
     {
         Require.That(start is null, "--start", "is not for a mobile base, which starts in the middle of each room");
-        Require.That(Nodes.Noise.Laws.Contains(noise.Name), "--noise", $"is the law of a mobile base's slip: one of {string.Join(", ", Nodes.Noise.Laws)}");
+        Require.That(
+            Nodes.Noise.Laws.Contains(noise.Name),
+            "--noise",
+            $"is the law of a mobile base's slip: one of {string.Join(", ", Nodes.Noise.Laws)}");
         var model = (MobileBaseModel)config.Setup.Model.Model;
         return config.Section(SimulatedBaseNode.NodeName, reader =>
         {
@@ -38,10 +46,15 @@ internal sealed record RoomScenario(FilterSetup Setup, int Steps, NoiseLaw Noise
             {
                 Body = Solid.Of(model.Footprint),
                 Delay = reader.IsSet(SimulatedBaseParameters.Delay) ? given.Delay : model.Delay,
-                Deceleration = reader.IsSet(SimulatedBaseParameters.Deceleration) ? given.Deceleration : model.Deceleration,
-                AngularDeceleration = reader.IsSet(SimulatedBaseParameters.AngularDeceleration) ? given.AngularDeceleration : model.AngularDeceleration,
+                Deceleration = reader.IsSet(SimulatedBaseParameters.Deceleration)
+                    ? given.Deceleration
+                    : model.Deceleration,
+                AngularDeceleration = reader.IsSet(SimulatedBaseParameters.AngularDeceleration)
+                    ? given.AngularDeceleration
+                    : model.AngularDeceleration,
             };
-            return new RoomScenario(config.Setup, StepsIn(seconds ?? duration, config.Setup), noise, seed, truth, Compile(formulas, model));
+            return new RoomScenario(
+                config.Setup, StepsIn(seconds ?? duration, config.Setup), noise, seed, truth, Compile(formulas, model));
         });
     }
 
@@ -77,7 +90,8 @@ internal sealed record RoomScenario(FilterSetup Setup, int Steps, NoiseLaw Noise
             var (pose, believed) = (plant.Pose, plant.OdometryPose);
             double fence = fences.MinH([believed.X, believed.Y, believed.Yaw]);
             least = Math.Min(least, fence);
-            trace?.Add(plant.Time, [pose.X, pose.Y], nominal, command, Math.Min(fence, room.GapTo(Truth.Body.At(pose))));
+            trace?.Add(
+                plant.Time, [pose.X, pose.Y], nominal, command, Math.Min(fence, room.GapTo(Truth.Body.At(pose))));
         }
 
         tally.MissedSteps = null;

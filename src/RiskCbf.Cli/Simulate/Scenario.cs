@@ -35,7 +35,8 @@ internal abstract record Scenario(FilterSetup Setup, int Steps, NoiseLaw Noise, 
     protected static int StepsIn(double seconds, FilterSetup setup)
     {
         double steps = Math.Round(seconds / setup.Dt);
-        Require.That(steps is >= 1 and <= MostSteps, "--duration", $"gives {steps} steps, but a run has 1 to {MostSteps}");
+        Require.That(
+            steps is >= 1 and <= MostSteps, "--duration", $"gives {steps} steps, but a run has 1 to {MostSteps}");
         return (int)steps;
     }
 
@@ -48,10 +49,14 @@ internal abstract record Scenario(FilterSetup Setup, int Steps, NoiseLaw Noise, 
             return null;
         }
 
-        Require.That(formulas.Length == model.InputCount, Option, $"is given {formulas.Length} times, but needs {model.OneForEachInput}");
+        Require.That(
+            formulas.Length == model.InputCount,
+            Option,
+            $"is given {formulas.Length} times, but needs {model.OneForEachInput}");
 
         // A state or a constant that is named t hides the time.
-        var parser = new Parser([model.Constants.ContainsKey("t") ? "time" : "t", .. model.StateNames], model.Constants);
+        var parser =
+            new Parser([model.Constants.ContainsKey("t") ? "time" : "t", .. model.StateNames], model.Constants);
         var tape = new Tape([.. formulas.Select(formula => parser.Parse(formula, Option))], Option);
         return (state, time, nominal) =>
         {

@@ -11,8 +11,16 @@ internal sealed class SimulateCommand
 {
     private const int MostRuns = 100_000_000;
 
-    private readonly Option<int> _runs = new("--runs") { Description = "How many runs to make.", DefaultValueFactory = _ => 1000 };
-    private readonly Option<long> _seed = new("--seed") { Description = "The same seed gives the same result.", DefaultValueFactory = _ => 0 };
+    private readonly Option<int> _runs = new("--runs")
+    {
+        Description = "How many runs to make.",
+        DefaultValueFactory = _ => 1000,
+    };
+    private readonly Option<long> _seed = new("--seed")
+    {
+        Description = "The same seed gives the same result.",
+        DefaultValueFactory = _ => 0,
+    };
     private readonly Option<string> _noise = new("--noise")
     {
         Description = "The disturbance's law, with the configured mean and covariance unless it is resampled.",
@@ -29,10 +37,24 @@ internal sealed class SimulateCommand
         HelpName = "FORMULA",
     };
 
-    private readonly Option<double?> _duration = new("--duration") { Description = "Seconds in each run; 8 if nothing says otherwise." };
-    private readonly Option<string> _sweep = new("--sweep") { Description = "Also tries values of epsilon or alpha, as in alpha=0.5,0.8." };
-    private readonly Option<int> _threads = new("--threads") { Description = "How many cores to use.", DefaultValueFactory = _ => Environment.ProcessorCount };
-    private readonly Option<string> _portraits = new("--portraits") { Description = "Also writes the phase portraits as SVG.", HelpName = "FOLDER" };
+    private readonly Option<double?> _duration = new("--duration")
+    {
+        Description = "Seconds in each run; 8 if nothing says otherwise.",
+    };
+    private readonly Option<string> _sweep = new("--sweep")
+    {
+        Description = "Also tries values of epsilon or alpha, as in alpha=0.5,0.8.",
+    };
+    private readonly Option<int> _threads = new("--threads")
+    {
+        Description = "How many cores to use.",
+        DefaultValueFactory = _ => Environment.ProcessorCount,
+    };
+    private readonly Option<string> _portraits = new("--portraits")
+    {
+        Description = "Also writes the phase portraits as SVG.",
+        HelpName = "FOLDER",
+    };
     private readonly Option<string> _report = Options.Report();
     private readonly Option<bool> _json = Options.Json();
 
@@ -40,7 +62,8 @@ internal sealed class SimulateCommand
     {
         var o = new SimulateCommand();
         o._noise.AcceptOnlyFromAmong([.. NoiseLaw.Names, ResampledLaw.LawName]);
-        var command = new Command("simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
+        var command = new Command(
+            "simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
             o._runs, o._seed, o._noise, o._log, o._remaps, o._start, o._nominal,
             o._duration, o._sweep, o._threads, o._report, o._portraits, o._json,
@@ -55,7 +78,8 @@ internal sealed class SimulateCommand
         Require.That(parsed.GetValue(_runs) is >= 1 and <= MostRuns, _runs.Name, $"must be from 1 to {MostRuns}");
         Require.That(parsed.GetValue(_threads) >= 1, _threads.Name, "must be at least 1");
         bool resampled = parsed.GetValue(_noise) == ResampledLaw.LawName;
-        Require.That(resampled == parsed.GetValue(_log) is not null, _log.Name, "and --noise resampled need each other");
+        Require.That(
+            resampled == parsed.GetValue(_log) is not null, _log.Name, "and --noise resampled need each other");
         double[][]? errors = resampled
             ? LoggedErrors.Read(config, parsed.GetValue(_log)!, parsed.GetRequiredValue(_remaps), terminal)
             : null;
@@ -73,7 +97,9 @@ internal sealed class SimulateCommand
                 : new ResampledLaw(errors),
             parsed.GetValue(_seed));
         Sweep? values = parsed.GetValue(_sweep) is { } text ? Sweep.Parse(text) : null;
-        HtmlReport? page = parsed.GetValue(_report) is { } path ? new(path, $"Simulation of {string.Join(", ", config.Paths)}") : null;
+        HtmlReport? page = parsed.GetValue(_report) is { } path
+            ? new(path, $"Simulation of {string.Join(", ", config.Paths)}")
+            : null;
 
         var study = new Study(scenario, values, parsed.GetValue(_runs), parsed.GetValue(_threads), terminal);
         terminal.EndProgress();
@@ -100,7 +126,8 @@ internal sealed class SimulateCommand
     {
         if (study.Configured.FallbackSteps > 0)
         {
-            terminal.Warn($"the filter fell back in {study.Configured.FallbackSteps} steps, where a number was out of range");
+            terminal.Warn(
+                $"the filter fell back in {study.Configured.FallbackSteps} steps, where a number was out of range");
         }
 
         if (asJson)

@@ -18,7 +18,8 @@ internal sealed class Study
         Tally Run(FilterOptions? filter)
         {
             int before = job++;
-            return MonteCarlo.Run(scenario, filter, runs, threads, share => terminal.Progress("simulating", (before + share) / jobs));
+            return MonteCarlo.Run(
+                scenario, filter, runs, threads, share => terminal.Progress("simulating", (before + share) / jobs));
         }
     }
 
@@ -43,7 +44,10 @@ internal sealed class Study
 
     public List<string[]> Table() =>
     [
-        ["filter", "runs that left the set", "least h", "corrected", "missed", "relaxed", "mean change", "largest change"],
+        [
+            "filter", "runs that left the set", "least h", "corrected", "missed", "relaxed", "mean change",
+            "largest change",
+        ],
         Row("none", Unfiltered),
         Row("standard barrier", Standard),
         Row("as configured", Configured),
@@ -70,7 +74,8 @@ internal sealed class Study
     private static string[] Row(string name, Tally tally) =>
     [
         name,
-        $"{Percent((double)tally.UnsafeRuns / tally.Runs)} ({string.Join(" to ", tally.UnsafeShareInterval.Select(Percent))})",
+        $"{Percent((double)tally.UnsafeRuns / tally.Runs)} "
+        + $"({string.Join(" to ", tally.UnsafeShareInterval.Select(Percent))})",
         Number(tally.MinH),
         Percent((double)tally.CorrectedSteps / tally.Steps),
         Percent((tally.MissedSteps ?? double.NaN) / tally.CorrectedSteps),

@@ -27,7 +27,8 @@ internal sealed class StudyPictures(Study study)
         Curve nominal = Trace(null, "no filter, calm", Charts.Unfiltered, calm: true).Path();
         Curve standard = Trace(study.StandardOptions, "standard, calm", Charts.Standard, calm: true).Path();
         yield return ("filter", _scenario.Portrait("With and without the filter", nominal, calm, Filtered.Path()));
-        yield return ("standard", _scenario.Portrait("Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
+        yield return ("standard", _scenario.Portrait(
+            "Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
     }
 
     public void Fill(HtmlReport report)
@@ -39,7 +40,11 @@ internal sealed class StudyPictures(Study study)
         report.Heading("The first run");
         report.Paragraph("Dashed paths are calm: they have no noise.");
         report.Figures(Portraits().Select(portrait => portrait.Plot));
-        report.Figures([Reports.Trace.BarrierChart(Trace(null, "no filter", Charts.Unfiltered), Standard, Filtered), .. Filtered.CommandCharts(_options.Model)]);
+        report.Figures(
+            [
+                Reports.Trace.BarrierChart(Trace(null, "no filter", Charts.Unfiltered), Standard, Filtered),
+                .. Filtered.CommandCharts(_options.Model),
+            ]);
     }
 
     private PlotModel TradeOff()
@@ -49,7 +54,10 @@ internal sealed class StudyPictures(Study study)
             "What safety costs",
             "mean change of the command",
             "runs that left the set (%)",
-            new Curve(study.Sweep?.Parameter ?? "", [.. study.Swept.OrderBy(each => each.Value).Select(each => Place(each.Tally))], Charts.Filtered));
+            new Curve(
+                study.Sweep?.Parameter ?? "",
+                [.. study.Swept.OrderBy(each => each.Value).Select(each => Place(each.Tally))],
+                Charts.Filtered));
         (string Label, Tally Tally, OxyColor Color)[] points =
         [
             .. study.Swept.Select(each => ($"{each.Value}", each.Tally, Charts.Filtered)),

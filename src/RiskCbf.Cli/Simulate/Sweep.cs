@@ -13,12 +13,19 @@ internal sealed record Sweep(string Parameter, double[] Values)
         return parts[0].TrimEnd(':') switch
         {
             "epsilon" or "risk.epsilon" =>
-                new("epsilon", Require.Each(values ?? [0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9], "--sweep epsilon", Require.Epsilon)),
-            "alpha" => new("alpha", Require.Each(values ?? [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95], "--sweep alpha", Require.Alpha)),
-            _ => throw new InputException($"--sweep is {InputException.Quote(text)}, but takes epsilon or alpha, as in alpha=0.5,0.8"),
+                new(
+                    "epsilon",
+                    Require.Each(
+                        values ?? [0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9], "--sweep epsilon", Require.Epsilon)),
+            "alpha" => new(
+                "alpha", Require.Each(values ?? [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95], "--sweep alpha", Require.Alpha)),
+            _ => throw new InputException(
+                $"--sweep is {InputException.Quote(text)}, but takes epsilon or alpha, as in alpha=0.5,0.8"),
         };
     }
 
     public FilterOptions Apply(FilterOptions options, double value) =>
-        Parameter == "alpha" ? options with { Alpha = value } : options with { Risk = RiskMeasure.WorstCaseCvar(value) };
+        Parameter == "alpha"
+            ? options with { Alpha = value }
+            : options with { Risk = RiskMeasure.WorstCaseCvar(value) };
 }

@@ -21,7 +21,10 @@ internal sealed class Tally
 
     public long CorrectedSteps { get; set; }
 
-    /// <summary>Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command. Null for a mobile base, whose condition is another.</summary>
+    /// <summary>
+    /// Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command. Null for a mobile base,
+    /// whose condition is another.
+    /// </summary>
     public long? MissedSteps { get; set; } = 0;
 
     public long RelaxedSteps { get; set; }

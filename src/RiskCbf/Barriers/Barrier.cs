@@ -2,7 +2,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Barriers;
 
-/// <summary>One barrier in one filter: the user's h, the condition that keeps it, and their values in this step.</summary>
+/// <summary>
+/// One barrier in one filter: the user's h, the condition that keeps it, and their values in this step.
+/// </summary>
 internal sealed class Barrier
 {
     // A condition counts as met when it is missed by less than this share of the sizes of its terms.
@@ -27,7 +29,8 @@ internal sealed class Barrier
         (Alpha, Epsilon, _disturbance) = (context.Alpha, context.Epsilon, context.Disturbance);
         Stages = Lookahead.Stages(definition, context, set);
         LookaheadSteps = Stages.Count - 1;
-        Condition = (LookaheadSteps == 0 ? definition.Condition : null) ?? Condition.For(Stages[^1], _disturbance, Epsilon);
+        Condition = (LookaheadSteps == 0 ? definition.Condition : null)
+            ?? Condition.For(Stages[^1], _disturbance, Epsilon);
         _stateCovariance = stateCovariance;
         (_gradient, _scratch) = (new double[_disturbance.Dimension], new double[_disturbance.Dimension]);
         _scaleAtBoundary = LookaheadSteps == 0 ? definition.SlopeAtBoundary : 0;
@@ -108,7 +111,9 @@ internal sealed class Barrier
         for (int stage = 1; stage <= LookaheadSteps; stage++)
         {
             kept = Stages[stage].Evaluate(x, _scratch);
-            Overrun = -kept > 10 * Rounding * Dense.Norm(_scratch) * (1e-6 + Dense.Norm(x)) ? Math.Max(Overrun, -kept) : Overrun;
+            Overrun = -kept > 10 * Rounding * Dense.Norm(_scratch) * (1e-6 + Dense.Norm(x))
+                ? Math.Max(Overrun, -kept)
+                : Overrun;
         }
 
         // Taking δ off h takes (1 − α)δ off its condition.
@@ -125,13 +130,18 @@ internal sealed class Barrier
     public double Margin(Prediction prediction) =>
         Condition is FaceCondition face ? face.Margin : _risk + Condition.Function.Evaluate(prediction.Next, _scratch);
 
-    /// <summary>By how much the uncertainty of the state lowers the condition's h where it has this gradient: <c>κ sqrt(∇h'C∇h)</c>.</summary>
+    /// <summary>
+    /// By how much the uncertainty of the state lowers the condition's h where it has this gradient:
+    /// <c>κ sqrt(∇h'C∇h)</c>.
+    /// </summary>
     public double ShrinkAlong(ReadOnlySpan<double> slope) => _stateCovariance is null ? 0
-        : WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(Math.Max(Dense.QuadraticForm(_stateCovariance, slope), _leastStateVariance));
+        : WorstCaseCvar.Kappa(Epsilon)
+            * Math.Sqrt(Math.Max(Dense.QuadraticForm(_stateCovariance, slope), _leastStateVariance));
 
     /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
     public double ExitProbability(Prediction prediction) => Math.Min(
-        ExitProbability(Function.Evaluate(prediction.Next, _scratch), _scratch), LookaheadSteps == 0 && _risk <= 0 ? Epsilon : 1);
+        ExitProbability(Function.Evaluate(prediction.Next, _scratch), _scratch),
+        LookaheadSteps == 0 && _risk <= 0 ? Epsilon : 1);
 
     /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, from h and its gradient at z.</summary>
     public double ExitProbability(double h, ReadOnlySpan<double> slope)

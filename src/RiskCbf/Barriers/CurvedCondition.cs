@@ -18,7 +18,8 @@ internal sealed class CurvedCondition : Condition
     private readonly double[] _hessian;
 
     public CurvedCondition(
-        BarrierFunction function, double[] k, Shape shape, Disturbance disturbance, double epsilon, double[]? shift = null)
+        BarrierFunction function, double[] k, Shape shape, Disturbance disturbance, double epsilon,
+        double[]? shift = null)
         : base(function, shape)
     {
         int n = disturbance.Dimension;

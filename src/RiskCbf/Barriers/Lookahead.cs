@@ -33,7 +33,8 @@ internal static class Lookahead
             Require.That(curved < 0, set,
                 $"{refusal}, and looking further ahead is not sound, because the next value of "
                 + $"'{context.Model.StateNames[Math.Max(curved, 0)]}' is not linear in the state. "
-                + "Use a set of type expression whose h has a term in a state that the input moves, such as a velocity");
+                + "Use a set of type expression whose h has a term in a state that the input moves, "
+                + "such as a velocity");
             function = Lift(h, model, context).Simplest();
             stages.Add(function);
         }
@@ -68,8 +69,10 @@ internal static class Lookahead
     {
         int n = h.Center.Length;
         double[] hessian = h.Hessian().ToArray(), slope = [.. h.Slope];
-        double height = h.Height - new QuadraticRisk(Dense.Scaled(0.5, h.Curvature), disturbance, epsilon).Of(new double[n]);
-        double atCenter = disturbance.Spread(h.Slope), typical = Dense.IsZero(hessian) ? atCenter : TypicalSpread(h, disturbance);
+        double height =
+            h.Height - new QuadraticRisk(Dense.Scaled(0.5, h.Curvature), disturbance, epsilon).Of(new double[n]);
+        double atCenter = disturbance.Spread(h.Slope),
+            typical = Dense.IsZero(hessian) ? atCenter : TypicalSpread(h, disturbance);
         if (typical > 0)
         {
             double kappa = WorstCaseCvar.Kappa(epsilon), weight = kappa / typical;

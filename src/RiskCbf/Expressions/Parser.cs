@@ -37,12 +37,14 @@ internal sealed class Parser
 
         TextParser<Term> sum = null!;
         var inner = Superpower.Parse.Ref(() => sum);
-        var exponent = Character.In('e', 'E').IgnoreThen(Character.In('+', '-').Optional()).IgnoreThen(Superpower.Parsers.Numerics.Natural);
+        var exponent = Character.In('e', 'E').IgnoreThen(Character.In('+', '-').Optional())
+            .IgnoreThen(Superpower.Parsers.Numerics.Natural);
         var digits = Character.Matching(c => char.IsAsciiDigit(c) || c == '.', "digit").AtLeastOnce();
         var number = Word(digits.IgnoreThen(exponent.Try().Optional())).Select(Number);
         var letters = Character.Matching(IsNameStart, "name").IgnoreThen(Character.Matching(IsNamePart, "name").Many());
         var arguments = inner.AtLeastOnceDelimitedBy(Symbol(",")).Between(Symbol("("), Symbol(")"));
-        var reference = Word(letters).Then(name => arguments.OptionalOrDefault([]).Select(given => Reference(name, given)));
+        var reference =
+            Word(letters).Then(name => arguments.OptionalOrDefault([]).Select(given => Reference(name, given)));
         var atom = number.Or(reference).Or(inner.Between(Symbol("("), Symbol(")")));
 
         // A formula pasted from a paper has the second kind of minus.
@@ -55,14 +57,16 @@ internal sealed class Parser
             from end in Word(Superpower.Parse.Return(0))
             select (signs.Aggregate(1.0, (a, b) => a * b), term, end.Position.Absolute);
         var power = factor.AtLeastOnceDelimitedBy(Symbol("**").Try().Or(Symbol("^"))).Select(Tower);
-        var product = Chain(power, Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide)));
+        var product =
+            Chain(power, Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide)));
         sum = Chain(product, Operator(Symbol("+"), Operation.Add).Or(Operator(minus, Operation.Subtract)));
         _formula = Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
     }
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
 
-    public static FilterConfigurationException Error(string setting, string place, string text, int offset, string problem)
+    public static FilterConfigurationException Error(
+        string setting, string place, string text, int offset, string problem)
     {
         int from = Math.Max(offset - 40, 0), to = Math.Min(offset + 40, text.Length);
         string excerpt = (from > 0 ? "…" : "") + text[from..to] + (to < text.Length ? "…" : "");
@@ -90,7 +94,9 @@ internal sealed class Parser
         if (!result.HasValue)
         {
             int offset = result.Remainder.Position.Absolute;
-            throw _error(offset, "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
+            throw _error(
+                offset,
+                "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
         }
 
         return result.Value;
@@ -106,7 +112,8 @@ internal sealed class Parser
 
     private static TextParser<TextSpan> Symbol(string text) => Word(Span.EqualTo(text));
 
-    private static TextParser<(Operation Operation, int At)> Operator(TextParser<TextSpan> symbol, Operation operation) =>
+    private static TextParser<(Operation Operation, int At)> Operator(
+        TextParser<TextSpan> symbol, Operation operation) =>
         symbol.Select(word => (operation, word.Position.Absolute));
 
     private TextParser<Term> Chain(TextParser<Term> operand, TextParser<(Operation Operation, int At)> operators) =>

@@ -46,7 +46,8 @@ public sealed class ExpressionModel : Model
         _tape = new Tape([.. drift, .. gain], setting);
         bool[] affine = [.. drift.Select(term => Calculus.Degree(term, 0, n) <= 1)];
         Structure = new ModelStructure(
-            [.. drift.SelectMany((term, i) => Calculus.Gradient(term, 0, n).Select(a => affine[i] ? a.Value : double.NaN))],
+            [.. drift.SelectMany(
+                (term, i) => Calculus.Gradient(term, 0, n).Select(a => affine[i] ? a.Value : double.NaN))],
             [.. gain.Select(term => term.Value)],
             [.. drift.Select((term, i) => affine[i] ? Calculus.AtZero(term, 0, n).Value : 0)]);
     }

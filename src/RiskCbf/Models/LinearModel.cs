@@ -22,7 +22,9 @@ public sealed class LinearModel : Model
         ReadOnlySpan<double> c = default)
         : base(states, inputs)
     {
-        double[] offset = c.IsEmpty ? new double[StateCount] : Require.Length(c, StateCount, "model.c", OneForEachState);
+        double[] offset = c.IsEmpty
+            ? new double[StateCount]
+            : Require.Length(c, StateCount, "model.c", OneForEachState);
         Structure = new(Require.Finite(a, "model.a"), Require.Finite(b, "model.b"), Require.Finite(offset, "model.c"));
     }
 

@@ -34,5 +34,6 @@ internal sealed record ModelStructure(double[] A, double[] B, double[] C)
     /// <summary>The first state that one of the directions involves and whose f is not affine, or −1.</summary>
     public int FirstNonlinearState(IEnumerable<double[]> directions) =>
         Enumerable.Range(0, C.Length).FirstOrDefault(
-            i => !Dense.IsFinite(A.AsSpan(i * C.Length, C.Length)) && directions.Any(direction => direction[i] != 0), -1);
+            i => !Dense.IsFinite(A.AsSpan(i * C.Length, C.Length)) && directions.Any(direction => direction[i] != 0),
+            -1);
 }

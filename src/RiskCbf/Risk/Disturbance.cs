@@ -2,7 +2,9 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf;
 
-/// <summary>What is known of the model's error in one step: its mean and its covariance, in the state's units.</summary>
+/// <summary>
+/// What is known of the model's error in one step: its mean and its covariance, in the state's units.
+/// </summary>
 public sealed class Disturbance
 {
     private readonly double[] _covariance;

@@ -39,13 +39,16 @@ public static class WorstCaseCvar
         Dense.Multiply(symmetric, disturbance.Mean, centred);
         Dense.AddScaled(centred, 1, q);
         double atMean = Dense.Dot(centred, disturbance.Mean) + Dense.Dot(q, disturbance.Mean) + r;
-        return atMean + new QuadraticRisk(symmetric, disturbance, Require.Epsilon(epsilon, nameof(epsilon))).Of(centred);
+        return atMean
+            + new QuadraticRisk(symmetric, disturbance, Require.Epsilon(epsilon, nameof(epsilon))).Of(centred);
     }
 
     /// <summary>The risk of a linear loss with zero mean, in standard deviations.</summary>
     internal static double Kappa(double epsilon) => Math.Sqrt((1 - epsilon) / epsilon);
 
-    /// <summary>Cantelli's bound on the chance that a value with this mean and standard deviation is negative.</summary>
+    /// <summary>
+    /// Cantelli's bound on the chance that a value with this mean and standard deviation is negative.
+    /// </summary>
     internal static double ChanceBelowZero(double mean, double stddev) =>
         mean >= 0 && stddev == 0 ? 0 : mean > 0 ? 1 / (1 + mean / stddev * (mean / stddev)) : 1;
 }

@@ -18,7 +18,8 @@ public sealed class Box : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         Require.Ordered(PerState(_min, "min", context), PerState(_max, "max", context), Name);
-        Require.That(_min.Concat(_max).Any(double.IsFinite), Setting("min"), "and max are all infinite: they bound nothing");
+        Require.That(
+            _min.Concat(_max).Any(double.IsFinite), Setting("min"), "and max are all infinite: they bound nothing");
         for (int i = 0; i < _min.Length; i++)
         {
             foreach (var (key, sign, bound) in new[] { ("min", 1, _min[i]), ("max", -1, _max[i]) })

@@ -6,7 +6,9 @@ namespace RiskCbf;
 /// <summary>Which condition keeps the state inside an <see cref="Ellipsoid"/>.</summary>
 public enum EllipsoidCondition
 {
-    /// <summary>The worst-case CVaR itself. It accepts every input that <see cref="Bound"/> accepts, and more.</summary>
+    /// <summary>
+    /// The worst-case CVaR itself. It accepts every input that <see cref="Bound"/> accepts, and more.
+    /// </summary>
     Exact,
 
     /// <summary>The sufficient condition in Kishida's paper.</summary>
@@ -34,7 +36,8 @@ public sealed class Ellipsoid : SafeSet
         Quadric h = _geometry.Function(-1, context.Model);
         Condition condition = Condition == EllipsoidCondition.Bound
             ? new EllipsoidBoundCondition(h, _geometry.Matrix, context.Disturbance, context.Epsilon)
-            : new CurvedCondition(h, Dense.Scaled(2, _geometry.Matrix), Shape.Convex, context.Disturbance, context.Epsilon);
+            : new CurvedCondition(
+                h, Dense.Scaled(2, _geometry.Matrix), Shape.Convex, context.Disturbance, context.Epsilon);
         return [new(Name, h, condition, _geometry.SlopeAtBoundary)];
     }
 }

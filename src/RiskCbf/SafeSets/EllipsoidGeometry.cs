@@ -36,7 +36,9 @@ internal sealed class EllipsoidGeometry
     {
         int n = model.StateCount;
         Require.Length(Matrix, n * n, $"{_name}.matrix", $"{n} rows of {n}, {model.OneForEachState}");
-        double[] at = _center.Length == 0 ? new double[n] : Require.Length(_center, n, $"{_name}.center", model.OneForEachState);
+        double[] at = _center.Length == 0
+            ? new double[n]
+            : Require.Length(_center, n, $"{_name}.center", model.OneForEachState);
         return new Quadric(Dense.Scaled(2 * sign, Matrix), new double[n], -sign * _level, at);
     }
 }

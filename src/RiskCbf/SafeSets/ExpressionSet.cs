@@ -46,7 +46,8 @@ public sealed class ExpressionSet : SafeSet
         Quadric? quadric = function.AsQuadric();
         double needed = quadric is null ? 0 : Symmetric.Eigen(quadric.Curvature, model.StateCount).Values[^1];
         Require.That(_curvature >= needed * (1 - 1e-9), Setting("curvature"),
-            $"is {_curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it needs {needed:G9}");
+            $"is {_curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it "
+            + $"needs {needed:G9}");
 
         double[]? shift = ExpandAt == ExpansionPoint.Cvar ? context.Disturbance.ComponentRisks(context.Epsilon) : null;
         var condition = new CurvedCondition(

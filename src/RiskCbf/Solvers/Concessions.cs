@@ -29,7 +29,8 @@ internal sealed class Concessions(Barrier[] barriers, Prediction prediction, boo
     /// states. A settled condition keeps a trace of its share, so that rounding cannot leave the search no room.
     /// </summary>
     public double Share(int barrier) => penalty ? 1
-        : barriers[barrier].Scale * (!_settled[barrier] ? 1 : barriers[barrier].Condition.Shape == Shape.Flat ? 1e-9 : 1e-4);
+        : barriers[barrier].Scale
+            * (!_settled[barrier] ? 1 : barriers[barrier].Condition.Shape == Shape.Flat ? 1e-9 : 1e-4);
 
     /// <summary>Starts a step. The barriers must have been evaluated at <paramref name="input"/>.</summary>
     public void Begin(ReadOnlySpan<double> input, InputRange range)
@@ -41,7 +42,9 @@ internal sealed class Concessions(Barrier[] barriers, Prediction prediction, boo
         }
     }
 
-    /// <summary>Accepts a barrier's present violation as the least that it can have. Returns whether that is news.</summary>
+    /// <summary>
+    /// Accepts a barrier's present violation as the least that it can have. Returns whether that is news.
+    /// </summary>
     public bool Settle(int barrier)
     {
         bool news = !_settled[barrier];

@@ -346,7 +346,8 @@ internal sealed class InputSearch
         double greatest = 0;
         for (int i = 0; i < _barriers.Length; i++)
         {
-            double share = _concessions.Share(i), excess = _barriers[i].Excess - _concessions.Allowance(i) - slack * share;
+            double share = _concessions.Share(i),
+                excess = _barriers[i].Excess - _concessions.Allowance(i) - slack * share;
             if (excess > _barriers[i].Tolerance / 2)
             {
                 greatest = Math.Max(greatest, excess / share);

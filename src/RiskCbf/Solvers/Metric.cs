@@ -22,7 +22,9 @@ internal sealed class Metric(double[] weights)
         }
     }
 
-    /// <summary>M = diag(weights) + curvature. Resets and returns false if that is not safely positive definite.</summary>
+    /// <summary>
+    /// M = diag(weights) + curvature. Resets and returns false if that is not safely positive definite.
+    /// </summary>
     public bool TrySet(ReadOnlySpan<double> curvature)
     {
         _diagonal = false;

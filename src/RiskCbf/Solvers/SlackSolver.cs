@@ -3,8 +3,8 @@ using RiskCbf.Numerics;
 namespace RiskCbf.Solvers;
 
 /// <summary>
-/// Minimises <c>½‖u − target‖² + price · t</c> subject to <c>Au ≤ b + ts</c> and <c>t ≥ 0</c>. A row with s = 0 is hard.
-/// With an infinite price this is the nearest among the points of least violation.
+/// Minimises <c>½‖u − target‖² + price · t</c> subject to <c>Au ≤ b + ts</c> and <c>t ≥ 0</c>. A row with s = 0 is
+/// hard. With an infinite price this is the nearest among the points of least violation.
 /// </summary>
 /// <remarks>
 /// The slack t is searched for outside the nearest-point solver, and is not one more variable of it: so there is no
@@ -78,7 +78,8 @@ internal sealed class SlackSolver
         if (Slack > 0 && double.IsFinite(price))
         {
             // At the least slack the rows that conflict carry the rest of the price.
-            Dense.AddScaled(_multipliers.AsSpan(0, Count), (price - gain) / Dense.Dot(Shares, _certificate), _certificate);
+            Dense.AddScaled(
+                _multipliers.AsSpan(0, Count), (price - gain) / Dense.Dot(Shares, _certificate), _certificate);
         }
 
         return SolverStatus.Solved;

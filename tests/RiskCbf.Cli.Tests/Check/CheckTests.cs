@@ -27,7 +27,8 @@ public sealed class CheckTests : IDisposable
         JsonNode face = Json(Repository.PathOf("config/pendulum_half_space.yaml"))["barriers"]![0]!;
         Reference.AssertClose(
             [0.004894, 0.024471, 0.024471 / Math.Sqrt(1 + (1.125 * 1.125)), 1 / (1 + (25 * 0.7 / 0.3))],
-            [.. new[] { "margin", "settles_at", "settle_distance", "exit_probability" }.Select(key => (double)face[key]!)],
+            [.. new[] { "margin", "settles_at", "settle_distance", "exit_probability" }.Select(
+                key => (double)face[key]!)],
             1e-6);
     }
 
@@ -36,10 +37,12 @@ public sealed class CheckTests : IDisposable
     [InlineData("{type: ellipsoid, matrix: [0.0, 0.0, 0.0, 1.0], level: 1.0}", "sampled")]
     public void A_state_pressed_against_a_barrier_settles_where_check_says(string set, string basis)
     {
-        string file = Plane($"safe_sets: [s]\ns: {set}\nmodel.a: [1.0, 0.1, 0.0, 1.0]\nmodel.b: [0.0, 0.1]\nfallback.command: [0.0]");
+        string file = Plane(
+            $"safe_sets: [s]\ns: {set}\nmodel.a: [1.0, 0.1, 0.0, 1.0]\nmodel.b: [0.0, 0.1]\nfallback.command: [0.0]");
         JsonNode barrier = Json(file)["barriers"]![0]!;
         JsonNode run = JsonNode.Parse(Outcome.Of(
-            "simulate", file, "--noise", "none", "--runs", "1", "--start", "0,0", "--nominal", "5", "--duration", "50", "--json").Output)!;
+            "simulate", file, "--noise", "none", "--runs", "1", "--start", "0,0", "--nominal", "5", "--duration", "50",
+            "--json").Output)!;
         Assert.Equal(basis, (string)barrier["basis"]!);
         Reference.AssertClose((double)run["min_h"]!, (double)barrier["settles_at"]!, basis == "exact" ? 1e-9 : 0.01);
     }
@@ -60,8 +63,12 @@ public sealed class CheckTests : IDisposable
         string alpha = set.Contains("alpha") ? "[s]" : "[room, s]\nroom: {type: box, min: [-1, -1], max: [1, 1]}";
         var outcome = Outcome.Of("check", Plane($"safe_sets: {alpha}\ns: {set}"), "--json");
         JsonNode[] findings = [.. JsonNode.Parse(outcome.Output)!["findings"]!.AsArray().OfType<JsonNode>()];
-        Assert.Equal((code, basis), (outcome.Code, (string)Assert.Single(findings, finding => (string)finding["kind"]! == kind)["basis"]!));
-        Assert.Equal(set.Contains("alpha") || kind == "empty_after_margins", findings.Any(f => (string)f["kind"]! == "empty_after_margins"));
+        Assert.Equal(
+            (code, basis),
+            (outcome.Code, (string)Assert.Single(findings, finding => (string)finding["kind"]! == kind)["basis"]!));
+        Assert.Equal(
+            set.Contains("alpha") || kind == "empty_after_margins",
+            findings.Any(f => (string)f["kind"]! == "empty_after_margins"));
     }
 
     [Fact]
@@ -78,7 +85,11 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public void A_later_file_overrides_an_earlier_one_and_forms_that_rcl_refuses_get_a_warning()
     {
-        var outcome = Outcome.Of("check", Wedge, _folder.Write("b.yaml", "/**:\n  ros__parameters:\n    disturbance.stddev: [0, 0.0]\n"), "--json");
+        var outcome = Outcome.Of(
+            "check",
+            Wedge,
+            _folder.Write("b.yaml", "/**:\n  ros__parameters:\n    disturbance.stddev: [0, 0.0]\n"),
+            "--json");
         Assert.Equal(0, (double)JsonNode.Parse(outcome.Output)!["barriers"]![0]!["margin"]!);
         Assert.Contains("b.yaml:3", outcome.Messages);
     }
@@ -95,9 +106,11 @@ public sealed class CheckTests : IDisposable
     [InlineData("check", "no-such-file.yaml")]
     [InlineData("chekc", "x")]
     [InlineData("simulate", "x", "--runs", "many")]
-    public void A_bad_command_line_exits_with_2(params string[] arguments) => Outcome.Of(arguments).AssertRefused("risk-cbf: ");
+    public void A_bad_command_line_exits_with_2(params string[] arguments) =>
+        Outcome.Of(arguments).AssertRefused("risk-cbf: ");
 
-    private static JsonNode Json(params string[] arguments) => JsonNode.Parse(Outcome.Of(["check", .. arguments, "--json"]).Output)!;
+    private static JsonNode Json(params string[] arguments) =>
+        JsonNode.Parse(Outcome.Of(["check", .. arguments, "--json"]).Output)!;
 
     /// <summary>A point in the plane that goes where it is told, with a margin of 0.03 that settles at 0.06.</summary>
     private string Plane(string sets) => _folder.Write("plane.yaml", "/**:\n  ros__parameters:\n    " + $$"""

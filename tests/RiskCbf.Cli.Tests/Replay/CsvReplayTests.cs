@@ -13,7 +13,11 @@ public sealed class CsvReplayTests : IDisposable
     [Fact]
     public void A_reference_run_is_given_its_own_commands()
     {
-        string[] lines = Outcome.Of("replay", Wedge, Repository.PathOf("tests/reference/pendulum/polytope.gaussian.csv")).Output.TrimEnd().Split('\n');
+        string[] lines =
+            Outcome.Of(
+                "replay",
+                Wedge,
+                Repository.PathOf("tests/reference/pendulum/polytope.gaussian.csv")).Output.TrimEnd().Split('\n');
         Assert.Equal("t,u0,status,h", lines[0]);
         Reference.AssertClose(
             [.. Reference.PendulumRun("polytope.gaussian").SelectMany(row => new[] { row[0], row[4], row[5] })],

@@ -18,12 +18,14 @@ public sealed partial class SimulateTests : IDisposable
     [InlineData("half_space", double.NaN, double.NaN, 0.024471)]
     [InlineData("ellipsoid_bound", -0.0911, double.NaN, 0.101306)]
     [InlineData("ellipsoid", -0.0911, double.NaN, 0.101056)]
-    public void Without_noise_the_least_h_is_the_references(string config, double unfiltered, double standard, double ours)
+    public void Without_noise_the_least_h_is_the_references(
+        string config, double unfiltered, double standard, double ours)
     {
         JsonNode result = Json($"pendulum_{config}", "--noise", "none", "--runs", "1");
         Assert.Equal(ours, (double)result["min_h"]!, 5e-7);
         Assert.True(double.IsNaN(unfiltered) || Math.Abs((double)result["no_filter"]!["min_h"]! - unfiltered) < 5e-5);
-        Assert.True(double.IsNaN(standard) || Math.Abs((double)result["standard_barrier"]!["min_h"]! - standard) < 5e-7);
+        Assert.True(
+            double.IsNaN(standard) || Math.Abs((double)result["standard_barrier"]!["min_h"]! - standard) < 5e-7);
     }
 
     [Theory]
@@ -31,7 +33,8 @@ public sealed partial class SimulateTests : IDisposable
     [InlineData("polytope", "gaussian", 0.0003, 0.063)]
     [InlineData("polytope", "student_t", 0.117, 0.039)]
     [InlineData("half_space", "worst_case", 0, 0.297)]
-    public void With_noise_the_rates_are_the_references_within_sampling_error(string config, string noise, double left, double missed)
+    public void With_noise_the_rates_are_the_references_within_sampling_error(
+        string config, string noise, double left, double missed)
     {
         JsonNode result = Json($"pendulum_{config}", "--noise", noise, "--runs", "400", "--seed", "1");
         AssertShare(left, (double)result["unsafe_runs"]!, (double)result["runs"]!);
@@ -68,7 +71,14 @@ public sealed partial class SimulateTests : IDisposable
     public void A_seed_gives_the_same_bytes_on_any_number_of_threads_and_another_seed_does_not()
     {
         string Run(string seed, string threads) =>
-            Json("pendulum_polytope", "--runs", "40", "--seed", seed, "--threads", threads)["mean_correction"]!.ToJsonString();
+            Json(
+                "pendulum_polytope",
+                "--runs",
+                "40",
+                "--seed",
+                seed,
+                "--threads",
+                threads)["mean_correction"]!.ToJsonString();
         Assert.Equal(Run("5", "1"), Run("5", "7"));
         Assert.NotEqual(Run("5", "1"), Run("6", "1"));
     }
@@ -86,7 +96,8 @@ public sealed partial class SimulateTests : IDisposable
     [InlineData("cart", "--start", "0,0", "--nominal", "10*(2 - position) - 5*speed")]
     [InlineData("arm", "--start", "0.5,0,0", "--nominal", "-1", "--nominal", "sin(t)", "--nominal", "0")]
     [InlineData("mobile_base", "--nominal", "1", "--nominal", "0", "--duration", "6")]
-    public void The_shipped_examples_keep_their_plants_inside_where_no_filter_does_not(string config, params string[] options)
+    public void The_shipped_examples_keep_their_plants_inside_where_no_filter_does_not(
+        string config, params string[] options)
     {
         JsonNode result = Json(config, [.. options, "--runs", "10"]);
         Assert.Equal((10, 0), ((int)result["no_filter"]!["unsafe_runs"]!, (int)result["unsafe_runs"]!));
@@ -113,14 +124,20 @@ public sealed partial class SimulateTests : IDisposable
     public void The_report_needs_no_other_file_and_keeps_a_users_names_as_text()
     {
         const string Name = "<script>alert(1)</script>&";
-        string config = _folder.Write("<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
-        string[] options = ["--start", "0.5,0,0", "--nominal", "-1", "--nominal", "0", "--nominal", "0", "--runs", "2", "--duration", "1"];
+        string config = _folder.Write(
+            "<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
+        string[] options =
+        [
+            "--start", "0.5,0,0", "--nominal", "-1", "--nominal", "0", "--nominal", "0", "--runs", "2", "--duration",
+            "1",
+        ];
         Assert.Equal(0, Outcome.Of(["simulate", config, .. options, "--report", _folder.PathOf("r.html")]).Code);
 
         string page = File.ReadAllText(_folder.PathOf("r.html"));
         Assert.All(["<script", "<b>", "http"], text => Assert.DoesNotContain(text, Image().Replace(page, "")));
         Assert.Contains("&lt;script&gt;", page);
-        XDocument[] pictures = [.. Image().Matches(page).Select(m => XDocument.Parse(Encoding.UTF8.GetString(Convert.FromBase64String(m.Groups[1].Value))))];
+        XDocument[] pictures = [.. Image().Matches(page)
+            .Select(m => XDocument.Parse(Encoding.UTF8.GetString(Convert.FromBase64String(m.Groups[1].Value))))];
         Assert.Equal(7, pictures.Length);
         Assert.Contains(Name, pictures[^1].Root!.Value);
         Outcome.Of(["simulate", config, .. options, "--report", config]).AssertRefused("will not replace");

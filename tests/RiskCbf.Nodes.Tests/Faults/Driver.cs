@@ -43,7 +43,8 @@ internal sealed class Driver
 
     public void Send()
     {
-        double theta = 0.4 * (_random.NextDouble() - 0.5), omega = 0.4 * (_random.NextDouble() - 0.5), nominal = (6 * _random.NextDouble()) - 3;
+        double theta = 0.4 * (_random.NextDouble() - 0.5), omega = 0.4 * (_random.NextDouble() - 0.5),
+            nominal = (6 * _random.NextDouble()) - 3;
         _newestSent = Math.Max(_node.Clock.Now, _newestSent + 1);
         _sent.Add(_newestSent, (theta, omega, nominal));
         if (_sent.Count > 4000)
@@ -78,9 +79,10 @@ internal sealed class Driver
     }
 
     /// <summary>The least torque that both faces allow.</summary>
-    private static double Least(double theta, double omega) => new[] { (Q: 1.125, R: 0.075), (Q: 0.5, R: 0.1) }.Max(face =>
-        ((0.8 * ((face.Q * theta) + omega + face.R)) + Math.Sqrt(0.7 / 0.3 * ((face.Q * face.Q * 1e-6) + 9e-6))
-            - ((face.Q * (theta + (0.01 * omega))) + omega + (0.01 * Math.Sin(theta)) + face.R)) / 0.01);
+    private static double Least(double theta, double omega) =>
+        new[] { (Q: 1.125, R: 0.075), (Q: 0.5, R: 0.1) }.Max(face =>
+            ((0.8 * ((face.Q * theta) + omega + face.R)) + Math.Sqrt(0.7 / 0.3 * ((face.Q * face.Q * 1e-6) + 9e-6))
+                - ((face.Q * (theta + (0.01 * omega))) + omega + (0.01 * Math.Sin(theta)) + face.R)) / 0.01);
 
     private void Recheck(Command command)
     {
@@ -91,7 +93,8 @@ internal sealed class Driver
             // If the network lost a state or a command, the answer is to the newest command on the state that it names.
             double least = Least(asked.Theta, asked.Omega);
             Assert.True(
-                Math.Abs(u - Math.Max(least, asked.Nominal)) < 1e-9 || _sent.Values.Any(each => Math.Abs(u - Math.Max(least, each.Nominal)) < 1e-9),
+                Math.Abs(u - Math.Max(least, asked.Nominal)) < 1e-9
+                    || _sent.Values.Any(each => Math.Abs(u - Math.Max(least, each.Nominal)) < 1e-9),
                 $"{u} is no answer to {asked}");
             (Answers, NewestAnswered, _lastNamed) = (Answers + 1, stamp, asked);
             Corrections += u > asked.Nominal ? 1 : 0;
@@ -102,7 +105,9 @@ internal sealed class Driver
         // A repeat names its state. If it bears the time instead, it is the fallback or is for the state last named.
         bool named = _sent.ContainsKey(stamp);
         _lastNamed = named ? asked : _lastNamed;
-        Assert.True(u >= Least(_lastNamed.Theta, _lastNamed.Omega) - 1e-9 || (u == 0 && !named), $"the repeat {u} misses the condition");
+        Assert.True(
+            u >= Least(_lastNamed.Theta, _lastNamed.Omega) - 1e-9 || (u == 0 && !named),
+            $"the repeat {u} misses the condition");
         Unprompted = (Unprompted.All + 1, Unprompted.Fallbacks + (u == 0 ? 1 : 0));
     }
 }

@@ -2,7 +2,9 @@ using RiskCbf.Nodes.Tests.Processes;
 
 namespace RiskCbf.Nodes.Tests.Faults;
 
-/// <summary>Files past the stated limits, given to the real programs with 256 MB of heap and 20 s of processor time.</summary>
+/// <summary>
+/// Files past the stated limits, given to the real programs with 256 MB of heap and 20 s of processor time.
+/// </summary>
 [Collection("processes")]
 public sealed class LimitTests : IDisposable
 {
@@ -10,10 +12,16 @@ public sealed class LimitTests : IDisposable
     {
         ["MiB"] = () => Rig.Line + "\n# " + new string('x', 30 << 20),
         ["levels"] = () => Rig.Line + "\nx: " + new string('[', 500_000),
-        ["aliases"] = () => "a0: &a0 [1, 1]\n" + string.Concat(Enumerable.Range(1, 12).Select(i => $"a{i}: &a{i} [{string.Join(", ", Enumerable.Repeat($"*a{i - 1}", 10))}]\n")),
+        ["aliases"] = () =>
+            "a0: &a0 [1, 1]\n"
+                + string.Concat(Enumerable.Range(1, 12)
+                    .Select(i => $"a{i}: &a{i} [{string.Join(", ", Enumerable.Repeat($"*a{i - 1}", 10))}]\n")),
         ["1 to 128"] = () => Rig.Line.Replace("a: [1.0]", $"a: [{Ones(400 * 400)}]"),
-        ["1 to 10000"] = () => Rig.Line.Replace("half_space, normal: [-1.0], offset: 1.0", $"polytope, normals: [{Ones(100_000)}], offsets: [{Ones(100_000)}]"),
-        ["parentheses"] = () => Rig.Line.Replace("half_space, normal: [-1.0], offset: 1.0", $"expression, curvature: 0, h: {new string('(', 100_000)}x0"),
+        ["1 to 10000"] = () => Rig.Line.Replace(
+            "half_space, normal: [-1.0], offset: 1.0",
+            $"polytope, normals: [{Ones(100_000)}], offsets: [{Ones(100_000)}]"),
+        ["parentheses"] = () => Rig.Line.Replace(
+            "half_space, normal: [-1.0], offset: 1.0", $"expression, curvature: 0, h: {new string('(', 100_000)}x0"),
     };
 
     private readonly TemporaryFolder _folder = new();
@@ -32,8 +40,10 @@ public sealed class LimitTests : IDisposable
     public void A_file_past_a_limit_is_refused_with_that_limit(string words)
     {
         string file = _folder.Write("big.yaml", Rig.File(Files[words]()));
-        Child[] programs = [Capped("risk-cbf", "check", file), Capped("safety_filter", _graph.CommandLine("--params-file", file))];
-        Assert.All(programs, program => Assert.True(program.WaitForExit() == 2 && program.Output.Contains(words), $"{program.Output}"));
+        Child[] programs =
+            [Capped("risk-cbf", "check", file), Capped("safety_filter", _graph.CommandLine("--params-file", file))];
+        Assert.All(programs, program =>
+            Assert.True(program.WaitForExit() == 2 && program.Output.Contains(words), $"{program.Output}"));
     }
 
     private static string Ones(int count) => string.Join(',', Enumerable.Repeat("1.0", count));

@@ -11,7 +11,14 @@ public sealed class LoadTests : IDisposable
     private const double FlatMegabytes = 2;
 
     private static readonly string[] Arguments =
-        ["--params-file", Repository.PathOf("config/pendulum_polytope.yaml"), "-p", "state.timeout:=2", "-p", "nominal.timeout:=2"];
+    [
+        "--params-file",
+        Repository.PathOf("config/pendulum_polytope.yaml"),
+        "-p",
+        "state.timeout:=2",
+        "-p",
+        "nominal.timeout:=2",
+    ];
 
     private readonly TestGraph _graph = new("dds");
 
@@ -53,7 +60,9 @@ public sealed class LoadTests : IDisposable
         driver.Stream(10, 100);
         driver.Ask();
 
-        Soak.Report($"{Soak.Times(20_000)} commands at 10 kHz: resident {megabytes:F1} MB, then {filter.ResidentMegabytes:F1} MB; "
+        Soak.Report(
+            $"{Soak.Times(20_000)} commands at 10 kHz: resident {megabytes:F1} MB, then "
+            + $"{filter.ResidentMegabytes:F1} MB; "
             + $"of 2000 sent while it was frozen and 11 after, it answered {driver.Answers - before}");
         Assert.InRange(driver.Answers - before, 1, 1999);
         Assert.InRange(filter.ResidentMegabytes - megabytes, double.NegativeInfinity, FlatMegabytes);
@@ -64,9 +73,11 @@ public sealed class LoadTests : IDisposable
     {
         // The log goes into a pipe that is already full and that nobody reads.
         _ = new Child(_graph, "/bin/sh", [
-            "-c", "{ head -c 65536 /dev/zero; exec \"$@\" 2>&1; } | sleep 3600", "sh", Child.Built("safety_filter"), .. _graph.CommandLine(Arguments),
+            "-c", "{ head -c 65536 /dev/zero; exec \"$@\" 2>&1; } | sleep 3600", "sh", Child.Built("safety_filter"),
+            .. _graph.CommandLine(Arguments),
         ]);
-        var slow = new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace, "listen");
+        var slow = new Child(
+            _graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace, "listen");
         Wait.Until(() => slow.Output.Contains("listening"));
         slow.Send(Signal.Freeze);
 
@@ -79,8 +90,9 @@ public sealed class LoadTests : IDisposable
         }
 
         await storm;
-        Soak.Report($"{changes} parameter changes, a blocked console and a frozen subscriber: {driver.Answers} commands "
-            + $"answered one by one, the slowest in {1000 * driver.LongestRoundTrip:F1} ms");
+        Soak.Report(
+            $"{changes} parameter changes, a blocked console and a frozen subscriber: {driver.Answers} commands "
+                + $"answered one by one, the slowest in {1000 * driver.LongestRoundTrip:F1} ms");
     }
 
     /// <summary>The weight of a single input does not change the answer, but each change builds a new filter.</summary>
@@ -90,13 +102,15 @@ public sealed class LoadTests : IDisposable
         {
             // One value in each request is refused, so that the others are applied one by one.
             var request = new SetParametersRequest();
-            foreach (var (name, value) in batch.Select(k => ("input.weights", (object)new[] { 1.0 + k })).Append(("alpha", 7.0)))
+            foreach (var (name, value) in batch.Select(k => ("input.weights", (object)new[] { 1.0 + k }))
+                .Append(("alpha", 7.0)))
             {
                 request.Parameters.Add(new ParameterMessage { Name = name });
                 request.Parameters[^1].Value.CopyFrom(ParameterMessages.FromValue(value));
             }
 
-            var response = _graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request);
+            var response =
+                _graph.Call<SetParametersRequest, SetParametersResponse>("safety_filter/set_parameters", request);
             Assert.Equal(batch.Length, response.Results.Count(result => result.Successful));
         }
     }
@@ -107,8 +121,10 @@ public sealed class LoadTests : IDisposable
         using Node listener = _graph.CreateNode("listener");
         string? count = null;
         listener.CreateSubscription<DiagnosticArray>("/diagnostics", report =>
-            count ??= report.Status.Where(status => status.HardwareId.StartsWith(_graph.Namespace, StringComparison.Ordinal))
-                .SelectMany(status => status.Values).FirstOrDefault(value => value.Key == "garbage collections")?.Value);
+            count ??=
+                report.Status.Where(status => status.HardwareId.StartsWith(_graph.Namespace, StringComparison.Ordinal))
+                    .SelectMany(status => status.Values)
+                    .FirstOrDefault(value => value.Key == "garbage collections")?.Value);
         listener.SpinUntil(() =>
         {
             driver.Ask();

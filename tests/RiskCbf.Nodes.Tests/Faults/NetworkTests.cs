@@ -11,7 +11,12 @@ public sealed class NetworkTests : IDisposable
     // A domain of its own, since nodes in one process share the sockets of their domain.
     private readonly TestGraph _graph = new("dds")
     {
-        Environment = { ["ROS_DOMAIN_ID"] = "49", ["ROS_LOCALHOST_ONLY"] = "", ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET" },
+        Environment =
+        {
+            ["ROS_DOMAIN_ID"] = "49",
+            ["ROS_LOCALHOST_ONLY"] = "",
+            ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET",
+        },
     };
 
     public void Dispose() => _graph.Dispose();
@@ -31,7 +36,8 @@ public sealed class NetworkTests : IDisposable
         }
 
         Lose(20, robot, filter);
-        Wait.Until(() => new[] { robot, filter }.All(host => Shell($"{Enter(host)} ip link show wire | grep 'state UP'").WaitForExit() == 0));
+        Wait.Until(() => new[] { robot, filter }.All(
+            host => Shell($"{Enter(host)} ip link show wire | grep 'state UP'").WaitForExit() == 0));
         Start(filter, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"),
             "-p", "dt:=0.1", "-p", "state.timeout:=0.5", "-p", "nominal.timeout:=0.5");
         Start(robot, "nominal_controller");
@@ -67,10 +73,15 @@ public sealed class NetworkTests : IDisposable
     }
 
     private void Lose(int percent, params Child[] hosts) => Array.ForEach(hosts, host => Run(
-        host, $"nft 'flush chain inet net in; add rule inet net in iifname wire numgen random mod 100 <= {percent - 1} drop'"));
+        host,
+        "nft 'flush chain inet net in; add rule inet net in iifname wire numgen random mod 100 <= "
+        + $"{percent - 1} drop'"));
 
     private void Start(Child host, string name, params string[] arguments) =>
-        _ = new Child(_graph, "/usr/bin/nsenter", ["--target", $"{host.Id}", "--net", Child.Built(name), .. _graph.CommandLine(arguments)]);
+        _ = new Child(
+            _graph,
+            "/usr/bin/nsenter",
+            ["--target", $"{host.Id}", "--net", Child.Built(name), .. _graph.CommandLine(arguments)]);
 
     /// <summary>A node's sockets and threads belong to the namespace of the thread that made it.</summary>
     private Node NodeOn(Child host) => Task.Factory.StartNew(

@@ -4,7 +4,9 @@ namespace RiskCbf.Nodes.Tests.Faults;
 internal static class Soak
 {
     private static readonly double? Minutes =
-        double.TryParse(Environment.GetEnvironmentVariable("RISK_CBF_SOAK_MINUTES"), out double minutes) ? minutes : null;
+        double.TryParse(Environment.GetEnvironmentVariable("RISK_CBF_SOAK_MINUTES"), out double minutes)
+            ? minutes
+            : null;
 
     /// <summary>How many commands the longest test sends at 1 kHz.</summary>
     public static int Commands => (int)(Minutes * 60_000 ?? 2000);

@@ -28,18 +28,23 @@ public sealed class SourceFaultTests : IDisposable
     {
         // One simulated base gives the odometry, and another, which stands in the same place, only the scans.
         Filter("mobile_base", $"laser.timeout:={Timeout}", "laser.pose:=[0.1, 0.0, 0.0]");
-        string[] Muted(params string[] topics) => [.. topics.SelectMany(topic => new[] { "-r", $"{topic}:=unused/{topic.TrimStart('/')}" })];
+        string[] Muted(params string[] topics) =>
+            [.. topics.SelectMany(topic => new[] { "-r", $"{topic}:=unused/{topic.TrimStart('/')}" })];
         Child.Node(_graph, "simulated_base", [.. Muted("scan", "/tf", "/tf_static"), "-r", "odom:=state"]);
         Child.Node(_graph, "reckless_driver", "-r", "cmd_vel_smoothed:=nominal_command");
         Torment(
-            () => Child.Node(_graph, "simulated_base", [.. Muted("odom", "ground_truth", "/tf", "/tf_static"), "-r", "__node:=laser"]),
+            () => Child.Node(
+                _graph,
+                "simulated_base",
+                [.. Muted("odom", "ground_truth", "/tf", "/tf_static"), "-r", "__node:=laser"]),
             "the laser",
             "scan");
     }
 
     private void Filter(string config, params string[] rules) => Child.Node(_graph, "safety_filter", [
         "--params-file", Repository.PathOf($"config/{config}.yaml"),
-        .. new[] { $"dt:={Dt}", $"state.timeout:={Timeout}", $"nominal.timeout:={Timeout}" }.Concat(rules).SelectMany(rule => new[] { "-p", rule }),
+        .. new[] { $"dt:={Dt}", $"state.timeout:={Timeout}", $"nominal.timeout:={Timeout}" }.Concat(rules)
+        .SelectMany(rule => new[] { "-p", rule }),
     ]);
 
     private void Torment(Func<Child> start, string name, string topic)

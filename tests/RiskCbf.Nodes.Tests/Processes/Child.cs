@@ -19,7 +19,11 @@ internal sealed class Child : IDisposable
 
     public Child(TestGraph graph, string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach (var (name, value) in graph.Environment)
         {
             start.Environment[name] = value;
@@ -39,7 +43,8 @@ internal sealed class Child : IDisposable
     public int Id => _process.Id;
 
     public double ResidentMegabytes => double.Parse(
-        File.ReadLines($"/proc/{Id}/status").Single(line => line.StartsWith("VmRSS:", StringComparison.Ordinal))[6..^2]) / 1024;
+        File.ReadLines($"/proc/{Id}/status").Single(line => line.StartsWith("VmRSS:", StringComparison.Ordinal))[6..^2])
+            / 1024;
 
     /// <summary>The path of a program that scripts/test builds. Without it, the test is skipped.</summary>
     public static string Built(string name)

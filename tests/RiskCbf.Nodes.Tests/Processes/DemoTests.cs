@@ -71,7 +71,8 @@ public sealed class DemoTests : IDisposable
     {
         try
         {
-            return File.ReadAllText($"{process}/cmdline").Contains($"/risk_cbf_demo_{demo.Id}", StringComparison.Ordinal);
+            return File.ReadAllText($"{process}/cmdline")
+                .Contains($"/risk_cbf_demo_{demo.Id}", StringComparison.Ordinal);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -80,7 +81,9 @@ public sealed class DemoTests : IDisposable
     });
 
     private Child Start(string config, params string[] options) => new(
-        _graph, Child.Built("risk-cbf"), ["demo", Repository.PathOf($"config/pendulum_{config}.yaml"), "--out", _folder.Root, .. options]);
+        _graph,
+        Child.Built("risk-cbf"),
+        ["demo", Repository.PathOf($"config/pendulum_{config}.yaml"), "--out", _folder.Root, .. options]);
 
     private string[][] Run(string config, params string[] options)
     {

@@ -23,7 +23,8 @@ public sealed class FilterProcessTests : IDisposable
         Child filter = Filter(Rig.Line, "-p", "state.timeout:=600", "-p", "nominal.timeout:=600");
         Node peer = _graph.CreateNode("peer");
         Qos qos = reliablePublishers ? Qos.Reliable(1) : Qos.BestEffort(1);
-        var (states, nominals) = (peer.CreatePublisher<State>("state", qos), peer.CreatePublisher<Command>("nominal_command", qos));
+        var (states, nominals) =
+            (peer.CreatePublisher<State>("state", qos), peer.CreatePublisher<Command>("nominal_command", qos));
         double last = double.NaN;
         peer.CreateSubscription<Command>("command", command => last = command.Values[0], Qos.Reliable(1000));
         peer.SpinUntil(() =>
@@ -42,7 +43,8 @@ public sealed class FilterProcessTests : IDisposable
     [Fact]
     public void A_peer_on_fast_dds_gets_the_right_answers()
     {
-        var peer = new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace);
+        var peer =
+            new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace);
         Child.Node(_graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
         Assert.True(peer.WaitForExit() == 0, $"{peer.Output}");
         Assert.Contains("3 right answers", $"{peer.Output}");
@@ -69,5 +71,8 @@ public sealed class FilterProcessTests : IDisposable
     }
 
     private Child Filter(string parameters, params string[] arguments) =>
-        Child.Node(_graph, "safety_filter", ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
+        Child.Node(
+            _graph,
+            "safety_filter",
+            ["--params-file", _folder.Write("filter.yaml", Rig.File(parameters)), .. arguments]);
 }

@@ -9,7 +9,8 @@ public class LocaleTests
         static string Run(string locale)
         {
             using var graph = new TestGraph("dds") { Environment = { ["LC_ALL"] = locale, ["LANG"] = locale } };
-            var check = new Child(graph, Child.Built("risk-cbf"), "check", Repository.PathOf("config/pendulum_half_space.yaml"));
+            var check = new Child(
+                graph, Child.Built("risk-cbf"), "check", Repository.PathOf("config/pendulum_half_space.yaml"));
             Assert.Equal(0, check.WaitForExit());
             return $"{check.Output}";
         }
