@@ -23,7 +23,7 @@ internal sealed class SlackSolver
     private readonly double[] _certificate;
     private readonly double[] _trialMultipliers;
     private readonly double[] _trial;
-    private double[] _blamed = [];
+    private double[] _blamed;
 
     public SlackSolver(int dimension, int capacity)
     {
@@ -32,7 +32,7 @@ internal sealed class SlackSolver
         _bounds = new double[capacity];
         _shares = new double[capacity];
         _multipliers = new double[capacity];
-        _certificate = new double[capacity];
+        _blamed = _certificate = new double[capacity];
         _trialMultipliers = new double[capacity];
         _trial = new double[dimension];
     }
