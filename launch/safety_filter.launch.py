@@ -1,7 +1,10 @@
 """Start the safety filter between a controller and a robot. Made to be included from another launch file."""
 
+import signal
+
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, GroupAction, OpaqueFunction, TimerAction
+from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
@@ -11,6 +14,20 @@ TOPICS = {
     'command': 'The filtered commands, for the robot.',
     'robot_description': "The URDF, if the joints' limits come from it.",
 }
+
+# It was told to stop, or it refused its parameters and would do so again.
+MEANT_TO_END = {0, -signal.SIGINT, -signal.SIGTERM, 2}
+
+
+def restart(event: ProcessExited, context: LaunchContext) -> list[Action]:
+    """Run the same command again if the filter died, since many controllers hold their last command until told to stop.
+
+    launch's own respawn also restarts a node that has obeyed Ctrl-C before launch has noticed the key.
+    """
+    if context.is_shutdown or event.returncode in MEANT_TO_END:
+        return []
+    return [TimerAction(period=0.1, actions=[
+        ExecuteProcess(cmd=event.cmd, cwd=event.cwd, env=event.env, output='screen', on_exit=restart)])]
 
 
 def start_filter(context: LaunchContext) -> list[Action]:
@@ -28,9 +45,7 @@ def start_filter(context: LaunchContext) -> list[Action]:
         namespace=LaunchConfiguration('namespace'),
         ros_arguments=arguments,
         remappings=[(topic, LaunchConfiguration(f'{topic}_topic')) for topic in TOPICS],
-        # Many controllers hold their last command, so a filter that died must come back and send a stop.
-        respawn=LaunchConfiguration('respawn').perform(context).lower() == 'true',
-        respawn_delay=0.1,
+        on_exit=restart if LaunchConfiguration('respawn').perform(context).lower() == 'true' else None,
         output='screen',
     )]
 
@@ -42,7 +57,7 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument('namespace', default_value='', description="The robot's namespace."),
         DeclareLaunchArgument('filter_name', default_value='safety_filter', description="The node's name."),
         DeclareLaunchArgument('use_sim_time', default_value='', description='true to follow /clock.'),
-        DeclareLaunchArgument('respawn', default_value='false', description='true to restart the node if it ends.'),
+        DeclareLaunchArgument('respawn', default_value='false', description='true to restart the node if it dies.'),
         *(DeclareLaunchArgument(f'{topic}_topic', default_value=topic, description=meaning)
           for topic, meaning in TOPICS.items()),
         OpaqueFunction(function=start_filter),
