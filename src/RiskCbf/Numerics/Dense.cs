@@ -29,6 +29,29 @@ internal static class Dense
 
     public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
 
+    /// <summary>The 1-norm. That of a point bounds every term of a unit row at that point.</summary>
+    public static double SumOfMagnitudes(ReadOnlySpan<double> a)
+    {
+        double sum = 0;
+        if (a.Length >= Long)
+        {
+            Vector<double> sums = Vector<double>.Zero;
+            for (; a.Length >= Vector<double>.Count; a = a[Vector<double>.Count..])
+            {
+                sums += Vector.Abs(new Vector<double>(a));
+            }
+
+            sum = Vector.Sum(sums);
+        }
+
+        foreach (double value in a)
+        {
+            sum += Math.Abs(value);
+        }
+
+        return sum;
+    }
+
     /// <summary>y += factor · x</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)

@@ -14,11 +14,7 @@ internal static class TrustRegion
     {
         // 1/‖m(ν)‖ is concave and rises, so Newton's steps from a lower bound on ν rise to the root and never past it.
         double inverseRadius = 1 / radius;
-        nu = 0;
-        for (int i = 0; i < b.Length; i++)
-        {
-            nu = Math.Max(nu, Math.Abs(b[i]) * inverseRadius - lambda[i]);
-        }
+        nu = LowerBound(lambda, b, inverseRadius);
 
         for (int iteration = 0; ; iteration++)
         {
@@ -41,5 +37,23 @@ internal static class TrustRegion
 
             nu += excess * (lengthSquared / slope);
         }
+    }
+
+    /// <summary>
+    /// Each element of m must fit in the ball. And by Jensen's inequality <c>‖m‖ ≥ ‖b‖ / (λ̄ + ν)</c>, where λ̄ is the
+    /// mean of Λ weighted by b². That is nearly exact when the noise is small beside the set, as it usually is.
+    /// </summary>
+    private static double LowerBound(ReadOnlySpan<double> lambda, ReadOnlySpan<double> b, double inverseRadius)
+    {
+        double each = 0, squares = 0, weighted = 0;
+        for (int i = 0; i < b.Length; i++)
+        {
+            each = double.MaxNative(each, Math.Abs(b[i]) * inverseRadius - lambda[i]);
+            squares += b[i] * b[i];
+            weighted += b[i] * b[i] * lambda[i];
+        }
+
+        double whole = Math.Sqrt(squares) * inverseRadius - weighted / squares;
+        return whole > each && double.IsNormal(squares) ? whole : each;
     }
 }

@@ -131,7 +131,7 @@ internal sealed class InputSearch
             stalls = still ? stalls + 1 : 0;
 
             // Without curvature one round is exact, unless it came from so far that the answer's digits cancelled.
-            bool exact = !_model.IsSteered && RowScanner.Size(_step) <= 1000 * RowScanner.Size(_point);
+            bool exact = !_model.IsSteered && Dense.SumOfMagnitudes(_step) <= 1000 * Dense.SumOfMagnitudes(_point);
             if (stalls == 4 || (Violation(slack) == 0 && (exact || still || levelled)))
             {
                 // The end of a converged search is the answer, even if rounding made an earlier point look better.

@@ -115,7 +115,7 @@ internal sealed class LocalModel
             if (_cuts[i] is { } each)
             {
                 _solver.Multipliers.Slice(_firstRows[i], each.Count).CopyTo(each.Multipliers);
-                _multipliers[i] = RowScanner.Size(each.Multipliers);
+                _multipliers[i] = Dense.SumOfMagnitudes(each.Multipliers);
                 IsSteered |= (_multipliers[i] > 0 && !NeedsNoCurvature) || _solver.Slack > 0;
             }
         }

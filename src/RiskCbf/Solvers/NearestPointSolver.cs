@@ -127,8 +127,8 @@ internal sealed class NearestPointSolver(Rows rows)
         while (_stepsLeft-- > 0)
         {
             double length = _active.Split(_normal, _combination, _rest);
-            double leverage = 1 + RowScanner.Size(_combination.AsSpan(0, _active.Count));
-            double size = RowScanner.Size(point), excess = Dense.Dot(_normal, point) - bound;
+            double leverage = 1 + Dense.SumOfMagnitudes(_combination.AsSpan(0, _active.Count));
+            double size = Dense.SumOfMagnitudes(point), excess = Dense.Dot(_normal, point) - bound;
             bool dependent = length <= LeastAngle * leverage;
             if (dependent && multiplier == 0 && excess <= RowScanner.Tolerance * leverage * size)
             {
@@ -179,7 +179,7 @@ internal sealed class NearestPointSolver(Rows rows)
     /// <summary>A step from far away leaves that place's rounding in the point. Each pass regains 15 digits.</summary>
     private void Polish(Span<double> point, double sizeBefore)
     {
-        for (double size = RowScanner.Size(point); size < sizeBefore / 8; size = RowScanner.Size(point))
+        for (double size = Dense.SumOfMagnitudes(point); size < sizeBefore / 8; size = Dense.SumOfMagnitudes(point))
         {
             _active.Restore(point);
             sizeBefore = size;

@@ -1,13 +1,17 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using RiskCbf.Numerics;
 
 namespace RiskCbf.Solvers;
 
-/// <summary>Finds the row that a point is furthest outside of. With many rows, this is most of a solve.</summary>
+/// <summary>Finds the rows that a point is outside of. With many rows, this is most of a solve.</summary>
 internal sealed class RowScanner(int capacity)
 {
     /// <summary>A row counts as met when it is missed by less than this share of the sizes of its terms.</summary>
     public const double Tolerance = 1e-14;
+
+    // With fewer blocks than this, a pass over the suspects saves less than it costs.
+    private const int ManyBlocks = 8;
 
     // A zero row is given a tiny norm: it is then the worst of all if its bound is negative, and harmless otherwise.
     private const double LeastNorm = 1e-150;
@@ -16,7 +20,11 @@ internal sealed class RowScanner(int capacity)
     private readonly double[] _weights = new double[capacity];
     private readonly double[] _distances = new double[capacity];
 
-    // Each pass starts where the last one ended, on the rows that are still in the nearest cache.
+    // The blocks in which the last pass found a row missed.
+    private readonly int[] _suspects = new int[capacity / Block.Width];
+    private int _suspectCount;
+
+    // Each full pass starts where the last one ended, on the rows that are still in the nearest cache.
     private bool _backwards;
 
     /// <summary>Stops a row from being found, and returns one over its norm.</summary>
@@ -32,7 +40,7 @@ internal sealed class RowScanner(int capacity)
     public bool Load(Rows rows)
     {
         rows.Pad();
-        _backwards = false;
+        (_suspectCount, _backwards) = (0, false);
         ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
         Span<Block> inverseNorms = Block.Cast(_weights.AsSpan());
         Block zeroIfFinite = default;
@@ -51,43 +59,58 @@ internal sealed class RowScanner(int capacity)
         return zeroIfFinite.Sum() == Vector<double>.Zero;
     }
 
-    /// <summary>The watched row that is missed by the greatest distance, or −1 if all are met.</summary>
+    /// <summary>
+    /// A watched row that is missed, or −1 if all are met. It is the furthest off among the blocks that had such a row
+    /// last time. Only once those are met are all the others looked at again.
+    /// </summary>
     public int Worst(Rows rows, ReadOnlySpan<double> point)
+    {
+        int blocks = rows.BlockedBounds.Length;
+        double tolerance = Tolerance * Dense.SumOfMagnitudes(point);
+        double least = blocks >= ManyBlocks && _suspectCount > 0 ? ScanSuspects(rows, point) : 0;
+        if (!(least < -tolerance))
+        {
+            (_suspectCount, _backwards) = (blocks, !_backwards);
+            for (int turn = 0; turn < blocks; turn++)
+            {
+                _suspects[turn] = _backwards ? blocks - 1 - turn : turn;
+            }
+
+            least = ScanSuspects(rows, point);
+        }
+
+        // Looking the least up afterwards costs less than carrying its place through the loop.
+        return least < -tolerance
+            ? MemoryMarshal.Cast<double, long>(_distances.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(least))
+            : -1;
+    }
+
+    /// <summary>Returns the least distance inside a suspect's rows, and clears the suspects that are met.</summary>
+    private double ScanSuspects(Rows rows, ReadOnlySpan<double> point)
     {
         ReadOnlySpan<Block> a = rows.BlockedCoefficients, b = rows.BlockedBounds;
         ReadOnlySpan<Block> watched = Block.Cast(_weights.AsSpan());
         Span<Block> inside = Block.Cast(_distances.AsSpan());
+        Span<int> suspects = _suspects.AsSpan(0, _suspectCount);
         Vector<double> leastInLane = Vector<double>.Zero;
-        _backwards = !_backwards;
-        for (int turn = 0; turn < b.Length; turn++)
+        int kept = 0;
+        foreach (int block in suspects)
         {
-            int block = _backwards ? b.Length - 1 - turn : turn;
             Block distance = b[block].Minus(a.Slice(block * point.Length, point.Length), point) * watched[block];
+            Vector<double> leastInBlock = distance.Least();
             inside[block] = distance;
-            leastInLane = Vector.MinNative(leastInLane, distance.Least());
+            leastInLane = Vector.MinNative(leastInLane, leastInBlock);
+            suspects[kept] = block;
+            kept += Vector.LessThanAny(leastInBlock, Vector<double>.Zero) ? 1 : 0;
         }
 
+        _suspectCount = kept;
         double least = leastInLane[0];
         for (int lane = 1; lane < Vector<double>.Count; lane++)
         {
             least = double.MinNative(least, leastInLane[lane]);
         }
 
-        // Looking the least up afterwards costs less than carrying its place through the loop.
-        return least < -Tolerance * Size(point)
-            ? MemoryMarshal.Cast<double, long>(_distances.AsSpan()).IndexOf(BitConverter.DoubleToInt64Bits(least))
-            : -1;
-    }
-
-    /// <summary>The sum of the magnitudes, which bounds every term of a unit row at this point.</summary>
-    public static double Size(ReadOnlySpan<double> point)
-    {
-        double size = 0;
-        foreach (double value in point)
-        {
-            size += Math.Abs(value);
-        }
-
-        return size;
+        return least;
     }
 }
