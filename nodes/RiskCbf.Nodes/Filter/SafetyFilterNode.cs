@@ -66,6 +66,9 @@ internal sealed class SafetyFilterNode
     public static void Run(Node node)
     {
         var filter = new SafetyFilterNode(node);
+
+        // What start-up left is collected now, so that no later pause has to deal with it.
+        GC.Collect();
         try
         {
             while (!node.StopRequested)

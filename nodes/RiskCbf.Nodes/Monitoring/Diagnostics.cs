@@ -72,6 +72,7 @@ internal sealed class Diagnostics(
         Add(status, "longest step time (s)", telemetry.TakeLongestStep());
         Add(status, "missed deadlines", telemetry.MissedDeadlines);
         Add(status, "garbage collections", GC.CollectionCount(0));
+        Add(status, "paused for them (s)", GC.GetTotalPauseDuration().TotalSeconds);
     }
 
     private void DescribeDisturbance(DisturbanceMonitor watched)
