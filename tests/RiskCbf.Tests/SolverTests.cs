@@ -24,6 +24,28 @@ public class SolverTests
         }
     }
 
+    [Fact]
+    public void A_row_that_is_missed_only_after_a_correction_is_found_in_any_block()
+    {
+        const int Count = 300;
+        var rows = new Rows(2, Count);
+        var solver = new NearestPointSolver(rows);
+        var point = new double[2];
+        for (int late = 1; late < Count; late++)
+        {
+            // The first row moves the point from (1, 0) to the origin, where y ≥ 1/2 − x no longer holds.
+            rows.Clear();
+            rows.Add([1, 0], 0);
+            for (int row = 1; row < Count; row++)
+            {
+                rows.Add([-1, -1], row == late ? -0.5 : 1);
+            }
+
+            Assert.Equal(SolverStatus.Solved, solver.Solve([1, 0], point));
+            Assert.Equal([0, 0.5], point, (a, b) => Math.Abs(a - b) < 1e-14);
+        }
+    }
+
     [Theory]
     [InlineData(double.NaN)]
     [InlineData(-1.0)]
