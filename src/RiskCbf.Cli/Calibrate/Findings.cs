@@ -72,7 +72,7 @@ internal sealed class Findings(Calibration calibration)
             .Where(input => !_moments.Varies(input.Index))
             .Select(input => $"{input.Item} was {_moments.FirstInput[input.Index]:G3}"));
         return biased is null ? null
-            : $"Bias: the model is off in {biased}. The filter will count on that mean at every state and command, "
+            : $"Bias: the model is off in {biased}. The filter will expect that mean at every state and command, "
                 + "even at a stop. "
                 + (constant is null
                     ? ""

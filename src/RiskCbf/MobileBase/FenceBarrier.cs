@@ -28,7 +28,7 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
 
     public override void Prepare(StoppingPath[] stop, double speed, double turnRate)
     {
-        double start = Evaluate(stop[0].Poses[0], out _, out _), slope = 0, turnSlope = 0;
+        double start = Evaluate(stop[0].Poses[0], out _, out _), driven = start, slope = 0, turnSlope = 0;
         (MinH, _nearest) = (double.PositiveInfinity, start);
         foreach (StoppingPath path in stop)
         {
@@ -42,13 +42,14 @@ internal sealed class FenceBarrier(BarrierDefinition definition, SetContext cont
 
                 // Math.Min passes a NaN on, and the filter then falls back.
                 (MinH, _nearest) = (Math.Min(MinH, value - m), Math.Min(_nearest, value));
+                driven = path.Drifts ? driven : Math.Min(driven, value);
             }
         }
 
         _scale = Math.Max(double.Hypot(slope, turnSlope), definition.SlopeAtBoundary) is > 0 and var norm ? norm : 1;
         _floor = Alpha * Math.Min(
             MinH, Reach(Math.Max(slope, definition.SlopeAtBoundary) * speed + turnSlope * turnRate));
-        _closing = _nearest < start - Leeway(stop) * _scale;
+        _closing = driven < start - Creep * _scale;
         Outlook = !_closing || MinH >= 0 ? Outlook.Clear : _nearest < 0 ? Outlook.IntoContact : Outlook.IntoMargin;
     }
 

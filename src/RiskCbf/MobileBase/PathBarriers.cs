@@ -34,8 +34,11 @@ internal abstract class PathBarriers(string name, SetContext context, int capaci
     /// <summary>A barrier with less slack than this binds.</summary>
     public const double Tight = Band / 2;
 
-    // A stop that comes no more than this many metres nearer is a stop on the spot, whatever noise odometry has.
-    private const double Creep = 0.005;
+    /// <summary>
+    /// A base is closing in on a barrier if a stop takes it nearer by more than this many metres, which is above the
+    /// noise of odometry. Paths that drift do not count, or a base with a bias could never back off.
+    /// </summary>
+    protected const double Creep = 0.005;
 
     public string Name { get; } = name;
 
@@ -80,10 +83,6 @@ internal abstract class PathBarriers(string name, SetContext context, int capaci
 
     /// <summary>A bound on the probability that some d is negative at a pose.</summary>
     public abstract double ExitProbability(in PathPose pose);
-
-    /// <summary>A base is closing in on a barrier if a stop takes it nearer by more than this.</summary>
-    /// <remarks>The disturbance's mean does not count, or a base with a bias could never back off.</remarks>
-    protected static double Leeway(StoppingPath[] stop) => Creep + stop[0].Drifted;
 
     /// <summary>The reach, given how fast d can fall.</summary>
     protected double Reach(double rate) => rate * Model.Dt / Math.Max(1 - Alpha, 1e-12);

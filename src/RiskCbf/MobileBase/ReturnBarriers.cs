@@ -35,13 +35,13 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
     {
         _reach = Reach(speed + Model.Footprint.Lever * turnRate);
         (MinH, Outlook) = (double.PositiveInfinity, Outlook.Clear);
-        double mostMargin = MostMargin(stop), leeway = Leeway(stop);
+        double mostMargin = MostMargin(stop);
         for (int i = 0; i < Count; i += Width)
         {
             Vector<double> x = new(Returns.X[i..]), y = new(Returns.Y[i..]);
             ref readonly PathPose first = ref stop[0].Poses[0];
             Vector<double> start = Distance(first, x, y, out Gradient q), margin = Margin(first, q);
-            Vector<double> least = start, clearance = start - margin;
+            Vector<double> least = start, driven = start, clearance = start - margin;
             double startDistance = _startDistances[i / Width] = Least(start);
 
             // Beyond this, a return's exact h changes neither its condition nor the least h.
@@ -56,13 +56,16 @@ internal sealed class ReturnBarriers(ScanSet set, SetContext context) : PathBarr
                     (least, clearance) = (Vector.MinNative(least, d), Vector.MinNative(clearance, d - m));
                     k += Stride(Least(d) - matters);
                 }
+
+                // The paths that drift come last.
+                driven = path.Drifts ? driven : least;
             }
 
             clearance.CopyTo(_h, i);
             margin.CopyTo(_margins, i);
             least.CopyTo(_nearest, i);
             MinH = Math.Min(MinH, Least(clearance));
-            Vector<long> closes = Vector.LessThan(least, start - new Vector<double>(leeway));
+            Vector<long> closes = Vector.LessThan(driven, start - new Vector<double>(Creep));
             closes.CopyTo(_closing, i);
             Outlook = AnyNegative(closes, least) ? Outlook.IntoContact
                 : AnyNegative(closes, clearance) && Outlook == Outlook.Clear ? Outlook.IntoMargin

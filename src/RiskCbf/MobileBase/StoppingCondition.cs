@@ -1,3 +1,5 @@
+using RiskCbf.Numerics;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>
@@ -8,9 +10,15 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     /// <summary>A slack in metres that counts as none missing.</summary>
     public const double Tolerance = 1e-8;
 
-    // Only braking is guaranteed, so the way to a stop is known only between extremes.
+    // Only braking is guaranteed, so the way to a stop is known only between extremes. A mean may take room but
+    // never give any: a measured one mostly says that the base was slower than told, which does not push it backwards.
     private readonly StoppingPath[] _paths =
-        [.. Enum.GetValues<Response>().Select(response => new StoppingPath(model, disturbance, response))];
+    [
+        .. from drifts in new[] { false, true }
+           where !drifts || !Dense.IsZero(disturbance.Mean)
+           from response in Enum.GetValues<Response>()
+           select new StoppingPath(model, disturbance, response, drifts),
+    ];
 
     public int Capacity { get; } = groups.Sum(group => group.Capacity);
 

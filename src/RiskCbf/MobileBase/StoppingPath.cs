@@ -20,7 +20,7 @@ internal enum Response
 /// Where the base goes from its last odometry: through the commands that are already on their way, then one more for
 /// one step, then a stop.
 /// </summary>
-internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbance, Response response)
+internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbance, Response response, bool drifts)
 {
     /// <summary>No point's distance from the footprint changes by more than this from one pose to the next.</summary>
     public const double Resolution = 0.04;
@@ -29,8 +29,9 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
 
     private readonly PathPose[] _poses = new PathPose[Capacity];
     private readonly PoseCovariance _noise = PoseCovariance.FromRows(disturbance.Covariance);
-    private readonly Velocity2 _drift =
-        new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt);
+    private readonly Velocity2 _drift = drifts
+        ? new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt)
+        : default;
 
     // Even a round robot turns in steps of at most 0.1 rad, so that its arc is followed closely.
     private readonly double _lever = Math.Max(model.Footprint.Lever, Resolution / 0.1);
@@ -52,8 +53,8 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     /// <summary>The greatest <see cref="PoseCovariance.Spread"/> of any pose.</summary>
     public double Spread => _now.Spread;
 
-    /// <summary>A bound on how far the disturbance's mean alone moves the footprint along the path.</summary>
-    public double Drifted => _now.Time * (_drift.Speed + model.Footprint.Lever * Math.Abs(_drift.Yaw));
+    /// <summary>Whether the disturbance's mean moves the base on this path.</summary>
+    public bool Drifts => drifts;
 
     /// <summary>Predicts up to the moment when a command that is sent now takes effect.</summary>
     /// <param name="odometry">Its newest sample is the start.</param>
@@ -168,7 +169,12 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     private void Move(Velocity2 velocity, double time)
     {
         ref PathPose pose = ref _now.Pose;
-        double forward = (velocity.X + _drift.X) * time, left = (velocity.Y + _drift.Y) * time;
+
+        // The part of the drift that opposes the motion is left out. A base that backs away against it is never worse
+        // off than one that stands, and must not be refused because its path takes longer.
+        double along = _drift.X * velocity.X + _drift.Y * velocity.Y;
+        double own = along < -1e-12 ? 1 - along / (velocity.X * velocity.X + velocity.Y * velocity.Y) : 1;
+        double forward = (own * velocity.X + _drift.X) * time, left = (own * velocity.Y + _drift.Y) * time;
         double turn = (velocity.Yaw + _drift.Yaw) * time;
         var (halfSin, halfCos) = Math.SinCos(turn / 2);
         double cos = pose.Cos * halfCos - pose.Sin * halfSin, sin = pose.Sin * halfCos + pose.Cos * halfSin;
@@ -180,7 +186,7 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
             cos * halfCos - sin * halfSin,
             sin * halfCos + cos * halfSin,
             pose.Error.Carried(dx, dy).Plus(time / model.Dt, _noise.Rotated(cos, sin).Carried(dx / 2, dy / 2)));
-        (_now.Time, _now.Moved) = (_now.Time + time, true);
+        _now.Moved = true;
     }
 
     private void Record()
@@ -199,7 +205,6 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
         public PathPose Pose;
         public Velocity2 Velocity;
         public int Count;
-        public double Time;
         public double Spread;
 
         // Since the last recorded pose: whether time has passed, and a bound on the way covered.

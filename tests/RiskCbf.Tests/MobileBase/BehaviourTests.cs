@@ -100,6 +100,24 @@ public class BehaviourTests
         Assert.Equal(0.8, Seeing(90).H, 0.01);
     }
 
+    [Theory]
+    [InlineData(-0.015)]
+    [InlineData(0.015)]
+    public void A_mean_never_gives_room_and_never_keeps_a_base_from_backing_off(double mean)
+    {
+        FilterOptions plain = Scene.Options();
+        FilterOptions biased = plain with
+        {
+            Disturbance = Disturbance.FromCovariance(plain.Disturbance.Covariance, [mean, 0, 0]),
+        };
+        Assert.Equal(default, new Scene(biased).Sees((0, 0.21)).Step(0.2, 0, 0).Command);
+        Assert.Equal(new(-0.5, 0, 0), new Scene(biased).Sees((0, 0.21)).Step(-0.5, 0, 0).Command);
+        Assert.All([0.35, 0.4, 0.6, 0.9], range => Assert.InRange(
+            new Scene(biased).Sees((0, range)).Step(1, 0, 0).Command.X,
+            0,
+            new Scene(plain).Sees((0, range)).Step(1, 0, 0).Command.X + 1e-6));
+    }
+
     [Fact]
     public void Commands_that_are_still_on_their_way_count()
     {
