@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Arguments;
 using RiskCbf.Ros.Execution;
@@ -23,6 +24,7 @@ internal sealed class Node : IDisposable
     private readonly Executor _control;
     private readonly BackgroundExecutor _background;
     private readonly ClockStepWatch _clockWatch;
+    private readonly ConcurrentDictionary<string, string> _topicTypes = [];
     private readonly Lock _disposal = new();
     private volatile Subscription? _clockSubscription;
     private volatile bool _stopRequested;
@@ -69,7 +71,7 @@ internal sealed class Node : IDisposable
     public Publisher<T> CreatePublisher<T>(string topic, Qos? qos = null)
         where T : IMessage<T>
     {
-        topic = Arguments.ResolveTopic(topic);
+        topic = Claim(topic, T.RosType);
         return new(topic, _transport.CreatePublisher(topic, T.RosType, qos ?? Qos.Reliable(10)));
     }
 
@@ -173,8 +175,17 @@ internal sealed class Node : IDisposable
         where T : IMessage<T>, new()
     {
         var message = new T();
-        topic = Arguments.ResolveTopic(topic);
+        topic = Claim(topic, T.RosType);
         return new(topic, T.RosType, qos ?? Qos.BestEffort(1), _transport, message, () => callback(message));
+    }
+
+    /// <summary>Resolves a topic's name, and refuses a second type on it more clearly than rcl would.</summary>
+    private string Claim(string topic, MessageType type)
+    {
+        topic = Arguments.ResolveTopic(topic);
+        string first = _topicTypes.GetOrAdd(topic, type.Name);
+        return first == type.Name ? topic : throw new InputException(
+            $"the topic {topic} would carry both {first} and {type.Name}. Give each a topic of its own");
     }
 
     private void SubscribeToClock() => _control.Add(_clockSubscription =

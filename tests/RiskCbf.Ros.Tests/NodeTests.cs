@@ -27,6 +27,15 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void Two_types_on_one_topic_are_refused_with_both_named()
+    {
+        var node = _graph.CreateNode("filter", "-r", "scan:=odom");
+        node.CreateSubscription<Odometry>("odom", _ => { });
+        var error = Assert.Throws<InputException>(() => node.CreateSubscription<LaserScan>("scan", _ => { }));
+        Assert.Contains("/odom would carry both nav_msgs/msg/Odometry and sensor_msgs/msg/LaserScan", error.Message);
+    }
+
+    [Fact]
     public void A_blocked_console_holds_up_neither_the_caller_nor_rosout_and_reports_its_losses()
     {
         var (gate, heard) = (new Lock(), "");

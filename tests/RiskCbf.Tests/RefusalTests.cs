@@ -24,6 +24,7 @@ public class RefusalTests
         ["s.level must be greater"] = () => Paper(new Ellipsoid("s", [1, 0, 0, 1], 0)),
         ["s.matrix is not positive"] = () => Paper(new KeepOut("s", [1, 2, 2, 1], 1, [0, 0])),
         ["s.curvature is 1, but"] = () => Paper(new ExpressionSet("s", "1 - omega^2", 1)),
+        ["s.h uses sign"] = () => Paper(new ExpressionSet("s", "omega + sign(1 - theta)", 0)),
         ["input.min is above"] = () => Paper(Wedge) with { InputMin = [1], InputMax = [0] },
         ["input.max must be a number"] = () => Paper(Wedge) with { InputMax = [double.NaN] },
         ["input.weights must be greater"] = () => Paper(Wedge) with { InputWeights = [0] },

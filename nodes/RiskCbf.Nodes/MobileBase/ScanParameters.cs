@@ -1,5 +1,6 @@
 using RiskCbf.MobileBase;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Ros.Arguments;
 
 namespace RiskCbf.Nodes.MobileBase;
 
@@ -46,7 +47,8 @@ internal static class ScanParameters
     {
         Alpha = set.Alpha,
         Epsilon = set.Epsilon,
-        Topic = set.Get(Topic),
+        Topic = set.Get(Topic) is var topic && RemapRule.IsTopicName(topic) ? topic : throw set.Reader.Error(
+            Topic.Under(set.Name), $"is {InputException.Quote(topic)}, but {RemapRule.TopicNameRule}"),
         Timeout = Wiring.Nanoseconds(set.Get(Timeout)),
         Mount = !set.Reader.TryGet(Pose.Under(set.Name), out double[]? pose) ? null : pose switch
         {

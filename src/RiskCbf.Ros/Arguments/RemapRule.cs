@@ -15,6 +15,9 @@ internal enum RemapTarget
 /// <summary>One <c>[node:]from:=to</c> rule, in the grammar of rcl's <c>arguments.c</c>.</summary>
 internal sealed partial record RemapRule(string? Node, RemapTarget Target, string From, string To)
 {
+    public const string TopicNameRule =
+        "a name has only letters, digits, '_' and '/', after an optional '~/', with no wildcard";
+
     private const string Token = "[A-Za-z_][A-Za-z0-9_]*";
     private const string Name = $"(~/|/)?{Token}(/{Token})*";
 
@@ -41,8 +44,7 @@ internal sealed partial record RemapRule(string? Node, RemapTarget Target, strin
             RemapTarget.Namespace when to != "/" && !(to.StartsWith('/') && TopicName().IsMatch(to)) =>
                 "a namespace starts with '/', does not end with one, and has only letters, digits and '_', as /robot1",
             RemapTarget.NodeName or RemapTarget.Namespace => "",
-            _ when !TopicName().IsMatch(from) || !TopicName().IsMatch(to) || from is ['_', '_', ..] =>
-                "a name has only letters, digits, '_' and '/', after an optional '~/', with no wildcard",
+            _ when !IsTopicName(from) || !IsTopicName(to) || from is ['_', '_', ..] => TopicNameRule,
             _ => "",
         };
         return fault == "" ? new RemapRule(node, target, from, to) : null;
@@ -50,6 +52,8 @@ internal sealed partial record RemapRule(string? Node, RemapTarget Target, strin
 
     /// <summary>Whether the text can be a node's name, or one level of a namespace.</summary>
     public static bool IsToken(string text) => SingleToken().IsMatch(text);
+
+    public static bool IsTopicName(string text) => TopicName().IsMatch(text);
 
     public bool AppliesTo(string nodeName, RemapTarget target) =>
         (Node ?? nodeName) == nodeName && Target.HasFlag(target);

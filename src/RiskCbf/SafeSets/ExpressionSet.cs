@@ -40,6 +40,8 @@ public sealed class ExpressionSet : SafeSet
         Model model = context.Model;
         Term term = new Parser(model.StateNames, model.Constants).Parse(_h, Setting("h"));
         Require.That(Calculus.Degree(term, 0, model.StateCount) > 0, Setting("h"), "does not depend on any state");
+        bool jumps = term.Fold<bool>((each, left, right) => left || right || each.Operation == Operation.Sign);
+        Require.That(!jumps, Setting("h"), "uses sign, whose jump no curvature can bound. h must be continuous");
         var function = new ExpressionFunction(term, model.StateCount, _curvature, Setting("h"));
 
         // Only a quadratic's curvature can be checked here once and for all.

@@ -27,6 +27,7 @@ public class BaseParameterTests
     [InlineData("model: {footprint: '[[1, 1, 0], [0, 1, 0], [1, 0, 0]]'}", "'model.footprint' has rows of 3")]
     [InlineData("model: {deceleration: -2.5}", "'model.deceleration' must be above 0")]
     [InlineData("laser: {pose: [0.1, 0.0]}", "'laser.pose' has 2 values")]
+    [InlineData("laser: {topic: front scan}", "'laser.topic' is 'front scan', but a name has only letters")]
     [InlineData("fallback: {command: [-0.1, 0.0]}", "never sets a base in motion")]
     [InlineData("input: {min: [0.1, -1.0]}", "'input.min' must not be above 0")]
     [InlineData("command: {message: Float64MultiArray}", "geometry_msgs/msg/TwistStamped")]
