@@ -68,6 +68,8 @@ if(RISK_CBF_BUILD_NODES)
     # Naming the transport makes these tests fail, and not skip, if it cannot be had.
     add_test(NAME rcl_transport COMMAND ${with_dotnet} RISK_CBF_TRANSPORT=rcl
       "${DOTNET}" test "${PROJECT_SOURCE_DIR}/tests/RiskCbf.Ros.Tests" --filter Category=rcl)
+    add_test(NAME launch COMMAND ${with_dotnet}
+      "${DOTNET}" test "${PROJECT_SOURCE_DIR}/tests/RiskCbf.Nodes.Tests" --filter Category=rcl)
   endif()
 endif()
 

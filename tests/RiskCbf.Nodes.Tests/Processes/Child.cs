@@ -57,7 +57,9 @@ internal sealed class Child : IDisposable
     public static Child Node(TestGraph graph, string name, params string[] rosArguments) =>
         new(graph, Built(name), graph.CommandLine(rosArguments));
 
-    public void Send(Signal signal) => Assert.Equal(0, Kill(_process.Id, (int)signal));
+    public static void Send(int process, Signal signal) => Assert.Equal(0, Kill(process, (int)signal));
+
+    public void Send(Signal signal) => Send(Id, signal);
 
     /// <summary>As an impatient user does, or a terminal together with ros2 launch.</summary>
     public void SendUntilExit(Signal signal) =>
