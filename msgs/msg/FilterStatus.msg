@@ -16,7 +16,7 @@ string reason
 # Whether the step answered no nominal command: it was a repeat or the fallback.
 bool unprompted
 
-# The command that the filter was given, and the one that it sent.
+# The command that the filter was given, and the one that it sent. Each is empty if there was none.
 float64[] nominal
 float64[] command
 

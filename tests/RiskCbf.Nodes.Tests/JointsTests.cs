@@ -134,6 +134,31 @@ public class JointsTests
     }
 
     [Fact]
+    public void An_arm_far_outside_the_input_limits_is_sent_nothing_rather_than_a_jump()
+    {
+        var rig = new Rig(Arm, [.. Limits, "model.interface:=position", "input.max:=[0.5, 0.5, 0.5]"]);
+        rig.Pass(200, () => At(rig, 0.9, 0, 0));
+        rig.Send("nominal_command", Rig.ArrayOf(0.9, 0, 0));
+        Assert.Contains("outside input.min and input.max", rig.Last.Result.Reason);
+        rig.Pass(1000, () => At(rig, 0.9, 0, 0));
+        Assert.Empty(rig.Published);
+
+        rig.Pass(100, () => At(rig, 0.501, 0, 0));
+        Assert.Equal([0.5, 0, 0], ((Float64MultiArray)rig.Published[^1]).Data);
+    }
+
+    [Theory]
+    [InlineData("velocity", 0)]
+    [InlineData("position", 1.3)]
+    public void An_arm_past_its_limit_is_not_moved_until_it_has_been_commanded(string kind, double stop)
+    {
+        var rig = new Rig(Arm, [.. Limits, $"model.interface:={kind}"]);
+        rig.Pass(1000, () => At(rig, 1.3, 0, 0));
+        Assert.Equal([stop], rig.Published.Select(message => ((Float64MultiArray)message).Data[0]).Distinct());
+        Assert.InRange(Command(rig, stop, 0, 0)[0], double.NegativeInfinity, stop - 0.1);
+    }
+
+    [Fact]
     public void A_fixed_fallback_is_refused_for_positions() => Assert.Contains(
         "'fallback.command' would make the arm jump",
         Assert.Throws<InputException>(

@@ -35,7 +35,7 @@ internal sealed class Rig : IPorts
 
     public long Now { get; set; } = 12_000_000_000;
 
-    public bool UsesSimTime { get; set; }
+    public bool IsRealTime { get; set; } = true;
 
     public bool Active { get; set; } = true;
 

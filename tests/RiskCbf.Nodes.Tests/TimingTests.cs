@@ -154,7 +154,7 @@ public class TimingTests
     [InlineData(0, "/clock")]
     public void Early_in_simulated_time_nothing_moves_without_a_state_or_a_clock(long now, string reason)
     {
-        (_rig.Now, _rig.UsesSimTime) = (now, true);
+        (_rig.Now, _rig.IsRealTime) = (now, false);
         if (now == 0)
         {
             _rig.State(0);
@@ -168,7 +168,7 @@ public class TimingTests
     [Fact]
     public void No_stamp_is_zero_or_stands_still_even_when_the_clock_does()
     {
-        (_rig.Now, _rig.UsesSimTime) = (0, true);
+        (_rig.Now, _rig.IsRealTime) = (0, false);
         _rig.Nominal(0.5);
         _rig.Nominal(0.5);
         _rig.Pass(2000);
@@ -212,14 +212,20 @@ public class TimingTests
         Assert.Equal(0.25, _rig.Last.Command[0]);
     }
 
-    [Fact]
-    public void A_command_without_a_stamp_that_waited_while_the_filter_was_frozen_is_not_obeyed()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(20)]
+    public void A_command_without_a_stamp_that_waited_while_the_filter_was_frozen_is_not_obeyed(int deliveredAfter)
     {
         _rig.State(0);
         _rig.Now += 2000 * Millisecond;
+        _rig.Pass(deliveredAfter);
         _rig.Nominal(0.5);
         _rig.Pass(100, () => _rig.State(0));
         Assert.All(Commands, command => Assert.Equal(0, command.Values[0]));
+
+        _rig.Nominal(0.25);
+        Assert.Equal([0.25], _rig.Last.Command);
     }
 
     [Fact]

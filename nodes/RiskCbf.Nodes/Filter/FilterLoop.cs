@@ -31,7 +31,6 @@ internal sealed class FilterLoop
     // The stamp of the state that the newest nominal command waits for, or zero.
     private long _awaited;
     private long _lastOwnStamp;
-    private long _lastTick = long.MaxValue;
     private bool _wasActive = true;
 
     /// <param name="ports">The topics and the clock.</param>
@@ -79,10 +78,15 @@ internal sealed class FilterLoop
 
     public void Tick()
     {
-        _lastTick = _ports.Now;
-        if (_lastTick >= Deadline || _wasActive != _isActive())
+        if (_ports.Now >= Deadline || _wasActive != _isActive())
         {
             Step(_states.Newest, prompted: false);
+        }
+
+        long now = _ports.Now;
+        foreach (InputChannel input in _inputs)
+        {
+            input.NoteAwake(now, Deadline);
         }
     }
 
@@ -132,13 +136,9 @@ internal sealed class FilterLoop
         }
     }
 
-    private bool Accept(InputChannel channel, ReadOnlySpan<double> values, long stamp)
+    private static bool Accept(InputChannel channel, ReadOnlySpan<double> values, long stamp)
     {
-        // If this process was frozen, a message without a stamp may have waited for all that time.
-        long timeout = channel == State ? _wiring.StateTimeout : _wiring.NominalTimeout;
         string? problem = !Dense.IsFinite(values) ? "holds NaN or infinity"
-            : stamp == 0 && !_ports.UsesSimTime && _ports.Now - timeout - 2 * _wiring.Period > _lastTick
-                ? "has no stamp, and came while the filter was held up for longer than its timeout"
             : channel.IsOvertaken(stamp) ? "is older than the one before it"
             : null;
         if (problem is not null)
@@ -195,7 +195,8 @@ internal sealed class FilterLoop
     private string? Filter(FilterSetup setup, long now, long started, StateSample state, bool prompted)
     {
         bool stopping = !Nominal.IsFresh(now);
-        if (stopping && !Guard.TryGetFallback(setup, state, _fallback))
+        bool leftAlone = setup.Model.WaitsForFirstCommand && Nominal.Accepted == 0;
+        if (stopping && (leftAlone || !Guard.TryGetFallback(setup, state, _fallback)))
         {
             return Nominal.Complaint;
         }

@@ -8,7 +8,8 @@ internal interface IPorts
     /// <summary>ROS time, in nanoseconds.</summary>
     long Now { get; }
 
-    bool UsesSimTime { get; }
+    /// <summary>Whether a leap of the time means that the filter was held up, as it does on a real clock.</summary>
+    bool IsRealTime { get; }
 
     /// <summary>
     /// Calls back on the control thread, with a message that is reused. Returns the topic's full name.

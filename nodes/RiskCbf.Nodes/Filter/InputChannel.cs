@@ -14,6 +14,11 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
 {
     private const long Never = long.MinValue;
 
+    // How long the middleware may take to hand over what piled up while this process was frozen.
+    private const long LongestBacklog = 100_000_000;
+
+    private long _due = long.MaxValue;
+    private long _backlogUntil = Never;
     private long _newest = Never;
     private long _accepted;
     private long _rejected;
@@ -52,13 +57,28 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
     /// </summary>
     public bool IsOvertaken(long stamp) => stamp != 0 && _stamped && stamp < Newest && IsFresh(ports.Now);
 
+    /// <summary>Learns that the filter is running now, and by when it means to run again.</summary>
+    public void NoteAwake(long now, long due)
+    {
+        if (ports.IsRealTime && now - timeout > _due)
+        {
+            _backlogUntil = now + Math.Min(timeout, LongestBacklog);
+        }
+
+        _due = due;
+    }
+
     /// <summary>Takes a message that is good in itself if its stamp is too. Zero stands for no stamp.</summary>
     public bool TryAccept(long stamp)
     {
         long now = ports.Now, age = stamp == 0 ? 0 : now - stamp;
-        if (age >= timeout || -age > maxClockSkew)
+        NoteAwake(now, Math.Max(_due, now));
+        bool mayHaveWaited = stamp == 0 && now < _backlogUntil;
+        if (mayHaveWaited || age >= timeout || -age > maxClockSkew)
         {
-            Reject(StampProblem(age));
+            Reject(mayHaveWaited
+                ? "has no stamp, and may have waited while the filter was held up for longer than its timeout"
+                : StampProblem(age));
             return false;
         }
 
@@ -81,7 +101,11 @@ internal sealed class InputChannel(string what, long timeout, long maxClockSkew,
         _rejection = LastRejection;
     }
 
-    public void Forget() => Volatile.Write(ref _newest, Never);
+    public void Forget()
+    {
+        Volatile.Write(ref _newest, Never);
+        (_due, _backlogUntil) = (long.MaxValue, Never);
+    }
 
     // The words hold no figure that changes from one message to the next, so that they are logged once.
     private string StampProblem(long age) =>

@@ -8,7 +8,7 @@ internal sealed class NodePorts(Node node) : IPorts
 
     public long Now => node.Clock.Now;
 
-    public bool UsesSimTime => node.Clock.UseSimTime;
+    public bool IsRealTime => !node.Clock.UseSimTime;
 
     public IReadOnlyList<(Subscription Subscription, string? TypeParameter)> Subscriptions => _subscriptions;
 

@@ -94,7 +94,7 @@ internal sealed class SafetyFilterNode
     {
         long now = _ports.Now;
         return _loop.Deadline <= now ? TimeSpan.Zero
-            : _ports.UsesSimTime ? LongestWait
+            : !_ports.IsRealTime ? LongestWait
             : TimeSpan.FromTicks(Math.Min((_loop.Deadline - now) / TimeSpan.NanosecondsPerTick + 1, LongestWait.Ticks));
     }
 

@@ -35,7 +35,7 @@ internal readonly record struct StepReport(
         };
         (status.Reason, status.Unprompted) = (Result.Reason, !Prompted);
         status.Nominal.Set(Nominal);
-        status.Command.Set(Command);
+        status.Command.Set(Sent ? Command : []);
         (status.Barrier, status.H, status.Margin) = (Result.Barrier, Result.H, Result.Margin);
         (status.Violation, status.MinH) = (Result.Violation, Result.MinH);
         (status.ExitProbability, status.StepTime) = (Result.ExitProbability, Seconds);

@@ -34,6 +34,8 @@ internal sealed class JointsSetup(
 
     public override bool KnowsStop => true;
 
+    public override bool WaitsForFirstCommand => true;
+
     public override bool BringsSets => true;
 
     public override bool ListensForRobotDescription => listens;

@@ -37,6 +37,12 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
     public override FilterResult Step(
         FilterSetup setup, long now, StateSample state, ReadOnlySpan<double> nominal, Span<double> command)
     {
+        if (WouldJump(setup, state.Values))
+        {
+            return FilterResult.Fallback(
+                "a joint is more than model.max_hold_error outside input.min and input.max, so it would have to jump");
+        }
+
         var filter = (PositionFilter)setup.Filter!;
         return _lastTime is { } time
             ? filter.Step(state.Values, nominal, _last, Math.Clamp((now - time) / 1e9, 0, 2 * setup.Dt), command)
@@ -55,7 +61,7 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
         }
 
         _held.CopyTo(command);
-        return _holding;
+        return _holding && !WouldJump(setup, _held);
     }
 
     public override bool Release(FilterSetup setup, long now, ReadOnlySpan<double> command, bool stopping)
@@ -70,4 +76,18 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
 
     /// <summary>The arm is somewhere else, and nothing is sent until its state says where.</summary>
     public override void Forget() => (_lastTime, _holding, _blindStops) = (null, false, 0);
+
+    /// <summary>No command may leave the input limits, so an arm that is far outside them can be sent none.</summary>
+    private bool WouldJump(FilterSetup setup, double[] position)
+    {
+        for (int j = 0; j < _held.Length; j++)
+        {
+            if (Math.Abs(setup.Range.Clamp(j, position[j]) - position[j]) > maxHoldError)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

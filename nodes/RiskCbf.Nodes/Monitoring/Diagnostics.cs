@@ -50,7 +50,7 @@ internal sealed class Diagnostics(
         var counts = Enum.GetValues<StepStatus>()
             .ToDictionary(status => status, status => Growth($"{status}", telemetry.Count(status)));
         double steps = counts.Values.Sum(), missed = Growth("missed", telemetry.MissedDeadlines);
-        bool paused = Growth("clock", ports.Now) == 0 && ports.UsesSimTime;
+        bool paused = Growth("clock", ports.Now) == 0 && !ports.IsRealTime;
         DiagnosticStatus status = (telemetry.Alarm, telemetry.IsGrave) switch
         {
             ({ Length: > 0 } alarm, true) => Begin("filter", DiagnosticStatus.ERROR, alarm),

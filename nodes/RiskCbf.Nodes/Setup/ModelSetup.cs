@@ -29,6 +29,9 @@ internal class ModelSetup(Model model)
     /// <summary>Whether the guard can stop the plant without <c>fallback.command</c>.</summary>
     public virtual bool KnowsStop => Stop is not null;
 
+    /// <summary>Whether the plant rests at its stop, so that nothing need move it before a controller has.</summary>
+    public virtual bool WaitsForFirstCommand => false;
+
     /// <summary>Whether the model has safe sets of its own, so that <c>safe_sets</c> may be left out.</summary>
     public virtual bool BringsSets => false;
 

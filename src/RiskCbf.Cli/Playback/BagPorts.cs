@@ -15,7 +15,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
     public long Now { get; set; }
 
-    public bool UsesSimTime { get; init; }
+    public bool IsRealTime => false;
 
     /// <summary>The recorder's time at <see cref="Now"/>, under which what is published is written.</summary>
     public long Received { get; set; }

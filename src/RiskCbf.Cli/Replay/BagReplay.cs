@@ -27,7 +27,7 @@ internal sealed class BagReplay : IDisposable
     {
         _terminal = terminal;
         _clock = BagClock.Of(bag, names, setup.Wiring.State, SameClock, terminal);
-        _ports = new BagPorts(bag, names) { UsesSimTime = _clock.IsSeparate, Output = output };
+        _ports = new BagPorts(bag, names) { Output = output };
         _loop = new FilterLoop(_ports, () => setup, isActive: () => true);
         _ports.Require(_loop.Inputs);
 

@@ -15,13 +15,14 @@ public class BaseNodeTests
         static string Type(bool stamped) => stamped ? "TwistStamped" : "Twist";
         using var rig = new BaseRig($"nominal.message:={Type(stampedIn)}", $"command.message:={Type(stampedOut)}");
         var heard = new TwistStamped();
-        rig.Robot.CreateSubscription<TwistStamped>("command", heard.CopyFrom);
+        Node stamping = rig.Graph.CreateNode("stamping");
+        stamping.CreateSubscription<TwistStamped>("command", heard.CopyFrom);
         rig.Sense();
         if (stampedIn)
         {
             var message = new TwistStamped { Twist = { Linear = { X = 0.4 }, Angular = { Z = -1 } } };
             message.Header.Stamp.Nanoseconds = rig.Robot.Clock.Now;
-            rig.Robot.CreatePublisher<TwistStamped>("nominal_command").Publish(message);
+            stamping.CreatePublisher<TwistStamped>("nominal_command").Publish(message);
             rig.Spin();
         }
         else
@@ -29,6 +30,7 @@ public class BaseNodeTests
             rig.Drive(0.4, -1);
         }
 
+        stamping.SpinOnce(TimeSpan.Zero);
         Assert.Equal((0.4, -1), stampedOut ? (heard.Twist.Linear.X, heard.Twist.Angular.Z) : rig.Sent[^1]);
         Assert.Equal(stampedOut, heard.Header is { FrameId: "base_footprint", Stamp.Sec: 1_700_000_000 });
     }
@@ -195,6 +197,7 @@ public class BaseNodeTests
 
         Assert.Equal([(0.3, 0), (0, 0)], rig.Sent.Distinct());
         Assert.Equal(21, rig.Sent.Count(command => command == (0, 0)));
+        Assert.Empty(rig.Status.Command);
         rig.Sent.Clear();
         rig.Drive(0);
         rig.Drive(0.2);
