@@ -34,6 +34,7 @@ internal static class SdpBenchmark
             Environment = { ["OMP_NUM_THREADS"] = "1", ["OPENBLAS_NUM_THREADS"] = "1" },
         })!;
         using StreamWriter questions = peer.StandardInput;
+        using var oneCore = new OneCore(peer);
         List<double> ours = [], theirs = [];
         for (int turn = 0; turn < (quick ? 100 : 1000); turn++)
         {
@@ -89,5 +90,31 @@ internal static class SdpBenchmark
         double excess = answer[0] + Dense.Dot(z, q) - 1 + options.Alpha * (1 - Dense.QuadraticForm(e, workload.State));
         BenchmarkException.ThrowUnless(Math.Abs(excess) <= Tolerance, $"CVXOPT puts our command {excess} off the edge");
         return answer[1];
+    }
+
+    /// <summary>Keeps both rivals on one core, since cores differ in speed from moment to moment.</summary>
+    private sealed class OneCore : IDisposable
+    {
+        private readonly Process _self = Process.GetCurrentProcess();
+        private readonly nint _cores;
+
+        public OneCore(Process peer)
+        {
+            if (OperatingSystem.IsLinux())
+            {
+                _cores = _self.ProcessorAffinity;
+                _self.ProcessorAffinity = peer.ProcessorAffinity = _cores & -_cores;
+            }
+        }
+
+        public void Dispose()
+        {
+            if (OperatingSystem.IsLinux())
+            {
+                _self.ProcessorAffinity = _cores;
+            }
+
+            _self.Dispose();
+        }
     }
 }

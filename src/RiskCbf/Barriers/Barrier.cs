@@ -91,11 +91,15 @@ internal sealed class Barrier
     /// <summary>Evaluates every condition at an input. Returns false if one of them is not finite there.</summary>
     public static bool EvaluateAll(Barrier[] barriers, Prediction prediction, ReadOnlySpan<double> input)
     {
-        prediction.Apply(input);
-        bool finite = true;
+        bool moved = prediction.Apply(input), finite = true;
         foreach (Barrier barrier in barriers)
         {
-            finite &= barrier.Evaluate(prediction);
+            if (moved)
+            {
+                barrier.Evaluate(prediction);
+            }
+
+            finite &= double.IsFinite(barrier.Tolerance);
         }
 
         return finite;
@@ -161,7 +165,7 @@ internal sealed class Barrier
         return bound;
     }
 
-    private bool Evaluate(Prediction prediction)
+    private void Evaluate(Prediction prediction)
     {
         _risk = Condition.Risk(prediction.Next, _gradient);
         double size = _sizeNow + Math.Abs(_risk);
@@ -171,6 +175,5 @@ internal sealed class Barrier
         }
 
         Tolerance = Rounding * size;
-        return double.IsFinite(size);
     }
 }

@@ -32,8 +32,11 @@ internal sealed class CurvedCondition : Condition
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {
-        z.CopyTo(_scratch);
-        Dense.AddScaled(_scratch, 1, _shift);
+        for (int i = 0; i < _scratch.Length; i++)
+        {
+            _scratch[i] = z[i] + _shift[i];
+        }
+
         double h = Function.Evaluate(_scratch, _slope);
 
         // In w the loss is ½ w'Kw + 2q'w + r.

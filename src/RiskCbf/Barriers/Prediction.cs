@@ -11,6 +11,7 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
     private readonly double[] _gain = new double[model.StateCount * model.InputCount];
     private readonly double[] _next = new double[model.StateCount];
     private readonly double[] _sizes = new double[model.StateCount];
+    private readonly double[] _applied = new double[model.InputCount];
 
     public ReadOnlySpan<double> State => _state;
 
@@ -30,14 +31,23 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
     public bool StartAt(ReadOnlySpan<double> x)
     {
         x.CopyTo(_state);
+        _applied[0] = double.NaN;
         model.Evaluate(x, _drift, _gain);
         Dense.AddScaled(_drift, 1, disturbance.Mean);
         return Dense.IsFinite(_drift) && Dense.IsFinite(_gain);
     }
 
-    public void Apply(ReadOnlySpan<double> input)
+    /// <summary>Returns false if z is already that of this very input, at this state.</summary>
+    public bool Apply(ReadOnlySpan<double> input)
     {
-        for (int i = 0; i < _next.Length; i++)
+        bool changed = false;
+        for (int j = 0; j < input.Length; j++)
+        {
+            changed |= _applied[j] != input[j];
+            _applied[j] = input[j];
+        }
+
+        for (int i = 0; changed && i < _next.Length; i++)
         {
             double sum = _drift[i], size = Math.Abs(_drift[i]);
             for (int j = 0; j < input.Length; j++)
@@ -49,6 +59,8 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
 
             (_next[i], _sizes[i]) = (sum, size);
         }
+
+        return changed;
     }
 
     /// <summary>How far one unit of an input moves z.</summary>

@@ -18,13 +18,21 @@ internal sealed class Quadric(double[] hessian, double[] slope, double height, d
 
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        Span<double> d = stackalloc double[x.Length];
-        x.CopyTo(d);
-        Dense.AddScaled(d, -1, Center);
-        Dense.Multiply(hessian, d, gradient);
-        double value = Dense.Dot(gradient, d) / 2 + Dense.Dot(Slope, d) + Height;
-        Dense.AddScaled(gradient, 1, Slope);
-        return value;
+        double value = 0;
+        for (int i = 0; i < x.Length; i++)
+        {
+            ReadOnlySpan<double> row = hessian.AsSpan(i * x.Length, x.Length);
+            double bend = 0;
+            for (int j = 0; j < row.Length; j++)
+            {
+                bend += row[j] * (x[j] - Center[j]);
+            }
+
+            gradient[i] = bend + Slope[i];
+            value += (bend / 2 + Slope[i]) * (x[i] - Center[i]);
+        }
+
+        return value + Height;
     }
 
     public override ReadOnlySpan<double> Hessian() => hessian;

@@ -63,6 +63,7 @@ internal static class Dense
     }
 
     /// <summary>y = A x</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Multiply(ReadOnlySpan<double> a, ReadOnlySpan<double> x, Span<double> y)
     {
         for (int i = 0; i < y.Length; i++)

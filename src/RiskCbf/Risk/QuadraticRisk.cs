@@ -17,6 +17,9 @@ internal sealed class QuadraticRisk
     private readonly double[] _eigenvalues;
     private readonly double[] _magnitudes;
     private readonly double _trace;
+    private readonly double _constant;
+    private readonly double _weight;
+    private readonly double _radius;
     private readonly bool _convex;
     private readonly bool _concave;
 
@@ -48,10 +51,12 @@ internal sealed class QuadraticRisk
         _trace = _eigenvalues.Sum();
         _b = new double[n];
         _minimiser = new double[n];
-    }
 
-    // Both semidefinite forms are a constant minus Weight times the minimum of a trust-region problem.
-    private double Weight => _convex ? (1 - _epsilon) / _epsilon : 1;
+        // Both semidefinite forms are a constant minus a weight times the minimum of a trust-region problem.
+        double kappa = WorstCaseCvar.Kappa(epsilon);
+        (_constant, _weight, _radius) =
+            _convex ? (_trace / epsilon, (1 - epsilon) / epsilon, 1 / kappa) : (0, 1, kappa);
+    }
 
     public double Of(ReadOnlySpan<double> q)
     {
@@ -66,9 +71,7 @@ internal sealed class QuadraticRisk
             return Indefinite();
         }
 
-        double kappa = WorstCaseCvar.Kappa(_epsilon);
-        double minimum = TrustRegion.Minimise(_magnitudes, _b, _convex ? 1 / kappa : kappa, _minimiser, out _nu);
-        return (_convex ? _trace / _epsilon : 0) - Weight * minimum;
+        return _constant - _weight * TrustRegion.Minimise(_magnitudes, _b, _radius, _minimiser, out _nu);
     }
 
     /// <summary>The gradient in q, at the last q given to <see cref="Of"/>. For a semidefinite P.</summary>
@@ -77,7 +80,7 @@ internal sealed class QuadraticRisk
         Dense.MultiplyTransposed(_axes, _minimiser, gradient);
         foreach (ref double value in gradient)
         {
-            value *= -2 * Weight;
+            value *= -2 * _weight;
         }
     }
 
@@ -92,14 +95,14 @@ internal sealed class QuadraticRisk
         for (int i = 0; i < n; i++)
         {
             double d = _magnitudes[i] + _nu > 0 ? 1 / (_magnitudes[i] + _nu) : 0;
-            Dense.AddOuter(hessian, 2 * Weight * d, _axes.AsSpan(i * n, n));
+            Dense.AddOuter(hessian, 2 * _weight * d, _axes.AsSpan(i * n, n));
             Dense.AddScaled(normal, d * _minimiser[i], _axes.AsSpan(i * n, n));
             slope += d * _minimiser[i] * _minimiser[i];
         }
 
         if (_nu > 0 && slope > 0)
         {
-            Dense.AddOuter(hessian, -2 * Weight / slope, normal);
+            Dense.AddOuter(hessian, -2 * _weight / slope, normal);
         }
     }
 
