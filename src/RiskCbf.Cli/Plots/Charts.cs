@@ -41,7 +41,9 @@ internal static class Charts
                     LegendPosition = LegendPosition.BottomCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
                     LegendSymbolLength = 24,
-                    LegendItemSpacing = 40,
+
+                    // Text is measured as Helvetica, and a viewer without it may take a wider font.
+                    LegendItemSpacing = 60,
                     LegendPadding = 14,
                     LegendMargin = 0,
                 },
