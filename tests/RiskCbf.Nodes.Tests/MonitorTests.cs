@@ -183,11 +183,12 @@ public class MonitorTests
     }
 
     [Fact]
-    public void Watching_allocates_nothing()
+    public void Watching_and_describing_allocate_nothing()
     {
         FilterSetup setup = Rig.Read(Pendulum);
         var monitor = new DisturbanceMonitor(() => setup);
         var state = new StateSample(2);
+        var status = new DisturbanceStatus();
         double[] command = [1];
         Watch(100);
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -200,6 +201,7 @@ public class MonitorTests
             {
                 state.Stamp += Step + k % 7 * Step / 10;
                 monitor.Observe(state);
+                monitor.Describe(status);
                 var step = new StepReport(state.Stamp, 0, default, state, command, command, false);
                 monitor.Observe(step with { Stamp = state.Stamp, Sent = true });
             }

@@ -6,7 +6,7 @@ namespace RiskCbf.Nodes.Monitoring;
 
 /// <summary>
 /// Checks the assumption behind the guarantee: that the model's errors have the configured mean, and no more than the
-/// configured covariance. The control thread feeds it and allocates nothing. Any thread may read, and may see figures
+/// configured covariance. It allocates nothing. The control thread feeds it. Any thread may read, and may see figures
 /// that are one step apart.
 /// </summary>
 internal sealed class DisturbanceMonitor
@@ -22,6 +22,7 @@ internal sealed class DisturbanceMonitor
     private readonly Wiring _wiring;
     private readonly CommandHistory _commands;
     private readonly double[] _lastState;
+    private readonly (string Larger, string Biased)[] _complaints;
 
     // Nothing says whether uneven stamps are true, so the errors are taken both ways and the smaller ones count.
     private readonly (OneStepErrors Errors, ErrorWindow Window)[] _readings;
@@ -45,6 +46,8 @@ internal sealed class DisturbanceMonitor
             new OneStepErrors(first.Model.CreateMotion(), _commands, _wiring.Period, delay, jitter),
             new ErrorWindow(model.StateCount, _setup.Window)))];
         _window = _readings[0].Window;
+        _complaints = [.. Names.Append("a combination of states").Select(name => (
+            Complaint(name, "larger than the configured disturbance"), Complaint(name, "off the configured mean")))];
     }
 
     /// <summary>What each element of an error is called.</summary>
@@ -105,24 +108,27 @@ internal sealed class DisturbanceMonitor
         }
     }
 
-    /// <summary>Fills in all but the header. It allocates, so call it in the background.</summary>
+    /// <summary>Fills in all but the header.</summary>
     public void Describe(DisturbanceStatus status)
     {
         ErrorWindow seen = _window;
         status.Samples = (uint)seen.Count;
-        status.StddevRatio.Set([.. Names.Select((_, i) => seen.Ratio(i))]);
-        status.Bias.Set([.. Names.Select((_, i) => seen.Bias(i))]);
+        Span<double> ratios = status.StddevRatio.Resize(Names.Count), biases = status.Bias.Resize(Names.Count);
+        for (int i = 0; i < ratios.Length; i++)
+        {
+            (ratios[i], biases[i]) = (seen.Ratio(i), seen.Bias(i));
+        }
 
-        // The words hold no figure, so that they are logged once.
-        string what = Names.ElementAtOrDefault(seen.WorstDirection) ?? "a combination of states";
-        (status.Status, status.Reason) =
-            _violated ? (DisturbanceStatus.VIOLATED, $"the model's errors in {what} are "
-                + (seen.WorstIsBias ? "off the configured mean" : "larger than the configured disturbance")
-                + ", so the guarantee does not hold; record a bag and run risk-cbf calibrate")
+        var (larger, biased) = _complaints[Math.Min(seen.WorstDirection, Names.Count)];
+        (status.Status, status.Reason) = _violated ? (DisturbanceStatus.VIOLATED, seen.WorstIsBias ? biased : larger)
             : status.Samples < ErrorWindow.Fewest
                 ? (DisturbanceStatus.UNKNOWN, "too few steps to judge the model's errors")
             : (DisturbanceStatus.HOLDS, "the model's errors are within the configured disturbance");
     }
+
+    // The words hold no figure, so that they are logged once.
+    private static string Complaint(string what, string how) => $"the model's errors in {what} are {how}, "
+        + "so the guarantee does not hold; record a bag and run risk-cbf calibrate";
 
     private void Restart()
     {

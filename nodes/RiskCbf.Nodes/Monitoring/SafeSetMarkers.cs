@@ -18,12 +18,15 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
 
     public void Publish()
     {
-        if (_publisher.SubscriberCount == 0)
+        if (_publisher.SubscriberCount > 0)
         {
-            return;
+            Draw(current());
+            _publisher.Publish(_message);
         }
+    }
 
-        FilterSetup setup = current();
+    private void Draw(FilterSetup setup)
+    {
         _drawn = _drawn?.Setup == setup ? _drawn : (setup, new SafeRegion(setup.Options));
         double[]? state = telemetry.State();
         double size = (setup.Markers.Window.Right - setup.Markers.Window.Left) / 200;
@@ -49,7 +52,6 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
         dot.Action = state is null ? Marker.DELETE : Marker.ADD;
         (dot.Pose.Position.X, dot.Pose.Position.Y) = (through[0], through.ElementAtOrDefault(1));
         guard.Draw((name, type, width, color) => Begin(setup, name, type, width, color));
-        _publisher.Publish(_message);
     }
 
     private Marker Begin(FilterSetup setup, string name, int type, double size, (float R, float G, float B) color)
