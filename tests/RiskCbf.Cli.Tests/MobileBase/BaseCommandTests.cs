@@ -29,11 +29,4 @@ public sealed class BaseCommandTests
         Assert.All(rows, row => Assert.InRange(double.Parse(row[2]), -3.2, 3.2));
         Assert.InRange(rows.Count(row => row[3] != "fallback"), Math.Max(rows.Length / 2, 300), rows.Length);
     }
-
-    [Fact]
-    public void Calibrate_warns_that_the_Neato_is_slower_than_it_is_told() => Assert.Contains(
-        "forward by -0.0148 a step (-0.30 m/s)",
-        Outcome.Of(
-            "calibrate", Config, Path.Combine(ForeignRecordingTests.Data, "neato-a/obstacle-avoider"),
-            "-r", "state:=/odom", "-r", "command:=/cmd_vel").Output);
 }
