@@ -17,6 +17,9 @@ internal readonly record struct StepReport(
     /// <summary>Whether the command was published.</summary>
     public bool Sent { get; init; }
 
+    /// <summary>The command if it was published, and otherwise empty.</summary>
+    public double[] Published => Sent ? Command : [];
+
     /// <summary>Whether it answered a nominal command.</summary>
     public bool Prompted { get; init; }
 
@@ -35,7 +38,7 @@ internal readonly record struct StepReport(
         };
         (status.Reason, status.Unprompted) = (Result.Reason, !Prompted);
         status.Nominal.Set(Nominal);
-        status.Command.Set(Sent ? Command : []);
+        status.Command.Set(Published);
         (status.Barrier, status.H, status.Margin) = (Result.Barrier, Result.H, Result.Margin);
         (status.Violation, status.MinH) = (Result.Violation, Result.MinH);
         (status.ExitProbability, status.StepTime) = (Result.ExitProbability, Seconds);

@@ -94,7 +94,7 @@ internal sealed class DisturbanceMonitor
         if (!_setup.Lockstep || step.Prompted)
         {
             // An answer holds for the step that starts at its state, as the model has it.
-            _commands.Add(_setup.Lockstep ? _lockstepTime : step.Stamp, step.Sent ? step.Command : []);
+            _commands.Add(_setup.Lockstep ? _lockstepTime : step.Stamp, step.Published);
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed class BagClock : IDisposable
     }
 
     /// <summary>Whether the robot's clock is another than the recorder's.</summary>
-    public bool IsSeparate { get; }
+    private bool IsSeparate { get; }
 
     /// <summary>Goes by <c>/clock</c> if the states do, and otherwise by their stamps if those are far off.</summary>
     /// <param name="bag">The recording.</param>

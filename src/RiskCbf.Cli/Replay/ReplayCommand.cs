@@ -70,7 +70,7 @@ internal static class ReplayCommand
                 Result = done.Result,
                 State = done.State is null ? [] : done.State.Values.AsSpan(0, model.StateCount),
                 Nominal = done.Nominal,
-                Command = done.Sent ? done.Command : [],
+                Command = done.Published,
             };
             table.Add(step);
             report?.Add(step);

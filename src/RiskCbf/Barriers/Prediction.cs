@@ -30,8 +30,9 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
     /// <summary>Evaluates the model. Returns false if it is not finite at this state.</summary>
     public bool StartAt(ReadOnlySpan<double> x)
     {
-        x.CopyTo(_state);
+        // NaN equals no input, so nothing that was worked out at the last state is used again.
         _applied[0] = double.NaN;
+        x.CopyTo(_state);
         model.Evaluate(x, _drift, _gain);
         Dense.AddScaled(_drift, 1, disturbance.Mean);
         return Dense.IsFinite(_drift) && Dense.IsFinite(_gain);
