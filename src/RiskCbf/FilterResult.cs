@@ -23,7 +23,11 @@ public readonly record struct FilterResult
     public StepStatus Status { get; init; }
 
     /// <summary>Why, in words. Empty when there is nothing to add to the status.</summary>
-    public string Reason { get; init; }
+    public string Reason
+    {
+        get => Cause?.Text ?? "";
+        init => Cause = string.IsNullOrEmpty(value) ? null : new Reason(Severity.Warning, value);
+    }
 
     /// <summary>The name of the barrier that the command leaves the least room on.</summary>
     public string Barrier { get; init; }
@@ -46,10 +50,13 @@ public readonly record struct FilterResult
     /// </summary>
     public double ExitProbability { get; init; }
 
-    internal static FilterResult Fallback(string reason) => new()
+    /// <summary>The typed form of <see cref="Reason"/>, or null if there is none.</summary>
+    internal Reason? Cause { get; init; }
+
+    internal static FilterResult Fallback(Reason reason) => new()
     {
         Status = StepStatus.Fallback,
-        Reason = reason,
+        Cause = reason,
         Barrier = "",
         H = double.NaN,
         Margin = double.NaN,

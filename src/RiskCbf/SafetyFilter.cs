@@ -68,29 +68,29 @@ public sealed class SafetyFilter
         Options.Model.RequireLengths(state.Length, command.Length);
         if (!Dense.IsFinite(state) || !Dense.IsFinite(nominal))
         {
-            return FilterResult.Fallback("the state or the nominal command is not finite");
+            return FilterResult.Fallback(Reason.ArgumentNotFinite);
         }
 
         if (!Prepare(state))
         {
-            return FilterResult.Fallback("the model or a barrier is not finite at this state");
+            return FilterResult.Fallback(Reason.ModelNotFinite);
         }
 
         range.Clamp(nominal, _input);
         if (MeetsCondition())
         {
             return nominal.SequenceEqual(_input)
-                ? Report(StepStatus.Unchanged, "", command)
-                : Report(StepStatus.Corrected, "the nominal command is outside the input limits", command);
+                ? Report(StepStatus.Unchanged, null, command)
+                : Report(StepStatus.Corrected, Reason.OutsideInputLimits, command);
         }
 
         SolverStatus status = _search.Solve(nominal, range, _input);
-        return status == SolverStatus.IterationLimit ? FilterResult.Fallback("the solver ran out of iterations")
-            : status != SolverStatus.Solved ? FilterResult.Fallback("the solver met numbers that it cannot resolve")
-            : MeetsCondition() ? Report(StepStatus.Corrected, "", command)
+        return status == SolverStatus.IterationLimit ? FilterResult.Fallback(Reason.IterationLimit)
+            : status != SolverStatus.Solved ? FilterResult.Fallback(Reason.NumericalFailure)
+            : MeetsCondition() ? Report(StepStatus.Corrected, null, command)
             : Report(StepStatus.Relaxed, Options.Infeasible.Rho is null
-                ? "no input within the limits was found that meets the condition"
-                : "the penalty policy gave up part of the condition", command);
+                ? Reason.Infeasible
+                : Reason.RelaxedByPenalty, command);
     }
 
     private bool Prepare(ReadOnlySpan<double> state)
@@ -118,7 +118,7 @@ public sealed class SafetyFilter
         return met;
     }
 
-    private FilterResult Report(StepStatus status, string reason, Span<double> command)
+    private FilterResult Report(StepStatus status, Reason? reason, Span<double> command)
     {
         Barrier tightest = _barriers[0];
         double minH = double.PositiveInfinity, exitProbability = 0;
@@ -139,7 +139,7 @@ public sealed class SafetyFilter
             {
                 (tightest, violation) = (barrier, barrier.Overrun);
                 (status, reason) =
-                    (StepStatus.Relaxed, "the state is heading out too fast for this step's input to help");
+                    (StepStatus.Relaxed, Reason.LeavingTooFast);
             }
         }
 
@@ -147,7 +147,7 @@ public sealed class SafetyFilter
         return new FilterResult
         {
             Status = status,
-            Reason = reason,
+            Cause = reason,
             Barrier = tightest.Name,
             H = tightest.Value,
             Margin = tightest.Margin(_prediction),

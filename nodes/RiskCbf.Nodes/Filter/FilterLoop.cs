@@ -239,7 +239,7 @@ internal sealed class FilterLoop
         StateSample? state = State.IsFresh(now) ? _states.Newest : null;
         bool known = Guard.TryGetFallback(setup, state, _command);
         setup.Range.Clamp(_command, _command);
-        var result = FilterResult.Fallback(reason);
+        var result = FilterResult.Fallback(new Reason(Severity.Warning, reason));
         var report = new StepReport(
             now, started, result, state, Nominal.IsFresh(now) ? _nominal : [], known ? _command : [], true);
         Send(setup, report, answered: 0, prompted: false);

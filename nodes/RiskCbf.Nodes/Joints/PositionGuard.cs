@@ -39,8 +39,9 @@ internal sealed class PositionGuard(int joints, double maxHoldError) : Guard
     {
         if (WouldJump(setup, state.Values))
         {
-            return FilterResult.Fallback(
-                "a joint is more than model.max_hold_error outside input.min and input.max, so it would have to jump");
+            return FilterResult.Fallback(new Reason(
+                Severity.Warning,
+                "a joint is more than model.max_hold_error outside input.min and input.max, so it would have to jump"));
         }
 
         var filter = (PositionFilter)setup.Filter!;

@@ -27,7 +27,7 @@ internal sealed class MobileBaseSetup(MobileBaseModel model, double quietAfter) 
     public override string MarkerFrame => "odom";
 
     /// <summary>Being held back in front of a wall is what the filter is for.</summary>
-    public override bool IsGrave(string reason) => reason == MobileBaseFilter.TooLate;
+    public override bool IsGrave(string reason) => reason == BaseReason.CannotStopInTime.Text;
 
     public override IStepFilter CreateFilter(FilterOptions options) => new StandingStart(new MobileBaseFilter(options));
 

@@ -24,7 +24,7 @@ internal sealed class StandingStart(MobileBaseFilter core) : IStepFilter
         var pose = new Pose2(state[0], state[1], state[2]);
         if (!pose.IsFinite)
         {
-            return FilterResult.Fallback("the state is not finite");
+            return FilterResult.Fallback(BaseReason.PoseNotFinite);
         }
 
         _memory.Observe(0, pose, default);

@@ -14,10 +14,6 @@ internal sealed class MobileBaseFilter
 {
     public const int MaxScans = 8;
 
-    public const string Blocked = "the approach is blocked: the base is within the margin, and is never sent back";
-    public const string NoNearer = "the base is within the margin, but the command comes no nearer than a stop";
-    public const string TooLate = "the base cannot stop in time, and is braking";
-
     // In m/s and rad/s. It bounds the search when no limits are given.
     private const double Fastest = 100;
 
@@ -90,7 +86,7 @@ internal sealed class MobileBaseFilter
         if (!nominal.IsFinite || !double.IsFinite(time) || odometry.IsEmpty)
         {
             return FilterResult.Fallback(
-                odometry.IsEmpty ? "there is no odometry" : "the nominal command is not finite");
+                odometry.IsEmpty ? BaseReason.NoOdometry : BaseReason.NominalNotFinite);
         }
 
         double scanAge = 0;
@@ -99,7 +95,7 @@ internal sealed class MobileBaseFilter
             _scans[laser].Returns = memory.Scans[laser];
             if (memory.Scans[laser].Stamp is not { } stamp)
             {
-                return FilterResult.Fallback("there has been no usable scan since odometry began or jumped");
+                return FilterResult.Fallback(BaseReason.NoScan);
             }
 
             scanAge = Math.Max(scanAge, Math.Abs(odometry.Stamp - stamp));
@@ -110,21 +106,21 @@ internal sealed class MobileBaseFilter
         // A coarse simulated clock can lag behind the stamps.
         if (!_condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), wanted))
         {
-            return FilterResult.Fallback("the base is too fast for its way to a stop to be predicted");
+            return FilterResult.Fallback(BaseReason.TooFastToPredict);
         }
 
         if (double.IsNaN(_condition.MinH))
         {
-            return FilterResult.Fallback("a barrier is not finite on the way to a stop");
+            return FilterResult.Fallback(BaseReason.BarrierNotFinite);
         }
 
         command = _condition.Outlook == Outlook.Clear ? _search.Nearest(wanted) : default;
         FilterResult result = _condition.Describe(command, _slack);
         var (status, reason) =
-            _condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, TooLate)
-            : result.Violation > 0 ? (StepStatus.Relaxed, command == wanted ? NoNearer : Blocked)
-            : command == nominal ? (StepStatus.Unchanged, "")
-            : (StepStatus.Corrected, command == wanted ? "the nominal command is outside the input limits" : "");
-        return result with { Status = status, Reason = reason };
+            _condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, BaseReason.CannotStopInTime)
+            : result.Violation > 0 ? (StepStatus.Relaxed, command == wanted ? BaseReason.WithinMargin : BaseReason.Blocked)
+            : command == nominal ? (StepStatus.Unchanged, null)
+            : (StepStatus.Corrected, command == wanted ? Reason.OutsideInputLimits : null);
+        return result with { Status = status, Cause = reason };
     }
 }

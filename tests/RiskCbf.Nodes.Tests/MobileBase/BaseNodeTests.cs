@@ -131,7 +131,7 @@ public class BaseNodeTests
 
         rig.Scan(BaseRig.Ranges(0, 0.02f), "anything", "rear");
         Assert.Equal((0, 0), rig.Drive(-0.3));
-        Assert.Equal(("rear", MobileBaseFilter.Blocked), (rig.Status.Barrier, rig.Status.Reason));
+        Assert.Equal(("rear", BaseReason.Blocked.Text), (rig.Status.Barrier, rig.Status.Reason));
         Assert.Equal((0.3, 0), rig.Drive(0.3));
     }
 

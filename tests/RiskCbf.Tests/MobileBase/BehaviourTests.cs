@@ -11,7 +11,7 @@ public class BehaviourTests
     {
         var scene = new Scene(Scene.Options()).Sees((0, 0.22));
         var (command, result) = scene.Step(0.5, 0, 0);
-        Assert.Equal((default, StepStatus.Relaxed, MobileBaseFilter.Blocked), (command, result.Status, result.Reason));
+        Assert.Equal((default, StepStatus.Relaxed, BaseReason.Blocked.Text), (command, result.Status, result.Reason));
         Assert.True(result is { H: < 0, Violation: > 0, Barrier: "laser" });
         Assert.Equal(new(-0.5, 0, 0), scene.Step(-0.5, 0, 0).Command);
         Assert.Equal(new(-0.001, 0, 0), scene.Step(-0.001, 0, 0).Command);
@@ -48,14 +48,14 @@ public class BehaviourTests
     public void A_base_that_cannot_stop_in_time_still_brakes()
     {
         var (command, result) = new Scene(Scene.Options(), new(1, 0, 0)).Sees((0, 0.5)).Step(1, 0, 0);
-        Assert.Equal((default, StepStatus.Relaxed, MobileBaseFilter.TooLate), (command, result.Status, result.Reason));
+        Assert.Equal((default, StepStatus.Relaxed, BaseReason.CannotStopInTime.Text), (command, result.Status, result.Reason));
     }
 
     [Fact]
     public void A_base_that_is_about_to_graze_a_return_brakes_although_driving_on_comes_no_nearer()
     {
         var (command, result) = new Scene(Scene.Options(), new(1, 0, 0)).Sees((30, 0.5)).Step(1, 0, 0);
-        Assert.Equal((default, MobileBaseFilter.Blocked), (command, result.Reason));
+        Assert.Equal((default, BaseReason.Blocked.Text), (command, result.Reason));
     }
 
     [Fact]
@@ -133,7 +133,7 @@ public class BehaviourTests
         // Its arc would clear this return. If the turn ends at once, it runs into it.
         var scene = new Scene(Scene.Options(), new(1, 0, 2.5)).Sees((0, 0.85));
         scene.Memory.Sent.Add(-0.2, new(1, 0, 0));
-        Assert.Equal(MobileBaseFilter.TooLate, scene.Step(1, 0, 0).Result.Reason);
+        Assert.Equal(BaseReason.CannotStopInTime.Text, scene.Step(1, 0, 0).Result.Reason);
     }
 
     [Fact]

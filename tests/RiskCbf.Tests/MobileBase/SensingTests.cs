@@ -97,7 +97,7 @@ public class SensingTests
         var scene = new Scene(Scene.Options()).Sees((0, 0.22));
         scene.Memory.Observe(0.05, new(-5, 0, 0), default);
         Assert.Equal(StepStatus.Fallback, scene.Step(1, 0, 0).Result.Status);
-        Assert.Equal(MobileBaseFilter.Blocked, scene.Sees((0, 0.22)).Step(1, 0, 0).Result.Reason);
+        Assert.Equal(BaseReason.Blocked.Text, scene.Sees((0, 0.22)).Step(1, 0, 0).Result.Reason);
     }
 
     [Theory]

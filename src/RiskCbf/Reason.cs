@@ -1,0 +1,44 @@
+namespace RiskCbf;
+
+/// <summary>How much a <see cref="Reason"/> matters to whoever watches the robot.</summary>
+internal enum Severity
+{
+    /// <summary>The filter is doing its job.</summary>
+    Info,
+
+    /// <summary>The robot is stopped or held back, and is safe.</summary>
+    Warning,
+
+    /// <summary>The robot may leave the safe set.</summary>
+    Error,
+}
+
+/// <summary>
+/// Why a step has its status. Code goes by the reason or its severity. The text is only for people: it appears in
+/// messages, logs and tables.
+/// </summary>
+internal sealed record Reason(Severity Severity, string Text)
+{
+    public static readonly Reason OutsideInputLimits =
+        new(Severity.Info, "the nominal command is outside the input limits");
+
+    public static readonly Reason Infeasible =
+        new(Severity.Error, "no input within the limits was found that meets the condition");
+
+    public static readonly Reason RelaxedByPenalty =
+        new(Severity.Error, "the penalty policy gave up part of the condition");
+
+    public static readonly Reason LeavingTooFast =
+        new(Severity.Error, "the state is heading out too fast for this step's input to help");
+
+    public static readonly Reason ArgumentNotFinite =
+        new(Severity.Warning, "the state or the nominal command is not finite");
+
+    public static readonly Reason ModelNotFinite =
+        new(Severity.Warning, "the model or a barrier is not finite at this state");
+
+    public static readonly Reason IterationLimit = new(Severity.Warning, "the solver ran out of iterations");
+
+    public static readonly Reason NumericalFailure =
+        new(Severity.Warning, "the solver met numbers that it cannot resolve");
+}
