@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using RiskCbf.Cli.Logs;
 using RiskCbf.Nodes;
 using RiskCbf.Nodes.Pendulum;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
+using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;

@@ -1,7 +1,9 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Playback;
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
+using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 
 namespace RiskCbf.Cli.Calibrate;

@@ -1,11 +1,11 @@
 using OxyPlot;
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.MobileBase;
 using RiskCbf.Nodes.Setup;
 using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Parameters;

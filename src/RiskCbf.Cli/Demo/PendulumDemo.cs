@@ -1,9 +1,10 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Monitoring;
 using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Recordings.Bags;
+using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 

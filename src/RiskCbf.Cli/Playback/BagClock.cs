@@ -1,6 +1,7 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Nodes.Adapters;
 using RiskCbf.Nodes.Filter;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 
 namespace RiskCbf.Cli.Playback;

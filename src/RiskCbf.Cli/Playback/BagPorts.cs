@@ -1,6 +1,7 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 

@@ -1,4 +1,5 @@
-using RiskCbf.Cli.Logs;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 
 namespace RiskCbf.Cli.Playback;

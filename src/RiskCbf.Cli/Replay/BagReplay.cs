@@ -1,7 +1,8 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Playback;
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Recordings;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 
 namespace RiskCbf.Cli.Replay;

@@ -1,5 +1,5 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Nodes.Setup;
+using RiskCbf.Recordings.Csv;
 
 namespace RiskCbf.Cli.Replay;
 

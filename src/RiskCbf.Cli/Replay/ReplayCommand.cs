@@ -1,7 +1,7 @@
 using System.CommandLine;
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Playback;
 using RiskCbf.Cli.Reports;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros;
 
 namespace RiskCbf.Cli.Replay;

@@ -1,4 +1,4 @@
-using RiskCbf.Cli.Logs;
+using RiskCbf.Recordings.Csv;
 
 namespace RiskCbf.Cli.Replay;
 

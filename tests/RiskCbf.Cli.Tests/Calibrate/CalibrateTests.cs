@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
 using RiskCbf.Cli.Calibrate;
-using RiskCbf.Cli.Logs;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Testing;

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using RiskCbf.Cli.Logs;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 
 namespace RiskCbf.Cli.Tests.Calibrate;

@@ -1,8 +1,8 @@
 using MathNet.Numerics.Distributions;
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
 using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 

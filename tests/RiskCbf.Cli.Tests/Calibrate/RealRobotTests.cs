@@ -1,4 +1,3 @@
-using RiskCbf.Cli.Tests.Logs;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Calibrate;
@@ -84,5 +83,5 @@ public sealed class RealRobotTests
     private static Calibrated CalibrateBase(string bag) => Calibrated.Run(
         Base, Recorded(bag), "-r", "state:=/odom", "-r", "command:=/cmd_vel", "-p", "model.delay:=0.0");
 
-    private static string Recorded(string path) => Path.Combine(ForeignRecordingTests.Data, path);
+    private static string Recorded(string path) => Path.Combine(ForeignData.Root, path);
 }

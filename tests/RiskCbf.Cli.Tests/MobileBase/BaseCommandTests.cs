@@ -1,4 +1,3 @@
-using RiskCbf.Cli.Tests.Logs;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.MobileBase;
@@ -19,7 +18,7 @@ public sealed class BaseCommandTests
     public void A_real_bag_gets_finite_commands_and_most_of_them_are_filtered(string bag)
     {
         Outcome outcome = Outcome.Of(
-            "replay", Config, Path.Combine(ForeignRecordingTests.Data, bag),
+            "replay", Config, Path.Combine(ForeignData.Root, bag),
             "-r", "state:=/odom", "-r", "nominal_command:=/cmd_vel");
 
         // A row without a command is a step in which the filter kept quiet.

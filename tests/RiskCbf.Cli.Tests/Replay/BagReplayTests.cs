@@ -1,5 +1,5 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Tests.Calibrate;
+using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 
