@@ -20,7 +20,13 @@ internal sealed class BaseMemory(MobileBaseModel model, int lasers)
     /// <summary>Takes finite odometry in, with the velocity in the body's frame.</summary>
     public void Observe(double stamp, Pose2 pose, Velocity2 velocity)
     {
-        if (!Odometry.Add(stamp, pose, model.Drive == Drive.Differential ? velocity with { Y = 0 } : velocity))
+        if (model.Drive == Drive.Differential)
+        {
+            velocity = velocity with { Y = 0 };
+        }
+
+        bool continuous = Odometry.Add(stamp, pose, velocity);
+        if (!continuous)
         {
             ForgetScans();
         }

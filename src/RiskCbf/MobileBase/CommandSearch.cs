@@ -3,128 +3,149 @@ using RiskCbf.Solvers;
 namespace RiskCbf.MobileBase;
 
 /// <summary>
-/// Looks for the command nearest to the nominal one in the box between that and a stop. The condition is not convex,
-/// so the answer is a local one. It is a stop, or a command that was measured against every barrier and passed.
+/// Solves <c>minimise ‖u − nominal‖² subject to slackᵢ(u) ≥ 0</c>, with each part of the command u between zero and
+/// the nominal one's. The method is sequential quadratic programming with finite-difference gradients, started from a
+/// bisection between a stop and the nominal command.
 /// </summary>
+/// <remarks>
+/// The constraints are not convex, so the answer is a local optimum. It is always a stop, or a command that was
+/// evaluated against every barrier and found feasible.
+/// </remarks>
 internal sealed class CommandSearch
 {
-    private const int Halvings = 5;
-    private const int Linearisations = 6;
-    private const double Difference = 1e-6;
-    private const double Settled = 1e-3;
+    private const int MinBisections = 5;
+    private const int MaxBisections = 64;
+    private const int MaxIterations = 6;
 
-    // In m/s and rad/s. Less than this only makes a base hum, and would keep the filter from ever sending a stop.
-    private const double Crawl = 0.005;
+    // These four are in m/s and rad/s.
+    private const double BisectionTolerance = 0.1;
+    private const double ConvergenceTolerance = 1e-3;
+    private const double FiniteDifferenceStep = 1e-6;
+
+    // Less than this only makes a base hum, and would keep the filter from ever sending a stop.
+    private const double Deadband = 0.005;
 
     private readonly MobileBaseModel _model;
     private readonly StoppingCondition _condition;
-    private readonly Velocity2 _scales;
     private readonly Rows _rows;
     private readonly NearestPointSolver _solver;
     private readonly double[] _slack;
-    private readonly double[][] _nudged;
+
+    // The square roots of the weights. The quadratic program works on the command times these.
+    private readonly Velocity2 _scales;
+
+    // For each axis, the slacks one finite-difference step along it.
+    private readonly double[][] _perturbedSlack;
+
     private Velocity2 _nominal;
     private Velocity2 _best;
 
     public CommandSearch(MobileBaseModel model, StoppingCondition condition, Velocity2 weights)
     {
-        (_model, _condition) = (model, condition);
-        _scales = new(Math.Sqrt(weights.X), weights.Y > 0 ? Math.Sqrt(weights.Y) : 1, Math.Sqrt(weights.Yaw));
+        _model = model;
+        _condition = condition;
+
+        // A differential drive has no weight for sideways motion.
+        double sidewaysScale = weights.Y > 0 ? Math.Sqrt(weights.Y) : 1;
+        _scales = new(Math.Sqrt(weights.X), sidewaysScale, Math.Sqrt(weights.Yaw));
         _rows = new Rows(Velocity2.Axes, condition.Capacity + 2 * Velocity2.Axes);
         _solver = new NearestPointSolver(_rows);
         _slack = new double[condition.Capacity];
-        _nudged = [.. Enumerable.Range(0, Velocity2.Axes).Select(_ => new double[condition.Capacity])];
+        _perturbedSlack = [.. Enumerable.Range(0, Velocity2.Axes).Select(_ => new double[condition.Capacity])];
     }
 
-    public Velocity2 Nearest(Velocity2 wanted)
+    /// <summary>The feasible command nearest to the nominal one that the search finds.</summary>
+    public Velocity2 Nearest(Velocity2 nominal)
     {
-        (_nominal, _best) = (wanted, default);
-        if (Try(_nominal))
+        _nominal = nominal;
+        _best = Velocity2.Zero;
+        if (TryCandidate(nominal))
         {
-            return _nominal;
+            return nominal;
         }
 
-        // A path that runs through a wall says nothing of how to avoid it, so linearise near the edge of what passes.
-        Velocity2 point = Bisect(_nominal);
-        bool passes = Try(point);
-        for (int i = 0; i < Linearisations && Linearise(point, out Velocity2 next); i++)
+        // A path that runs through a wall says nothing of how to avoid it, so start near the edge of feasibility.
+        Velocity2 point = BisectTowards(nominal);
+        bool feasible = TryCandidate(point);
+        for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
-            bool settled = Distance(point, next) < Settled;
-            (point, passes) = (next, Try(next));
-            if (passes && settled)
+            if (!SolveLinearised(point, out Velocity2 next))
+            {
+                break;
+            }
+
+            bool converged = Distance(point, next) < ConvergenceTolerance;
+            point = next;
+            feasible = TryCandidate(point);
+            if (feasible && converged)
             {
                 break;
             }
         }
 
-        if (!passes)
+        if (!feasible)
         {
-            Bisect(point);
+            BisectTowards(point);
         }
 
-        // Turning on the spot is how a blocked base gets free, so it does not depend on the linearisation's luck.
-        var turn = new Velocity2(0, 0, _nominal.Yaw);
-        if (Distance(turn, _nominal) < Distance(_best, _nominal))
+        // Turning on the spot is how a blocked base gets free, so it is tried whatever the linearisation found.
+        var turnOnTheSpot = new Velocity2(0, 0, nominal.Yaw);
+        if (IsBetter(turnOnTheSpot))
         {
-            Try(turn);
+            TryCandidate(turnOnTheSpot);
         }
 
-        Velocity2 plain = WithoutCrawl(_best);
-        return plain == _best || plain == default || Passes(plain) ? plain : _best;
+        Velocity2 rounded = ApplyDeadband(_best);
+        bool mayRound = rounded == _best || rounded == Velocity2.Zero || IsFeasible(rounded);
+        return mayRound ? rounded : _best;
     }
 
-    /// <summary>Halves the way from the best command to one that fails. Returns the nearest that still fails.</summary>
-    private Velocity2 Bisect(Velocity2 failing)
+    /// <summary>Bisects between the best command and an infeasible one. Returns the infeasible end.</summary>
+    private Velocity2 BisectTowards(Velocity2 infeasible)
     {
-        Velocity2 passing = _best;
-        for (int i = 0; i < Halvings || (i < 64 && Distance(passing, failing) > 0.1); i++)
+        Velocity2 feasible = _best;
+        for (int i = 0; i < MaxBisections; i++)
         {
-            Velocity2 middle = passing.HalfwayTo(failing);
-            (passing, failing) = Try(middle) ? (middle, failing) : (passing, middle);
+            bool farApart = Distance(feasible, infeasible) > BisectionTolerance;
+            if (i >= MinBisections && !farApart)
+            {
+                break;
+            }
+
+            Velocity2 middle = feasible.HalfwayTo(infeasible);
+            if (TryCandidate(middle))
+            {
+                feasible = middle;
+            }
+            else
+            {
+                infeasible = middle;
+            }
         }
 
-        return failing;
+        return infeasible;
     }
 
-    /// <summary>Solves the problem as it looks from the point that was tried last.</summary>
-    private bool Linearise(Velocity2 point, out Velocity2 next)
+    /// <summary>Solves the quadratic program at a point, which must be the candidate that was tried last.</summary>
+    private bool SolveLinearised(Velocity2 point, out Velocity2 next)
     {
         next = point;
-        Span<double> steps = stackalloc double[Velocity2.Axes], row = stackalloc double[Velocity2.Axes];
-        Span<double> target = stackalloc double[Velocity2.Axes], solution = stackalloc double[Velocity2.Axes];
-        _rows.Clear();
+        Span<double> steps = stackalloc double[Velocity2.Axes];
+        if (!EvaluatePerturbations(point, steps))
+        {
+            return false;
+        }
+
+        Span<double> target = stackalloc double[Velocity2.Axes];
         for (int axis = 0; axis < Velocity2.Axes; axis++)
         {
             target[axis] = _nominal[axis] * _scales[axis];
-            steps[axis] = Math.Sign(_nominal[axis]) * Difference;
-            Velocity2 beside = point.With(axis, point[axis] + steps[axis]);
-            if (steps[axis] != 0 && !double.IsFinite(_condition.Measure(beside, _nudged[axis], earlier: _slack)))
-            {
-                return false;
-            }
-
-            row.Clear();
-            row[axis] = 1;
-            _rows.Add(row, Math.Max(target[axis], 0));
-            row[axis] = -1;
-            _rows.Add(row, -Math.Min(target[axis], 0));
         }
 
-        for (int i = 0; i < _condition.Count; i++)
-        {
-            if (_slack[i] < PathBarriers.Tight)
-            {
-                double bound = _slack[i] + StoppingCondition.Tolerance / 2;
-                for (int axis = 0; axis < Velocity2.Axes; axis++)
-                {
-                    double loss = steps[axis] == 0 ? 0 : (_slack[i] - _nudged[axis][i]) / steps[axis];
-                    (row[axis], bound) = (loss / _scales[axis], bound + loss * point[axis]);
-                }
-
-                _rows.Add(row, bound);
-            }
-        }
-
+        _rows.Clear();
+        AddBoundRows(target);
+        AddActiveBarrierRows(point, steps);
+        Span<double> solution = stackalloc double[Velocity2.Axes];
         if (_solver.Solve(target, solution) != SolverStatus.Solved)
         {
             return false;
@@ -139,32 +160,106 @@ internal sealed class CommandSearch
         return true;
     }
 
+    /// <summary>Fills in the perturbed slacks, and each axis's step. False if a path is too long to predict.</summary>
+    private bool EvaluatePerturbations(Velocity2 point, Span<double> steps)
+    {
+        for (int axis = 0; axis < Velocity2.Axes; axis++)
+        {
+            steps[axis] = Math.Sign(_nominal[axis]) * FiniteDifferenceStep;
+            if (steps[axis] == 0)
+            {
+                continue;
+            }
+
+            Velocity2 perturbed = point.With(axis, point[axis] + steps[axis]);
+            if (!double.IsFinite(_condition.EvaluateActive(perturbed, _slack, _perturbedSlack[axis])))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Keeps each part of the command between zero and the target's.</summary>
+    private void AddBoundRows(ReadOnlySpan<double> target)
+    {
+        Span<double> row = stackalloc double[Velocity2.Axes];
+        for (int axis = 0; axis < Velocity2.Axes; axis++)
+        {
+            row.Clear();
+            row[axis] = 1;
+            _rows.Add(row, Math.Max(target[axis], 0));
+            row[axis] = -1;
+            _rows.Add(row, -Math.Min(target[axis], 0));
+        }
+    }
+
+    /// <summary>Adds <c>slack − lossRate · (u − point) ≥ 0</c> for each active barrier.</summary>
+    private void AddActiveBarrierRows(Velocity2 point, ReadOnlySpan<double> steps)
+    {
+        Span<double> row = stackalloc double[Velocity2.Axes];
+        for (int i = 0; i < _condition.Count; i++)
+        {
+            if (_slack[i] < PathBarriers.ActiveSlack)
+            {
+                double bound = _slack[i] + StoppingCondition.Tolerance / 2;
+                for (int axis = 0; axis < Velocity2.Axes; axis++)
+                {
+                    double lossRate = steps[axis] == 0 ? 0 : (_slack[i] - _perturbedSlack[axis][i]) / steps[axis];
+                    row[axis] = lossRate / _scales[axis];
+                    bound += lossRate * point[axis];
+                }
+
+                _rows.Add(row, bound);
+            }
+        }
+    }
+
     /// <summary>
-    /// Makes zero of a reduced speed that is a crawl, or that the base cannot brake to within the step anyway. The
-    /// prediction is the same, and a base that can brake harder than it promised then does.
+    /// Rounds a reduced speed to zero if it is within the deadband, or if the base cannot brake to it within the step
+    /// anyway. The prediction is the same, and a base that can brake harder than it promised then does.
     /// </summary>
-    private Velocity2 WithoutCrawl(Velocity2 command)
+    private Velocity2 ApplyDeadband(Velocity2 command)
     {
-        Velocity2 present = _condition.Paths[0].CommittedVelocity;
-        double reduction = new Velocity2(_nominal.X - command.X, _nominal.Y - command.Y, 0).Speed;
-        bool halt = reduction > Difference
-            && command.Speed < Math.Max(present.Speed - _model.Deceleration * _model.Dt, 0) + Crawl;
-        bool straight = Math.Abs(_nominal.Yaw - command.Yaw) > Difference && Math.Abs(command.Yaw) < Crawl;
-        return new(halt ? 0 : command.X, halt ? 0 : command.Y, straight ? 0 : command.Yaw);
+        double speedReduction = new Velocity2(_nominal.X - command.X, _nominal.Y - command.Y, 0).Speed;
+        double presentSpeed = _condition.Paths[0].CommittedVelocity.Speed;
+        double lowestReachableSpeed = Math.Max(presentSpeed - _model.Deceleration * _model.Dt, 0);
+        if (speedReduction > FiniteDifferenceStep && command.Speed < lowestReachableSpeed + Deadband)
+        {
+            command = command with { X = 0, Y = 0 };
+        }
+
+        double turnReduction = Math.Abs(_nominal.Yaw - command.Yaw);
+        if (turnReduction > FiniteDifferenceStep && Math.Abs(command.Yaw) < Deadband)
+        {
+            command = command with { Yaw = 0 };
+        }
+
+        return command;
     }
 
-    private bool Passes(Velocity2 command) => _condition.Measure(command, _slack) >= -StoppingCondition.Tolerance;
-
-    private bool Try(Velocity2 command)
+    /// <summary>Returns whether a command is feasible, and keeps it if it is also the best so far.</summary>
+    private bool TryCandidate(Velocity2 command)
     {
-        bool passes = Passes(command);
-        _best = passes && Distance(command, _nominal) < Distance(_best, _nominal) ? command : _best;
-        return passes;
+        bool feasible = IsFeasible(command);
+        if (feasible && IsBetter(command))
+        {
+            _best = command;
+        }
+
+        return feasible;
     }
+
+    private bool IsFeasible(Velocity2 command) => _condition.Evaluate(command, _slack) >= -StoppingCondition.Tolerance;
+
+    private bool IsBetter(Velocity2 command) => Distance(command, _nominal) < Distance(_best, _nominal);
 
     private double Distance(Velocity2 a, Velocity2 b)
     {
-        double x = (a.X - b.X) * _scales.X, y = (a.Y - b.Y) * _scales.Y, yaw = (a.Yaw - b.Yaw) * _scales.Yaw;
+        double x = (a.X - b.X) * _scales.X;
+        double y = (a.Y - b.Y) * _scales.Y;
+        double yaw = (a.Yaw - b.Yaw) * _scales.Yaw;
         return Math.Sqrt(x * x + y * y + yaw * yaw);
     }
 }

@@ -10,13 +10,22 @@ internal sealed class Footprint
 {
     public const int MaxCorners = 64;
 
+    private const int OutlinePoints = 48;
+    private const int RayBisections = 24;
+    private const double ConvexityTolerance = 1e-12;
+    private const double MinArea = 1e-9;
+
+    // Keeps the normal finite for a point that lies on the polygon.
+    private const double MinLength = 1e-300;
+
     private readonly Edge[] _edges;
 
     private Footprint((double X, double Y)[] corners, double radius)
     {
-        (Corners, Radius) = (corners, radius);
+        Corners = corners;
+        Radius = radius;
         _edges = [.. corners.Select((corner, i) => Edge.Between(corner, corners[(i + 1) % corners.Length]))];
-        Lever = corners.Max(corner => double.Hypot(corner.X, corner.Y));
+        MaxCornerDistance = corners.Max(corner => double.Hypot(corner.X, corner.Y));
     }
 
     /// <summary>Anticlockwise. A round robot has one, at the origin.</summary>
@@ -24,8 +33,10 @@ internal sealed class Footprint
 
     public double Radius { get; }
 
-    /// <summary>The most that a turn of one radian changes the distance to any point. Zero for a round robot.</summary>
-    public double Lever { get; }
+    /// <summary>
+    /// From the origin, so zero for a round robot. A turn of one radian changes no distance by more than this.
+    /// </summary>
+    public double MaxCornerDistance { get; }
 
     public static Footprint Round(double radius) => new([(0, 0)], Require.Positive(radius, "model.radius"));
 
@@ -42,6 +53,8 @@ internal sealed class Footprint
         (double X, double Y)[] corners = [.. flat.Chunk(2).Select(pair => (pair[0], pair[1])).Distinct()];
         Require.That(corners.Length is >= 3 and <= MaxCorners, Setting,
             $"has {corners.Length} different corners, but needs 3 to {MaxCorners}");
+
+        // The shoelace formula, whose sign tells which way round the corners go.
         double area = corners.Select((a, i) => Cross((0, 0), a, corners[(i + 1) % corners.Length])).Sum() / 2;
         if (area < 0)
         {
@@ -50,51 +63,60 @@ internal sealed class Footprint
 
         for (int i = 0; i < corners.Length; i++)
         {
-            var (from, to) = (corners[i], corners[(i + 1) % corners.Length]);
-            Require.That(corners.All(corner => Cross(from, to, corner) >= -1e-12), Setting,
+            (double X, double Y) from = corners[i];
+            (double X, double Y) to = corners[(i + 1) % corners.Length];
+            Require.That(corners.All(corner => Cross(from, to, corner) >= -ConvexityTolerance), Setting,
                 $"is not convex: it has corners on both sides of the edge from {from} to {to}. Give its convex hull");
         }
 
-        Require.That(Math.Abs(area) > 1e-9, Setting, "has no area: its corners lie on one line");
+        Require.That(Math.Abs(area) > MinArea, Setting, "has no area: its corners lie on one line");
         return new(corners, Require.NotNegative(padding, "model.footprint_padding"));
     }
 
     /// <summary>Points around the outline, anticlockwise, for drawing it.</summary>
-    public IEnumerable<(double X, double Y)> Outline() => Radius == 0 ? Corners :
-        from step in Enumerable.Range(0, 48)
-        let normal = Math.SinCos(step * Math.Tau / 48)
-        let corner = Corners.MaxBy(corner => corner.X * normal.Cos + corner.Y * normal.Sin)
-        select (corner.X + Radius * normal.Cos, corner.Y + Radius * normal.Sin);
+    public IEnumerable<(double X, double Y)> Outline() => Radius == 0
+        ? Corners
+        : Enumerable.Range(0, OutlinePoints).Select(i => SupportPoint(i * Math.Tau / OutlinePoints));
 
     /// <summary>
-    /// The distances of several points from the outline, negative inside, and their gradients up to sign.
+    /// The signed distances of several points from the outline, negative inside, and their gradients up to sign.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<double> Distance(Vector<double> x, Vector<double> y, out Vector<double> nx, out Vector<double> ny)
+    public Vector<double> Distance(
+        Vector<double> x, Vector<double> y, out Vector<double> normalX, out Vector<double> normalY)
     {
-        (nx, ny) = (x, y);
-        Vector<double> least = x * x + y * y;
+        // The offset from the nearest point of the polygon, which for a round robot is the origin.
+        Vector<double> offsetX = x;
+        Vector<double> offsetY = y;
+        Vector<double> leastSquare = x * x + y * y;
         Vector<long> inside = Vector<long>.Zero;
         if (_edges.Length > 1)
         {
-            (least, inside) = (new(double.PositiveInfinity), Vector<long>.AllBitsSet);
+            leastSquare = new(double.PositiveInfinity);
+            inside = Vector<long>.AllBitsSet;
             foreach (ref readonly Edge edge in _edges.AsSpan())
             {
-                Vector<double> dx = x - new Vector<double>(edge.X), dy = y - new Vector<double>(edge.Y);
+                Vector<double> dx = x - new Vector<double>(edge.X);
+                Vector<double> dy = y - new Vector<double>(edge.Y);
                 inside &= Vector.GreaterThan(dy * edge.Dx, dx * edge.Dy);
-                Vector<double> share = Vector.ClampNative(
-                    (dx * edge.Dx + dy * edge.Dy) * edge.InverseSquare, Vector<double>.Zero, Vector<double>.One);
-                (dx, dy) = (dx - share * edge.Dx, dy - share * edge.Dy);
+
+                Vector<double> projection = (dx * edge.Dx + dy * edge.Dy) * edge.InverseSquaredLength;
+                Vector<double> alongEdge = Vector.ClampNative(projection, Vector<double>.Zero, Vector<double>.One);
+                dx -= alongEdge * edge.Dx;
+                dy -= alongEdge * edge.Dy;
+
                 Vector<double> square = dx * dx + dy * dy;
-                Vector<long> nearer = Vector.LessThan(square, least);
-                least = Vector.MinNative(square, least);
-                (nx, ny) = (Vector.ConditionalSelect(nearer, dx, nx), Vector.ConditionalSelect(nearer, dy, ny));
+                Vector<long> nearer = Vector.LessThan(square, leastSquare);
+                leastSquare = Vector.MinNative(square, leastSquare);
+                offsetX = Vector.ConditionalSelect(nearer, dx, offsetX);
+                offsetY = Vector.ConditionalSelect(nearer, dy, offsetY);
             }
         }
 
-        Vector<double> length = Vector.SquareRoot(least);
-        Vector<double> inverse = Vector<double>.One / Vector.MaxNative(length, new(1e-300));
-        (nx, ny) = (nx * inverse, ny * inverse);
+        Vector<double> length = Vector.SquareRoot(leastSquare);
+        Vector<double> inverseLength = Vector<double>.One / Vector.MaxNative(length, new(MinLength));
+        normalX = offsetX * inverseLength;
+        normalY = offsetY * inverseLength;
         return Vector.ConditionalSelect(inside, -length, length) - new Vector<double>(Radius);
     }
 
@@ -102,33 +124,49 @@ internal sealed class Footprint
         Distance(new Vector<double>(x), new Vector<double>(y), out _, out _)[0];
 
     /// <summary>The point itself if it is outside, and otherwise where a ray from it leaves the outline.</summary>
-    public (double X, double Y) PushOut(double x, double y, double towardsX, double towardsY)
+    public (double X, double Y) PushOut(double x, double y, double directionX, double directionY)
     {
-        double reach = Lever + Radius;
-        if (x * x + y * y >= reach * reach || Distance(x, y) >= 0)
+        double circumradius = MaxCornerDistance + Radius;
+        if (x * x + y * y >= circumradius * circumradius || Distance(x, y) >= 0)
         {
             return (x, y);
         }
 
-        double inner = 0, outer = 2 * reach / double.Hypot(towardsX, towardsY);
-        for (int i = 0; i < 24; i++)
+        double inside = 0;
+        double outside = 2 * circumradius / double.Hypot(directionX, directionY);
+        for (int i = 0; i < RayBisections; i++)
         {
-            double middle = (inner + outer) / 2;
-            bool inside = Distance(x + middle * towardsX, y + middle * towardsY) < 0;
-            (inner, outer) = inside ? (middle, outer) : (inner, middle);
+            double middle = (inside + outside) / 2;
+            if (Distance(x + middle * directionX, y + middle * directionY) < 0)
+            {
+                inside = middle;
+            }
+            else
+            {
+                outside = middle;
+            }
         }
 
-        return (x + outer * towardsX, y + outer * towardsY);
+        return (x + outside * directionX, y + outside * directionY);
+    }
+
+    /// <summary>The point of the outline that lies furthest in a direction.</summary>
+    private (double X, double Y) SupportPoint(double angle)
+    {
+        var (sin, cos) = Math.SinCos(angle);
+        var (x, y) = Corners.MaxBy(corner => corner.X * cos + corner.Y * sin);
+        return (x + Radius * cos, y + Radius * sin);
     }
 
     private static double Cross((double X, double Y) origin, (double X, double Y) a, (double X, double Y) b) =>
         (a.X - origin.X) * (b.Y - origin.Y) - (a.Y - origin.Y) * (b.X - origin.X);
 
-    private readonly record struct Edge(double X, double Y, double Dx, double Dy, double InverseSquare)
+    private readonly record struct Edge(double X, double Y, double Dx, double Dy, double InverseSquaredLength)
     {
         public static Edge Between((double X, double Y) from, (double X, double Y) to)
         {
-            double dx = to.X - from.X, dy = to.Y - from.Y;
+            double dx = to.X - from.X;
+            double dy = to.Y - from.Y;
             return new(from.X, from.Y, dx, dy, 1 / (dx * dx + dy * dy));
         }
     }

@@ -15,7 +15,7 @@ internal sealed class MobileBaseFilter
     public const int MaxScans = 8;
 
     // In m/s and rad/s. It bounds the search when no limits are given.
-    private const double Fastest = 100;
+    private const double MaxVelocity = 100;
 
     private readonly ReturnBarriers[] _scans;
     private readonly StoppingCondition _condition;
@@ -35,21 +35,13 @@ internal sealed class MobileBaseFilter
             range.Min.All(value => value <= 0), "input.min", "must not be above 0, or the base could not stop");
         Require.That(
             range.Max.All(value => value >= 0), "input.max", "must not be below 0, or the base could not stop");
-        _min = Model.ToVelocity([.. range.Min.Select(value => Math.Max(value, -Fastest))]);
-        _max = Model.ToVelocity([.. range.Max.Select(value => Math.Min(value, Fastest))]);
+        _min = Model.ToVelocity([.. range.Min.Select(value => Math.Max(value, -MaxVelocity))]);
+        _max = Model.ToVelocity([.. range.Max.Select(value => Math.Min(value, MaxVelocity))]);
 
         ScanSets = [.. options.SafeSets.OfType<ScanSet>()];
         Require.That(ScanSets.Count <= MaxScans, "safe_sets", $"has {ScanSets.Count} scans; the most is {MaxScans}");
         _scans = [.. ScanSets.Select(set => new ReturnBarriers(set, set.ContextIn(options)))];
-        double[]? stateCovariance = options.StateCovariance();
-        FenceBarrier[] fences = [.. options.SafeSets.SelectMany(set =>
-        {
-            SetContext context = set.ContextIn(options);
-            return set.Define(context).Select(barrier => new FenceBarrier(barrier, context, stateCovariance));
-        }).Take(Require.MaxBarriers + 1)];
-        Require.That(
-            fences.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
-
+        FenceBarrier[] fences = CreateFences(options);
         _condition = new StoppingCondition(Model, options.Disturbance, [.. _scans, .. fences]);
         _search = new CommandSearch(Model, _condition, Model.ToVelocity(options.Weights()));
         _slack = new double[_condition.Capacity];
@@ -66,7 +58,7 @@ internal sealed class MobileBaseFilter
     public BaseMemory CreateMemory() => new(Model, _scans.Length);
 
     /// <summary>
-    /// Whether a return had next to no room left in the last step. Ask before the next scan is taken in.
+    /// Whether a return was an active constraint in the last step. Ask before the next scan is taken in.
     /// </summary>
     public bool Binds(int laser, int index)
     {
@@ -75,18 +67,22 @@ internal sealed class MobileBaseFilter
             index += _scans[earlier].Count;
         }
 
-        return _slack[index] < PathBarriers.Tight;
+        return _slack[index] < PathBarriers.ActiveSlack;
     }
 
     /// <summary>Filters one command. Each part of the result lies between zero and the nominal one's.</summary>
     public FilterResult Step(BaseMemory memory, double time, Velocity2 nominal, out Velocity2 command)
     {
+        command = Velocity2.Zero;
         OdometryTrack odometry = memory.Odometry;
-        command = default;
-        if (!nominal.IsFinite || !double.IsFinite(time) || odometry.IsEmpty)
+        if (odometry.IsEmpty)
         {
-            return FilterResult.Fallback(
-                odometry.IsEmpty ? BaseReason.NoOdometry : BaseReason.NominalNotFinite);
+            return FilterResult.Fallback(BaseReason.NoOdometry);
+        }
+
+        if (!nominal.IsFinite || !double.IsFinite(time))
+        {
+            return FilterResult.Fallback(BaseReason.NominalNotFinite);
         }
 
         double scanAge = 0;
@@ -101,10 +97,10 @@ internal sealed class MobileBaseFilter
             scanAge = Math.Max(scanAge, Math.Abs(odometry.Stamp - stamp));
         }
 
-        Velocity2 wanted = nominal.Clamp(_min, _max);
+        Velocity2 limited = nominal.Clamp(_min, _max);
 
         // A coarse simulated clock can lag behind the stamps.
-        if (!_condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), wanted))
+        if (!_condition.Prepare(odometry, scanAge, memory.Sent, Math.Max(time, odometry.Stamp), limited))
         {
             return FilterResult.Fallback(BaseReason.TooFastToPredict);
         }
@@ -114,13 +110,47 @@ internal sealed class MobileBaseFilter
             return FilterResult.Fallback(BaseReason.BarrierNotFinite);
         }
 
-        command = _condition.Outlook == Outlook.Clear ? _search.Nearest(wanted) : default;
+        if (_condition.StopOutcome == StopOutcome.Clear)
+        {
+            command = _search.Nearest(limited);
+        }
+
         FilterResult result = _condition.Describe(command, _slack);
-        var (status, reason) =
-            _condition.Outlook == Outlook.IntoContact ? (StepStatus.Relaxed, BaseReason.CannotStopInTime)
-            : result.Violation > 0 ? (StepStatus.Relaxed, command == wanted ? BaseReason.WithinMargin : BaseReason.Blocked)
-            : command == nominal ? (StepStatus.Unchanged, null)
-            : (StepStatus.Corrected, command == wanted ? Reason.OutsideInputLimits : null);
-        return result with { Status = status, Cause = reason };
+        if (_condition.StopOutcome == StopOutcome.Collision)
+        {
+            return result with { Status = StepStatus.Relaxed, Cause = BaseReason.CannotStopInTime };
+        }
+
+        bool slowedDown = command != limited;
+        if (result.Violation > 0)
+        {
+            Reason reason = slowedDown ? BaseReason.Blocked : BaseReason.WithinMargin;
+            return result with { Status = StepStatus.Relaxed, Cause = reason };
+        }
+
+        if (command == nominal)
+        {
+            return result with { Status = StepStatus.Unchanged };
+        }
+
+        return result with { Status = StepStatus.Corrected, Cause = slowedDown ? null : Reason.OutsideInputLimits };
+    }
+
+    private static FenceBarrier[] CreateFences(FilterOptions options)
+    {
+        double[]? stateCovariance = options.StateCovariance();
+        List<FenceBarrier> fences = [];
+        foreach (SafeSet set in options.SafeSets)
+        {
+            SetContext context = set.ContextIn(options);
+            foreach (BarrierDefinition barrier in set.Define(context))
+            {
+                Require.That(
+                    fences.Count < Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+                fences.Add(new FenceBarrier(barrier, context, stateCovariance));
+            }
+        }
+
+        return [.. fences];
     }
 }

@@ -21,11 +21,15 @@ internal sealed class MobileBaseModel : Model
         Drive drive, Footprint footprint, double dt, double delay, double deceleration, double angularDeceleration)
         : base(["x", "y", "yaw"], drive == Drive.Differential ? ["vx", "wz"] : ["vx", "vy", "wz"])
     {
-        (Drive, Footprint, Dt) = (drive, footprint, Require.Positive(dt, "dt"));
+        Drive = drive;
+        Footprint = footprint;
+        Dt = Require.Positive(dt, "dt");
         Delay = Require.NotNegative(delay, "model.delay");
         Require.That(delay <= MaxDelay, "model.delay", $"must be at most {MaxDelay} s, but is {delay}");
         Deceleration = Require.Positive(deceleration, "model.deceleration");
         AngularDeceleration = Require.Positive(angularDeceleration, "model.angular_deceleration");
+
+        // The drift is the identity. The gain depends on the heading, which NaN stands for.
         double[] gain = [.. Enumerable.Repeat(double.NaN, StateCount * InputCount)];
         Structure = new([1, 0, 0, 0, 1, 0, 0, 0, 1], gain, new double[StateCount]);
     }
@@ -58,7 +62,8 @@ internal sealed class MobileBaseModel : Model
 
     public void ToInput(Velocity2 velocity, Span<double> input)
     {
-        (input[0], input[^1]) = (velocity.X, velocity.Yaw);
+        input[0] = velocity.X;
+        input[^1] = velocity.Yaw;
         if (Drive == Drive.Omnidirectional)
         {
             input[1] = velocity.Y;

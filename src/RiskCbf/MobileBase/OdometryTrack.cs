@@ -25,8 +25,9 @@ internal sealed class OdometryTrack
         bool jumped = false;
         if (!IsEmpty)
         {
-            Pose2 surprise = pose.SeenFrom(Pose.After(Velocity.HalfwayTo(velocity), stamp - Stamp));
-            jumped = double.Hypot(surprise.X, surprise.Y) > JumpDistance || Math.Abs(surprise.Yaw) > JumpAngle;
+            Pose2 predicted = Pose.After(Velocity.HalfwayTo(velocity), stamp - Stamp);
+            Pose2 residual = pose.SeenFrom(predicted);
+            jumped = double.Hypot(residual.X, residual.Y) > JumpDistance || Math.Abs(residual.Yaw) > JumpAngle;
         }
 
         if (jumped)
@@ -49,6 +50,6 @@ internal sealed class OdometryTrack
         }
 
         var (nextStamp, (nextPose, _)) = _samples[index + 1];
-        return pose.Towards(nextPose, (time - stamp) / (nextStamp - stamp));
+        return pose.Interpolate(nextPose, (time - stamp) / (nextStamp - stamp));
     }
 }

@@ -1,34 +1,39 @@
 namespace RiskCbf.MobileBase;
 
 /// <summary>
-/// Where one frame lies in another, in space: a translation and a unit quaternion. A laser needs all of it, since
-/// many hang upside down. The framework's own quaternion has single precision only.
+/// A rigid transform in space: a translation and a unit quaternion. A laser needs all three dimensions, since many
+/// hang upside down. The framework's own quaternion has single precision only.
 /// </summary>
 internal readonly record struct Placement(double X, double Y, double Z, double Qx, double Qy, double Qz, double Qw)
 {
+    private const double MinQuaternionNorm = 1e-6;
+
     public static Placement Identity => new(0, 0, 0, 0, 0, 0, 1);
 
     /// <summary>The heading of the x axis.</summary>
     public double Yaw => Math.Atan2(2 * (Qw * Qz + Qx * Qy), 1 - 2 * (Qy * Qy + Qz * Qz));
 
-    public Placement Inverse => new Placement(0, 0, 0, -Qx, -Qy, -Qz, Qw).Then(new(-X, -Y, -Z, 0, 0, 0, 1));
+    public Placement Inverse => Rotation(-Qx, -Qy, -Qz, Qw).Then(Identity with { X = -X, Y = -Y, Z = -Z });
 
     /// <summary>Null unless all is finite and the quaternion, which is normalised here, is not zero.</summary>
     public static Placement? FromQuaternion(double x, double y, double z, double qx, double qy, double qz, double qw)
     {
         double norm = Math.Sqrt(qx * qx + qy * qy + qz * qz + qw * qw);
-        return norm > 1e-6 && double.IsFinite(x + y + z + norm)
+        return norm > MinQuaternionNorm && double.IsFinite(x + y + z + norm)
             ? new(x, y, z, qx / norm, qy / norm, qz / norm, qw / norm)
             : null;
     }
 
     /// <summary>With angles about the fixed x, y and z axes, as in a URDF.</summary>
-    public static Placement FromAngles(double x, double y, double z, double roll, double pitch, double yaw) =>
-        new Placement(x, y, z, 0, 0, Math.Sin(yaw / 2), Math.Cos(yaw / 2))
-            .Then(new(0, 0, 0, 0, Math.Sin(pitch / 2), 0, Math.Cos(pitch / 2)))
-            .Then(new(0, 0, 0, Math.Sin(roll / 2), 0, 0, Math.Cos(roll / 2)));
+    public static Placement FromAngles(double x, double y, double z, double roll, double pitch, double yaw)
+    {
+        Placement aboutX = Rotation(Math.Sin(roll / 2), 0, 0, Math.Cos(roll / 2));
+        Placement aboutY = Rotation(0, Math.Sin(pitch / 2), 0, Math.Cos(pitch / 2));
+        Placement aboutZ = Rotation(0, 0, Math.Sin(yaw / 2), Math.Cos(yaw / 2));
+        return aboutZ.Then(aboutY).Then(aboutX) with { X = x, Y = y, Z = z };
+    }
 
-    /// <summary>The placement of a frame that is given within this one.</summary>
+    /// <summary>The transform of a frame that is given within this one: this × inner.</summary>
     public Placement Then(Placement inner)
     {
         var (x, y, z) = Rotate(inner.X, inner.Y, inner.Z);
@@ -44,7 +49,12 @@ internal readonly record struct Placement(double X, double Y, double Z, double Q
 
     public (double X, double Y, double Z) Rotate(double x, double y, double z)
     {
-        double tx = 2 * (Qy * z - Qz * y), ty = 2 * (Qz * x - Qx * z), tz = 2 * (Qx * y - Qy * x);
+        // v + w t + q × t, where t = 2 q × v.
+        double tx = 2 * (Qy * z - Qz * y);
+        double ty = 2 * (Qz * x - Qx * z);
+        double tz = 2 * (Qx * y - Qy * x);
         return (x + Qw * tx + Qy * tz - Qz * ty, y + Qw * ty + Qz * tx - Qx * tz, z + Qw * tz + Qx * ty - Qy * tx);
     }
+
+    private static Placement Rotation(double qx, double qy, double qz, double qw) => new(0, 0, 0, qx, qy, qz, qw);
 }

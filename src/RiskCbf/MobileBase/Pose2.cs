@@ -19,19 +19,23 @@ internal readonly record struct Pose2(double X, double Y, double Yaw)
     public Pose2 SeenFrom(Pose2 origin)
     {
         var (sin, cos) = Math.SinCos(origin.Yaw);
-        double dx = X - origin.X, dy = Y - origin.Y;
+        double dx = X - origin.X;
+        double dy = Y - origin.Y;
         return new(cos * dx + sin * dy, cos * dy - sin * dx, Wrap(Yaw - origin.Yaw));
     }
 
     /// <summary>The pose after moving along the arc of a constant velocity.</summary>
     public Pose2 After(Velocity2 velocity, double time)
     {
-        double half = velocity.Yaw * time / 2, chord = half == 0 ? time : time * Math.Sin(half) / half;
-        var (x, y) = (this with { Yaw = Yaw + half }).Place(velocity.X * chord, velocity.Y * chord);
-        return new(x, y, Yaw + 2 * half);
+        // The chord of an arc is shorter than the arc, and points along the heading halfway through it.
+        double halfTurn = velocity.Yaw * time / 2;
+        double chordTime = halfTurn == 0 ? time : time * Math.Sin(halfTurn) / halfTurn;
+        Pose2 alongChord = this with { Yaw = Yaw + halfTurn };
+        var (x, y) = alongChord.Place(velocity.X * chordTime, velocity.Y * chordTime);
+        return new(x, y, Yaw + 2 * halfTurn);
     }
 
     /// <summary>The pose a share of the way to another, turning the shorter way round.</summary>
-    public Pose2 Towards(Pose2 other, double share) =>
+    public Pose2 Interpolate(Pose2 other, double share) =>
         new(X + share * (other.X - X), Y + share * (other.Y - Y), Yaw + share * Wrap(other.Yaw - Yaw));
 }

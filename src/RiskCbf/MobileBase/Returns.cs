@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace RiskCbf.MobileBase;
 
 /// <summary>
@@ -22,32 +20,52 @@ internal sealed class Returns
 
     public ReadOnlySpan<double> Y => _y;
 
-    public void Clear() => (Stamp, Count, PaddedCount) = (null, 0, 0);
+    public void Clear()
+    {
+        Stamp = null;
+        Count = 0;
+        PaddedCount = 0;
+    }
 
     public void Load(in Scan scan, OdometryTrack odometry, Footprint footprint)
     {
-        (Stamp, Count) = (scan.Stamp, 0);
-        double beamTime = scan.Duration == 0 ? 0 : scan.TimeIncrement;
+        Stamp = scan.Stamp;
+        Count = 0;
+        bool isInstant = scan.Duration == 0;
         Pose2 pose = odometry.PoseAt(scan.Stamp);
         for (int beam = 0; beam < scan.Ranges.Length; beam++)
         {
-            if (scan.Read(beam, out double range) == Reading.Obstacle)
+            if (scan.Read(beam, out double range) != Reading.Obstacle)
             {
-                var (sin, cos) = Math.SinCos(scan.AngleMin + beam * scan.AngleIncrement);
-                var (dx, dy, _) = scan.Mount.Rotate(cos, sin, 0);
-
-                // Nothing can be inside the robot. Such a return is something that touches it in that direction.
-                var (forward, left) = footprint.PushOut(
-                    scan.Mount.X + range * dx, scan.Mount.Y + range * dy, dx == 0 && dy == 0 ? 1 : dx, dy);
-                pose = beamTime == 0 ? pose : odometry.PoseAt(scan.Stamp + beam * beamTime);
-                (_x[Count], _y[Count]) = pose.Place(forward, left);
-                Count++;
+                continue;
             }
+
+            if (!isInstant)
+            {
+                pose = odometry.PoseAt(scan.Stamp + beam * scan.TimeIncrement);
+            }
+
+            var (forward, left) = InBaseFrame(scan, beam, range, footprint);
+            (_x[Count], _y[Count]) = pose.Place(forward, left);
+            Count++;
         }
 
-        for (PaddedCount = Count; PaddedCount % Vector<double>.Count != 0; PaddedCount++)
+        for (PaddedCount = Count; PaddedCount % Lanes.Count != 0; PaddedCount++)
         {
-            (_x[PaddedCount], _y[PaddedCount]) = (_x[Count - 1], _y[Count - 1]);
+            _x[PaddedCount] = _x[Count - 1];
+            _y[PaddedCount] = _y[Count - 1];
         }
+    }
+
+    private static (double X, double Y) InBaseFrame(in Scan scan, int beam, double range, Footprint footprint)
+    {
+        var (sin, cos) = Math.SinCos(scan.AngleMin + beam * scan.AngleIncrement);
+        var (dx, dy, _) = scan.Mount.Rotate(cos, sin, 0);
+        double x = scan.Mount.X + range * dx;
+        double y = scan.Mount.Y + range * dy;
+
+        // Nothing can be inside the robot. Such a return is something that touches it in that direction.
+        bool isVertical = dx == 0 && dy == 0;
+        return footprint.PushOut(x, y, isVertical ? 1 : dx, dy);
     }
 }

@@ -13,6 +13,8 @@ internal readonly ref struct Scan
 {
     public const int MaxBeams = 8192;
 
+    private const double MaxDuration = 1;
+
     private static readonly string TooManyBeams = $"has more than {MaxBeams} beams";
 
     /// <summary>When the first beam was measured, in seconds.</summary>
@@ -35,16 +37,38 @@ internal readonly ref struct Scan
     public required ReadOnlySpan<float> Ranges { get; init; }
 
     /// <summary>Seconds from the first beam to the last. A driver that claims over a second is not believed.</summary>
-    public double Duration => TimeIncrement * (Ranges.Length - 1) is >= -1 and <= 1 and var seconds ? seconds : 0;
+    public double Duration
+    {
+        get
+        {
+            double claimed = TimeIncrement * (Ranges.Length - 1);
+            return Math.Abs(claimed) <= MaxDuration ? claimed : 0;
+        }
+    }
 
     /// <summary>Why the scan is of no use, in words that follow "it", or null.</summary>
-    public string? Problem =>
-        Ranges.Length > MaxBeams ? TooManyBeams
-        : IsBlind() ? "has no valid range, so the laser is blind"
-        : !double.IsFinite(Stamp + AngleMin + AngleIncrement) || (AngleIncrement == 0 && Ranges.Length > 1)
-            ? "has an angle_min or an angle_increment that gives its beams no directions"
-        : !(RangeMax > Math.Max(RangeMin, 0)) ? "has a range_max that is not above its range_min and zero"
-        : null;
+    public string? Problem
+    {
+        get
+        {
+            if (Ranges.Length > MaxBeams)
+            {
+                return TooManyBeams;
+            }
+
+            if (IsBlind())
+            {
+                return "has no valid range, so the laser is blind";
+            }
+
+            if (!double.IsFinite(Stamp + AngleMin + AngleIncrement) || (AngleIncrement == 0 && Ranges.Length > 1))
+            {
+                return "has an angle_min or an angle_increment that gives its beams no directions";
+            }
+
+            return RangeMax > Math.Max(RangeMin, 0) ? null : "has a range_max that is not above its range_min and zero";
+        }
+    }
 
     /// <summary>
     /// Reads a beam by REP 117: −∞ is an obstacle too near to measure, +∞ is free and NaN is unknown. Many drivers
@@ -54,10 +78,17 @@ internal readonly ref struct Scan
     {
         float value = Ranges[beam];
         range = Math.Max(value, 0);
-        return float.IsNegativeInfinity(value) ? Reading.Obstacle
-            : value > RangeMax || float.IsPositiveInfinity(value) ? Reading.Free
-            : value > 0 && value >= RangeMin ? Reading.Obstacle
-            : Reading.Unknown;
+        if (float.IsNegativeInfinity(value))
+        {
+            return Reading.Obstacle;
+        }
+
+        if (value > RangeMax || float.IsPositiveInfinity(value))
+        {
+            return Reading.Free;
+        }
+
+        return value > 0 && value >= RangeMin ? Reading.Obstacle : Reading.Unknown;
     }
 
     private bool IsBlind()

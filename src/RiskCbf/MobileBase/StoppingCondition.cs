@@ -7,31 +7,23 @@ namespace RiskCbf.MobileBase;
 /// </summary>
 internal sealed class StoppingCondition(MobileBaseModel model, Disturbance disturbance, PathBarriers[] groups)
 {
-    /// <summary>A slack in metres that counts as none missing.</summary>
+    /// <summary>A slack may be negative by this many metres.</summary>
     public const double Tolerance = 1e-8;
 
-    // Only braking is guaranteed, so the way to a stop is known only between extremes. A mean may take room but
-    // never give any: a measured one mostly says that the base was slower than told, which does not push it backwards.
-    private readonly StoppingPath[] _paths =
-    [
-        .. from drifts in new[] { false, true }
-           where !drifts || !Dense.IsZero(disturbance.Mean)
-           from response in Enum.GetValues<Response>()
-           select new StoppingPath(model, disturbance, response, drifts),
-    ];
+    private readonly StoppingPath[] _paths = CreatePaths(model, disturbance);
 
     public int Capacity { get; } = groups.Sum(group => group.Capacity);
 
-    /// <summary>How many slacks <see cref="Measure"/> writes in this step.</summary>
+    /// <summary>How many slacks an evaluation writes in this step.</summary>
     public int Count { get; private set; }
 
-    /// <summary>The paths of the command that was last measured.</summary>
+    /// <summary>The paths of the command that was last evaluated.</summary>
     public ReadOnlySpan<StoppingPath> Paths => _paths;
 
     /// <summary>The least h. NaN if a barrier is not defined on the way to a stop.</summary>
     public double MinH { get; private set; }
 
-    public Outlook Outlook { get; private set; }
+    public StopOutcome StopOutcome { get; private set; }
 
     /// <summary>Works out what a stop gives. Returns false if that path is too long to predict.</summary>
     public bool Prepare(
@@ -39,10 +31,10 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     {
         foreach (StoppingPath path in _paths)
         {
-            path.Commit(odometry, scanAge, sent, time);
+            path.PredictCommitted(odometry, scanAge, sent, time);
         }
 
-        if (!Predict(default))
+        if (!Predict(Velocity2.Zero))
         {
             return false;
         }
@@ -50,12 +42,18 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
         Velocity2 present = _paths[0].CommittedVelocity;
         double speed = Math.Max(present.Speed, nominal.Speed);
         double turnRate = Math.Max(Math.Abs(present.Yaw), Math.Abs(nominal.Yaw));
-        (Count, MinH, Outlook) = (0, double.PositiveInfinity, Outlook.Clear);
+        Count = 0;
+        MinH = double.PositiveInfinity;
+        StopOutcome = StopOutcome.Clear;
         foreach (PathBarriers group in groups)
         {
             group.Prepare(_paths, speed, turnRate);
-            (Count, MinH) = (Count + group.Count, Math.Min(MinH, group.MinH));
-            Outlook = group.Outlook > Outlook ? group.Outlook : Outlook;
+            Count += group.Count;
+            MinH = Math.Min(MinH, group.MinH);
+            if (group.StopOutcome > StopOutcome)
+            {
+                StopOutcome = group.StopOutcome;
+            }
         }
 
         return true;
@@ -64,33 +62,73 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     /// <summary>
     /// Writes each barrier's slack under a command, and returns the least: −∞ if its path is too long.
     /// </summary>
-    /// <remarks>The last two arguments are those of <see cref="PathBarriers.Measure"/>.</remarks>
-    public double Measure(
-        Velocity2 command, Span<double> slack, bool marginOnly = false, ReadOnlySpan<double> earlier = default)
+    public double Evaluate(Velocity2 command, Span<double> slack) =>
+        Evaluate(command, SlackKind.Condition, slack, baseline: []);
+
+    /// <summary>The same, but it may leave out the barriers that are not active in the baseline's slacks.</summary>
+    public double EvaluateActive(Velocity2 command, ReadOnlySpan<double> baseline, Span<double> slack) =>
+        Evaluate(command, SlackKind.Condition, slack, baseline);
+
+    /// <summary>The figures of a result. It leaves the slacks of the condition in <paramref name="slack"/>.</summary>
+    public FilterResult Describe(Velocity2 command, Span<double> slack)
+    {
+        // Inside a margin, the barrier to name is the one that is violated most. Otherwise it is the most active one.
+        FilterResult result;
+        bool insideMargin = Evaluate(command, SlackKind.Clearance, slack, baseline: []) < -Tolerance;
+        if (insideMargin)
+        {
+            result = DescribeLeastSlack(slack);
+            Evaluate(command, slack);
+        }
+        else
+        {
+            Evaluate(command, slack);
+            result = DescribeLeastSlack(slack);
+        }
+
+        return result with { MinH = MinH, ExitProbability = ExitProbability() };
+    }
+
+    /// <summary>
+    /// Only braking is guaranteed, so the way to a stop is known only between extremes. Each is taken with and without
+    /// the disturbance's mean, which so can only cost clearance: a measured mean mostly says that the base was slower
+    /// than told, and that does not push it back from a wall.
+    /// </summary>
+    private static StoppingPath[] CreatePaths(MobileBaseModel model, Disturbance disturbance)
+    {
+        IEnumerable<StoppingPath> Extremes(bool drifts) => Enum.GetValues<CommandResponse>()
+            .Select(response => new StoppingPath(model, disturbance, response, drifts));
+
+        return Dense.IsZero(disturbance.Mean)
+            ? [.. Extremes(drifts: false)]
+            : [.. Extremes(drifts: false), .. Extremes(drifts: true)];
+    }
+
+    private double Evaluate(Velocity2 command, SlackKind kind, Span<double> slack, ReadOnlySpan<double> baseline)
     {
         if (!Predict(command))
         {
             return double.NegativeInfinity;
         }
 
-        double least = PathBarriers.Band;
+        double least = PathBarriers.MaxSlack;
         foreach (PathBarriers group in groups)
         {
-            least = Math.Min(least, group.Measure(_paths, marginOnly, slack, earlier));
-            earlier = earlier.IsEmpty ? earlier : earlier[group.Count..];
+            least = Math.Min(least, group.Evaluate(_paths, kind, slack, baseline));
             slack = slack[group.Count..];
+            if (!baseline.IsEmpty)
+            {
+                baseline = baseline[group.Count..];
+            }
         }
 
         return least;
     }
 
-    /// <summary>The figures of a result. It leaves the slacks of the condition in <paramref name="slack"/>.</summary>
-    public FilterResult Describe(Velocity2 command, Span<double> slack)
+    /// <summary>The union bound over the groups, each on its worst path, at the end of the command's step.</summary>
+    private double ExitProbability()
     {
-        bool withinMargin = Measure(command, slack, marginOnly: true) < -Tolerance;
-        FilterResult result = withinMargin ? Tightest(slack) : default;
-        Measure(command, slack);
-        double exitProbability = 0;
+        double sum = 0;
         foreach (PathBarriers group in groups)
         {
             double worst = 0;
@@ -99,28 +137,29 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
                 worst = Math.Max(worst, group.ExitProbability(path.AfterStep));
             }
 
-            exitProbability += worst;
+            sum += worst;
         }
 
-        result = withinMargin ? result : Tightest(slack);
-        return result with { MinH = MinH, ExitProbability = Math.Min(exitProbability, 1) };
+        return Math.Min(sum, 1);
     }
 
-    private FilterResult Tightest(ReadOnlySpan<double> slack)
+    private FilterResult DescribeLeastSlack(ReadOnlySpan<double> slack)
     {
         var result = new FilterResult { Barrier = groups[0].Name, H = double.PositiveInfinity };
-        double tightest = double.PositiveInfinity;
+        double leastRoom = double.PositiveInfinity;
         foreach (PathBarriers group in groups)
         {
             for (int i = 0; i < group.Count; i++)
             {
-                // Among barriers with room to spare, the nearest is the one to name.
-                var (h, margin, scale) = group.Describe(i);
-                double room = slack[i] < PathBarriers.Band ? slack[i] : PathBarriers.Band + Math.Max(h / scale, 0);
-                if (room < tightest)
+                // Among barriers whose slack is capped, the nearest is the one to name.
+                var (h, margin, scale) = group.ValueOf(i);
+                double room = slack[i] < PathBarriers.MaxSlack
+                    ? slack[i]
+                    : PathBarriers.MaxSlack + Math.Max(h / scale, 0);
+                if (room < leastRoom)
                 {
+                    leastRoom = room;
                     double violation = room < -Tolerance ? -room * scale : 0;
-                    tightest = room;
                     result = new FilterResult { Barrier = group.Name, H = h, Margin = margin, Violation = violation };
                 }
             }
@@ -131,14 +170,15 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
         return result;
     }
 
+    /// <summary>Returns false if any path is too long to predict.</summary>
     private bool Predict(Velocity2 command)
     {
-        bool held = true;
+        bool complete = true;
         foreach (StoppingPath path in _paths)
         {
-            held &= path.Finish(command);
+            complete &= path.PredictStopAfter(command);
         }
 
-        return held;
+        return complete;
     }
 }

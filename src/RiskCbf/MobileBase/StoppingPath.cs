@@ -1,48 +1,45 @@
 namespace RiskCbf.MobileBase;
 
 /// <summary>A predicted pose in odometry's frame, with the covariance of its error.</summary>
-internal readonly record struct PathPose(double X, double Y, double Yaw, double Cos, double Sin, PoseCovariance Error);
-
-/// <summary>How the base answers its commands on one path.</summary>
-internal enum Response
-{
-    /// <summary>Both rise at once, and fall at their limits. This path is the longest.</summary>
-    Eager,
-
-    /// <summary>A turn starts at the angular limit, and ends at once. This path is the straightest.</summary>
-    SlowTurn,
-
-    /// <summary>The speed rises only at the base's acceleration. This path is the most curved.</summary>
-    SlowStart,
-}
+internal readonly record struct PathPose(
+    double X, double Y, double Yaw, double Cos, double Sin, PoseCovariance Covariance);
 
 /// <summary>
 /// Where the base goes from its last odometry: through the commands that are already on their way, then one more for
-/// one step, then a stop.
+/// one step, then a stop. The pose is integrated by the midpoint rule, and its covariance to first order.
 /// </summary>
-internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbance, Response response, bool drifts)
+/// <param name="model">The base.</param>
+/// <param name="disturbance">Its error in one step, in its own frame.</param>
+/// <param name="response">How it answers its commands on this path.</param>
+/// <param name="drifts">Whether the disturbance's mean moves it on this path.</param>
+internal sealed class StoppingPath(
+    MobileBaseModel model, Disturbance disturbance, CommandResponse response, bool drifts)
 {
     /// <summary>No point's distance from the footprint changes by more than this from one pose to the next.</summary>
     public const double Resolution = 0.04;
 
     private const int Capacity = 1024;
 
+    // In radians. Even a round robot turns in small steps, so that its arc is followed closely.
+    private const double MaxTurnPerPose = 0.1;
+
+    // A drift opposes the motion if their scalar product is below minus this.
+    private const double OpposingDriftThreshold = 1e-12;
+
     private readonly PathPose[] _poses = new PathPose[Capacity];
-    private readonly PoseCovariance _noise = PoseCovariance.FromRows(disturbance.Covariance);
+    private readonly PoseCovariance _noisePerStep = PoseCovariance.FromRows(disturbance.Covariance);
+    private readonly double _metresPerRadian = Math.Max(model.Footprint.MaxCornerDistance, Resolution / MaxTurnPerPose);
     private readonly Velocity2 _drift = drifts
         ? new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt)
-        : default;
+        : Velocity2.Zero;
 
-    // Even a round robot turns in steps of at most 0.1 rad, so that its arc is followed closely.
-    private readonly double _lever = Math.Max(model.Footprint.Lever, Resolution / 0.1);
+    private IntegratorState _state;
+    private IntegratorState _committed;
 
-    private Progress _now;
-    private Progress _committed;
-
-    public ReadOnlySpan<PathPose> Poses => _poses.AsSpan(0, _now.Count);
+    public ReadOnlySpan<PathPose> Poses => _poses.AsSpan(0, _state.PoseCount);
 
     /// <summary>How many of the poses no new command can change.</summary>
-    public int CommittedCount => _committed.Count;
+    public int CommittedCount => _committed.PoseCount;
 
     /// <summary>The velocity at the moment when a new command takes effect.</summary>
     public Velocity2 CommittedVelocity => _committed.Velocity;
@@ -50,10 +47,9 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     /// <summary>The pose at the end of the new command's step.</summary>
     public PathPose AfterStep { get; private set; }
 
-    /// <summary>The greatest <see cref="PoseCovariance.Spread"/> of any pose.</summary>
-    public double Spread => _now.Spread;
+    /// <summary>The greatest <see cref="PoseCovariance.RmsDisplacement"/> of the footprint at any pose.</summary>
+    public double MaxRmsError => _state.MaxRmsError;
 
-    /// <summary>Whether the disturbance's mean moves the base on this path.</summary>
     public bool Drifts => drifts;
 
     /// <summary>Predicts up to the moment when a command that is sent now takes effect.</summary>
@@ -61,154 +57,146 @@ internal sealed class StoppingPath(MobileBaseModel model, Disturbance disturbanc
     /// <param name="scanAge">For how long odometry has carried the oldest returns, and so gathered error.</param>
     /// <param name="sent">The commands, by the time at which they were sent.</param>
     /// <param name="time">Now.</param>
-    public void Commit(OdometryTrack odometry, double scanAge, Timeline<Velocity2> sent, double time)
+    public void PredictCommitted(OdometryTrack odometry, double scanAge, Timeline<Velocity2> sent, double time)
     {
-        var (pose, velocity) = (odometry.Pose, odometry.Velocity);
-        var (sin, cos) = Math.SinCos(pose.Yaw);
-        PoseCovariance error = default(PoseCovariance)
-            .Plus(scanAge / model.Dt, _noise.Carried(velocity.X * scanAge / 2, velocity.Y * scanAge / 2))
-            .Rotated(cos, sin);
-        _now = new Progress { Pose = new(pose.X, pose.Y, pose.Yaw, cos, sin, error), Velocity = velocity };
-        Record();
+        Velocity2 measured = odometry.Velocity;
+        _state = new IntegratorState { Pose = StartPose(odometry.Pose, measured, scanAge), Velocity = measured };
+        RecordPose();
 
-        // Before the first command that we know of, the base keeps the velocity that it has.
+        // These times are those of sending. Before the first known command, the base keeps the velocity that it has.
         double from = odometry.Stamp - model.Delay;
         for (int i = sent.IndexAt(from); i < sent.Count && from < time; i++)
         {
+            Velocity2 command = i < 0 ? measured : sent[i].Value;
             double until = i + 1 < sent.Count ? Math.Min(sent[i + 1].Time, time) : time;
-            Follow(i < 0 ? velocity : sent[i].Value, until - from);
+            Follow(command, until - from);
             from = until;
         }
 
-        Record();
-        _committed = _now;
+        RecordPose();
+        _committed = _state;
     }
 
-    /// <summary>Replaces the rest of the path. Returns false if it is too long to hold.</summary>
-    public bool Finish(Velocity2 command)
+    /// <summary>Replaces the path after its committed part. Returns false if it is too long to hold.</summary>
+    public bool PredictStopAfter(Velocity2 command)
     {
-        _now = _committed;
+        _state = _committed;
         Follow(command, model.Dt);
-        Record();
-        AfterStep = _now.Pose;
-        Follow(default, double.PositiveInfinity);
-        Record();
-        return _now.Count < Capacity;
+        RecordPose();
+        AfterStep = _state.Pose;
+        Follow(Velocity2.Zero, double.PositiveInfinity);
+        RecordPose();
+        return _state.PoseCount < Capacity;
     }
 
-    private static double Within(double velocity, double command) =>
-        Math.Clamp(velocity, Math.Min(command, 0), Math.Max(command, 0));
-
-    /// <summary>Speeds up at once, and returns the velocity that is left to brake to.</summary>
-    private static double Eagerly(ref double velocity, double command)
+    /// <summary>Odometry's pose, with the error that it has gathered since the scan.</summary>
+    private PathPose StartPose(Pose2 pose, Velocity2 velocity, double scanAge)
     {
-        velocity = velocity * command >= 0 && Math.Abs(command) >= Math.Abs(velocity) ? command : velocity;
-        return velocity * command > 0 ? command : 0;
-    }
-
-    /// <summary>Slows down at once, and returns the velocity that is left to speed up to.</summary>
-    private static double Reluctantly(ref double velocity, double command)
-    {
-        velocity = Within(velocity, command);
-        return command;
-    }
-
-    /// <summary>The velocity after any jump, the one that it ramps to next, and the linear ramp's slope.</summary>
-    private (Velocity2 Start, Velocity2 Goal, double Limit) Respond(Velocity2 command)
-    {
-        var (x, y, yaw) = _now.Velocity;
-        double turn = response == Response.SlowTurn ? Reluctantly(ref yaw, command.Yaw) : Eagerly(ref yaw, command.Yaw);
-        if (response != Response.SlowStart)
-        {
-            var goal = new Velocity2(Eagerly(ref x, command.X), Eagerly(ref y, command.Y), turn);
-            return (new(x, y, yaw), goal, model.Deceleration);
-        }
-
-        Velocity2 start = new(x, y, yaw), braked = new(Within(x, command.X), Within(y, command.Y), turn);
-        return (braked.X, braked.Y) != (x, y)
-            ? (start, braked, model.Deceleration)
-            : (start, command with { Yaw = turn }, model.Acceleration);
+        var (sin, cos) = Math.SinCos(pose.Yaw);
+        PoseCovariance meanNoise = _noisePerStep.Propagate(velocity.X * scanAge / 2, velocity.Y * scanAge / 2);
+        PoseCovariance covariance = PoseCovariance.Zero.AddScaled(scanAge / model.Dt, meanNoise).Rotate(cos, sin);
+        return new(pose.X, pose.Y, pose.Yaw, cos, sin, covariance);
     }
 
     /// <summary>Follows a command for a time. An infinite time ends when the base stands.</summary>
     private void Follow(Velocity2 command, double time)
     {
-        while (time > 0 && _now.Count < Capacity)
+        while (time > 0 && _state.PoseCount < Capacity)
         {
-            var (start, goal, limit) = Respond(command);
-            var (x, y, yaw) = start;
-            double linear = new Velocity2(x - goal.X, y - goal.Y, 0).Speed / limit;
-            double angular = Math.Abs(yaw - goal.Yaw) / model.AngularDeceleration;
-            if (double.IsInfinity(time) && linear == 0 && angular == 0)
+            var ramp = VelocityRamp.Following(command, _state.Velocity, response, model);
+            if (double.IsInfinity(time) && ramp.IsConstant)
             {
                 return;
             }
 
-            // Each piece ends where a ramp does, so that the velocity is linear within it.
-            double rate = Math.Max(start.Speed, goal.Speed) + _drift.Speed
-                + _lever * (Math.Max(Math.Abs(yaw), Math.Abs(goal.Yaw)) + Math.Abs(_drift.Yaw));
-            double piece = Math.Min(time, Resolution / rate);
-            piece = Math.Min(piece, Math.Min(linear > 0 ? linear : piece, angular > 0 ? angular : piece));
-            if (!(_now.Unrecorded + piece * rate <= Resolution))
+            // A step ends where a ramp does, so that the velocity is linear within it.
+            double outlineSpeed = MaxOutlineSpeed(ramp);
+            double step = ramp.LimitToFirstEnd(Math.Min(time, Resolution / outlineSpeed));
+            bool withinResolution = _state.TravelSinceRecord + step * outlineSpeed <= Resolution;
+            if (!withinResolution)
             {
-                Record();
+                RecordPose();
             }
 
-            double linearLeft = piece < linear ? 1 - piece / linear : 0;
-            double angularLeft = piece < angular ? 1 - piece / angular : 0;
-            _now.Velocity = new(
-                goal.X + linearLeft * (x - goal.X),
-                goal.Y + linearLeft * (y - goal.Y),
-                goal.Yaw + angularLeft * (yaw - goal.Yaw));
-            Move(start.HalfwayTo(_now.Velocity), piece);
-            _now.Unrecorded += piece * rate;
-            time -= piece;
+            _state.Velocity = ramp.At(step);
+            Integrate(ramp.Start.HalfwayTo(_state.Velocity), step);
+            _state.TravelSinceRecord += step * outlineSpeed;
+            time -= step;
         }
     }
 
-    private void Move(Velocity2 velocity, double time)
+    /// <summary>A bound on how fast any point of the footprint moves during a ramp.</summary>
+    private double MaxOutlineSpeed(in VelocityRamp ramp)
     {
-        ref PathPose pose = ref _now.Pose;
+        double speed = Math.Max(ramp.Start.Speed, ramp.Target.Speed) + _drift.Speed;
+        double turnRate = Math.Max(Math.Abs(ramp.Start.Yaw), Math.Abs(ramp.Target.Yaw)) + Math.Abs(_drift.Yaw);
+        return speed + _metresPerRadian * turnRate;
+    }
 
-        // The part of the drift that opposes the motion is left out. A base that backs away against it is never worse
-        // off than one that stands, and must not be refused because its path takes longer.
-        double along = _drift.X * velocity.X + _drift.Y * velocity.Y;
-        double own = along < -1e-12 ? 1 - along / (velocity.X * velocity.X + velocity.Y * velocity.Y) : 1;
-        double forward = (own * velocity.X + _drift.X) * time, left = (own * velocity.Y + _drift.Y) * time;
-        double turn = (velocity.Yaw + _drift.Yaw) * time;
+    private void Integrate(Velocity2 velocity, double time)
+    {
+        Velocity2 drifting = AddDrift(velocity);
+        double forward = drifting.X * time;
+        double left = drifting.Y * time;
+        double turn = drifting.Yaw * time;
+
+        // The displacement is taken at the heading halfway through the turn.
+        ref PathPose pose = ref _state.Pose;
         var (halfSin, halfCos) = Math.SinCos(turn / 2);
-        double cos = pose.Cos * halfCos - pose.Sin * halfSin, sin = pose.Sin * halfCos + pose.Cos * halfSin;
-        double dx = cos * forward - sin * left, dy = sin * forward + cos * left;
+        double cos = pose.Cos * halfCos - pose.Sin * halfSin;
+        double sin = pose.Sin * halfCos + pose.Cos * halfSin;
+        double dx = cos * forward - sin * left;
+        double dy = sin * forward + cos * left;
+        PoseCovariance noise = _noisePerStep.Rotate(cos, sin).Propagate(dx / 2, dy / 2);
         pose = new(
             pose.X + dx,
             pose.Y + dy,
             pose.Yaw + turn,
             cos * halfCos - sin * halfSin,
             sin * halfCos + cos * halfSin,
-            pose.Error.Carried(dx, dy).Plus(time / model.Dt, _noise.Rotated(cos, sin).Carried(dx / 2, dy / 2)));
-        _now.Moved = true;
+            pose.Covariance.Propagate(dx, dy).AddScaled(time / model.Dt, noise));
+        _state.MovedSinceRecord = true;
     }
 
-    private void Record()
+    /// <summary>
+    /// The part of the drift that opposes the motion is left out. A base that backs away against it is never worse
+    /// off than one that stands, and must not be refused because its path takes longer.
+    /// </summary>
+    private Velocity2 AddDrift(Velocity2 velocity)
     {
-        if (_now.Count < Capacity && (_now.Count == 0 || _now.Moved))
+        double driftAlongMotion = _drift.X * velocity.X + _drift.Y * velocity.Y;
+        double gain = 1;
+        if (driftAlongMotion < -OpposingDriftThreshold)
         {
-            _poses[_now.Count++] = _now.Pose;
-            _now.Spread = Math.Max(_now.Spread, _now.Pose.Error.Spread(model.Footprint.Lever));
+            gain = 1 - driftAlongMotion / (velocity.X * velocity.X + velocity.Y * velocity.Y);
         }
 
-        (_now.Unrecorded, _now.Moved) = (0, false);
+        return new(gain * velocity.X + _drift.X, gain * velocity.Y + _drift.Y, velocity.Yaw + _drift.Yaw);
     }
 
-    private struct Progress
+    private void RecordPose()
+    {
+        bool isNew = _state.PoseCount == 0 || _state.MovedSinceRecord;
+        if (isNew && _state.PoseCount < Capacity)
+        {
+            _poses[_state.PoseCount++] = _state.Pose;
+            double rmsError = _state.Pose.Covariance.RmsDisplacement(model.Footprint.MaxCornerDistance);
+            _state.MaxRmsError = Math.Max(_state.MaxRmsError, rmsError);
+        }
+
+        _state.TravelSinceRecord = 0;
+        _state.MovedSinceRecord = false;
+    }
+
+    private struct IntegratorState
     {
         public PathPose Pose;
         public Velocity2 Velocity;
-        public int Count;
-        public double Spread;
+        public int PoseCount;
+        public double MaxRmsError;
+        public bool MovedSinceRecord;
 
-        // Since the last recorded pose: whether time has passed, and a bound on the way covered.
-        public bool Moved;
-        public double Unrecorded;
+        /// <summary>A bound on how far any point of the footprint has moved.</summary>
+        public double TravelSinceRecord;
     }
 }

@@ -1,7 +1,7 @@
 namespace RiskCbf.MobileBase;
 
 /// <summary>
-/// The newest values of something, in the order of their times. When it is full, the oldest is dropped.
+/// A ring buffer of stamped values, in the order of their times. When it is full, the oldest is dropped.
 /// </summary>
 internal sealed class Timeline<T>
     where T : struct
@@ -16,7 +16,7 @@ internal sealed class Timeline<T>
 
     public ref readonly (double Time, T Value) Newest => ref this[Count - 1];
 
-    public ref readonly (double Time, T Value) this[int index] => ref _entries[(_first + index) & (Capacity - 1)];
+    public ref readonly (double Time, T Value) this[int index] => ref _entries[Slot(index)];
 
     public void Clear() => Count = 0;
 
@@ -28,20 +28,36 @@ internal sealed class Timeline<T>
             Count--;
         }
 
-        (_first, Count) = Count == Capacity ? ((_first + 1) & (Capacity - 1), Count) : (_first, Count + 1);
-        _entries[(_first + Count - 1) & (Capacity - 1)] = (time, value);
+        if (Count == Capacity)
+        {
+            _first = Slot(1);
+            Count--;
+        }
+
+        _entries[Slot(Count)] = (time, value);
+        Count++;
     }
 
     /// <summary>The index of the last value that is not later than a time, or −1.</summary>
     public int IndexAt(double time)
     {
-        int low = -1, high = Count;
+        int low = -1;
+        int high = Count;
         while (high - low > 1)
         {
             int middle = (low + high) / 2;
-            (low, high) = this[middle].Time <= time ? (middle, high) : (low, middle);
+            if (this[middle].Time <= time)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;
     }
+
+    private int Slot(int index) => (_first + index) & (Capacity - 1);
 }

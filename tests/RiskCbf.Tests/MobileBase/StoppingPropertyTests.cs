@@ -36,7 +36,7 @@ public class StoppingPropertyTests
                 new(Math.Max(nominal.X, 0), Math.Max(nominal.Y, 0), Math.Max(nominal.Yaw, 0))));
             Assert.Equal(stop.Min(poses => poses.Min(pose => pose.D - pose.M)), result.MinH, 1e-6);
             double reach = 0.5 * (Math.Max(velocity.Speed, nominal.Speed)
-                + footprint.Lever * Math.Max(Math.Abs(velocity.Yaw), Math.Abs(nominal.Yaw)));
+                + footprint.MaxCornerDistance * Math.Max(Math.Abs(velocity.Yaw), Math.Abs(nominal.Yaw)));
             var sent = EveryPose(scene, footprint);
             double clearance = sent.Min(poses => poses.Min(pose => pose.D - pose.M));
             Assert.Equal(Math.Max(-clearance, 0), result.Violation, 1e-6);
@@ -75,7 +75,7 @@ public class StoppingPropertyTests
         {
             double sampled = MathNet.Numerics.Statistics.Statistics.Variance(
                 ends.Select(e => q[0] * e.X + q[1] * e.Y + q[2] * e.Yaw));
-            Assert.InRange(predicted.Error.Along(q) / sampled, 0.92, 1.08);
+            Assert.InRange(predicted.Covariance.VarianceAlong(q) / sampled, 0.92, 1.08);
         }
     }
 
@@ -120,7 +120,7 @@ public class StoppingPropertyTests
             double d = Distance(0, 0, 0);
             double[] q = [(Distance(Step, 0, 0) - d) / Step, (Distance(0, Step, 0) - d) / Step,
                 (Distance(0, 0, Step) - d) / Step];
-            return (d, Kappa * Math.Sqrt(0.01 * 0.01 + pose.Error.Along(q)));
+            return (d, Kappa * Math.Sqrt(0.01 * 0.01 + pose.Covariance.VarianceAlong(q)));
         }).ToArray())];
     }
 }
