@@ -13,12 +13,12 @@
       constants:
         mass: 2.0
         drag: 0.4
-      # One formula for each state. Quote any that holds a comma.
+      # One formula for each state. In a list in brackets, quote any that contains a comma.
       derivative:
         - speed
         - (force - drag*speed*abs(speed)) / mass
 
-    # The model's error in one step, for each state.
+    # The standard deviation of the model's error in one step, for each state. `risk-cbf calibrate` measures it.
     disturbance:
       stddev: [0.0001, 0.002]
 
@@ -28,7 +28,7 @@
 
     safe_sets: [rail]
     rail:
-      # The force reaches the position only through the speed. The filter sees that, and looks one step further ahead.
+      # Limits on [position, speed]. The force moves the position one step later, so the filter looks further ahead.
       type: box
       min: [-1.0, -1.0]
       max: [1.0, 1.0]
@@ -47,6 +47,6 @@
     command:
       message: std_msgs/msg/Float64MultiArray
 
-    # Sent without a fresh state. No force lets the cart coast, so a real one also needs a brake.
+    # The stop command, sent without a fresh state. With zero force the cart coasts, so a real one also needs a brake.
     fallback:
       command: [0.0]

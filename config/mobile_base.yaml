@@ -1,4 +1,4 @@
-# A differential base with one laser, in the place of Nav2's collision monitor.
+# A differential base with one laser, in place of Nav2's collision monitor. docs/nav2.md has the wiring.
 #
 #   scripts/demo config/mobile_base.yaml
 #   ros2 launch risk_cbf_ros mobile_base.launch.py config:=/path/to/your/copy.yaml
@@ -14,7 +14,7 @@
       # For another shape:
       # footprint: "[[0.3, 0.2], [-0.3, 0.2], [-0.3, -0.2], [0.3, -0.2]]"
 
-      # The base follows a command this many seconds late, and can always brake this hard, in m/s² and rad/s².
+      # The latency in seconds, the braking that you can count on in m/s² and rad/s², and the acceleration in m/s².
       delay: 0.2
       deceleration: 1.0
       angular_deceleration: 3.0
@@ -23,15 +23,15 @@
     # The controller's period.
     dt: 0.05
 
-    # How far the base may stray from odometry and its commands in one step: forwards, sideways and in yaw.
+    # The standard deviation of the base's motion error in one step: forwards and sideways in m, and yaw in rad.
     # This is slip of 10 % at 1 m/s and 1.5 rad/s.
     disturbance:
       stddev: [0.005, 0.005, 0.0075]
 
-    # A step may use up a tenth of the room that is left beyond the way to a stop.
+    # Each step may use up a tenth of the room beyond the stopping distance and margin. Larger slows down earlier.
     alpha: 0.9
 
-    # The margin covers the worst 5 % of outcomes, whatever the shape of the noise.
+    # The margin covers the worst 5 % of outcomes, whatever the noise's distribution. Smaller keeps a wider margin.
     risk:
       epsilon: 0.05
 
@@ -46,7 +46,7 @@
     state:
       timeout: 0.5
 
-    # Either may be geometry_msgs/msg/TwistStamped.
+    # Either may be geometry_msgs/msg/TwistStamped, which Nav2 sends by default from Kilted on.
     nominal:
       message: geometry_msgs/msg/Twist
       timeout: 0.5

@@ -11,7 +11,7 @@
       type: pendulum
     dt: 0.01
 
-    # How far the real next state may stray from the model's in one step. The matrix is written row by row.
+    # The covariance of the model's error in one step, row by row. These are standard deviations of 0.001 and 0.003.
     disturbance:
       covariance: [1.0e-6, 0.0,
                    0.0, 9.0e-6]
@@ -19,11 +19,11 @@
     # The state is safe where h >= 0. Each step must leave at least this share of h, so the filter acts before the edge.
     alpha: 0.8
 
-    # Only the average step has to do that. No room is kept for the disturbance.
+    # That need only hold on average. No margin is kept for the noise.
     risk:
       measure: expectation
 
-    # Each name in this list heads a group of parameters.
+    # The names of the sets to stay in. Each is defined below, under its name.
     safe_sets: [wedge]
     wedge:
       # One face a row: 1.125 theta + omega + 0.075 >= 0, and 0.5 theta + omega + 0.1 >= 0.
@@ -32,7 +32,7 @@
                 0.5, 1.0]
       offsets: [0.075, 0.1]
 
-    # Sent when the filter cannot vouch for any command: without a fresh state, and when it shuts down.
+    # The stop command. It is sent when the filter cannot work, as without a fresh state, and when it shuts down.
     fallback:
       command: [0.0]
 
