@@ -1,12 +1,12 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using RiskCbf.Nodes;
-using RiskCbf.Nodes.Pendulum;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Simulation.Pendulum;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Benchmarks;
@@ -72,15 +72,15 @@ internal static class LogsBenchmark
         for (int step = 1; step <= steps; step++)
         {
             long time = state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = step * 10_000_000L;
-            command.Values[0] = NominalControllerNode.Law([1, 1], state.Values.Span);
+            command.Values[0] = PendulumController.Law([1, 1], state.Values.Span);
             bag.Write("/state", time, state);
             bag.Write("/nominal_command", time, command);
             bag.Write("/command", time, command);
             table.Write([time / 1e9, state.Values[0], state.Values[1], command.Values[0], command.Values[0]]);
             table.EndRow();
             model.Advance(state.Values.Span, command.Values.Span, state.Values.Span);
-            state.Values[0] += 0.001 * Noise.Draw("gaussian", random);
-            state.Values[1] += 0.003 * Noise.Draw("gaussian", random);
+            state.Values[0] += 0.001 * StandardNoise.Draw("gaussian", random);
+            state.Values[1] += 0.003 * StandardNoise.Draw("gaussian", random);
         }
 
         bag.Complete();

@@ -1,5 +1,5 @@
-using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Ros;
+using RiskCbf.Simulation.MobileBase;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Benchmarks;
@@ -36,7 +36,7 @@ internal static class RoomsBenchmark
     {
         string path = Repository.PathOf("config/mobile_base.yaml");
         bool safe = true;
-        _ = Scenario.Load(path, rules);
+        _ = BaseExperiment.Load(path, rules);
         Console.WriteLine(
             "| Robot | Filter | Rooms with contact | Contacts | Mean way (m) | Least gap (m) | Doorways passed |");
         Console.WriteLine("|---|---|--:|--:|--:|--:|--:|");
@@ -44,9 +44,9 @@ internal static class RoomsBenchmark
         {
             foreach (string measure in new[] { "none", "expectation", "worst_case_cvar" })
             {
-                Scenario scenario = measure == "none"
-                    ? Scenario.Load(path, [.. rules, .. shape]) with { Filtered = false }
-                    : Scenario.Load(path, [.. rules, .. shape, $"risk.measure:={measure}"]);
+                BaseExperiment scenario = measure == "none"
+                    ? BaseExperiment.Load(path, [.. rules, .. shape]) with { Filtered = false }
+                    : BaseExperiment.Load(path, [.. rules, .. shape, $"risk.measure:={measure}"]);
                 var study = RoomStudy.Run(scenario, seeds);
                 int passed = seeds.AsParallel().Count(seed => RoomStudy.PassesDoorway(scenario, seed));
                 safe &= measure != "worst_case_cvar" || study.Contacts == 0;

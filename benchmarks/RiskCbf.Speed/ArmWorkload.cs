@@ -1,6 +1,6 @@
-using RiskCbf.Nodes.Filter;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Speed;
 
@@ -26,13 +26,14 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
         while (0.4 * Math.Sin(q[1]) + 0.3 * Math.Sin(q[1] + q[3]) + 0.1 * Math.Sin(q[1] + q[3] + q[5]) < -0.1);
     }
 
-    public override StepStatus Step() => Setup.Filter!.Step(_state.Position.Span, _nominal.Data.Span, _command).Status;
+    public override StepStatus Step() =>
+        Setup.Robot.OneStepFilter!.Step(_state.Position.Span, _nominal.Data.Span, _command).Status;
 
     public override Action Connect(Node node)
     {
-        Publisher<JointState> states = node.CreatePublisher<JointState>(FilterLoop.StateTopic);
-        Publisher<Float64MultiArray> nominals = node.CreatePublisher<Float64MultiArray>(FilterLoop.NominalTopic);
-        node.CreateSubscription<Float64MultiArray>(FilterLoop.CommandTopic, _ => { });
+        Publisher<JointState> states = node.CreatePublisher<JointState>(TopicNames.State);
+        Publisher<Float64MultiArray> nominals = node.CreatePublisher<Float64MultiArray>(TopicNames.Nominal);
+        node.CreateSubscription<Float64MultiArray>(TopicNames.Command, _ => { });
         return () =>
         {
             _state.Header.Stamp.Nanoseconds = node.Clock.Now;

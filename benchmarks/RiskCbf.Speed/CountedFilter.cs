@@ -1,7 +1,7 @@
 using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Speed;
 

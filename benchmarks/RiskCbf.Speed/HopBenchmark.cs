@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Speed;
@@ -104,7 +104,7 @@ internal static class HopBenchmark
         {
             (_graph, _expected, _send) = (graph, expected, workload.Connect(graph.Driver, prefix));
             _isAnswered = () => _answer is not null;
-            graph.Driver.CreateSubscription<Command>(prefix + FilterLoop.CommandTopic, Receive, Ros.Qos.Reliable(10));
+            graph.Driver.CreateSubscription<Command>(prefix + TopicNames.Command, Receive, Ros.Qos.Reliable(10));
             graph.Insist(
                 () =>
                 {

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Speed;

@@ -1,6 +1,6 @@
-using RiskCbf.Nodes.Filter;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Speed;
 
@@ -24,7 +24,7 @@ internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum
         (State[0], State[1], Nominal[0]) = (radius * cos, radius * sin, Between(-3, 3));
     }
 
-    public override StepStatus Step() => Setup.Filter!.Step(State, Nominal, Command).Status;
+    public override StepStatus Step() => Setup.Robot.OneStepFilter!.Step(State, Nominal, Command).Status;
 
     public override Action Connect(Node node)
     {
@@ -41,8 +41,8 @@ internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum
     public (Action<long> State, Action<long> Nominal) Connect(Node node, string prefix)
     {
         var (state, nominal) = (new State(), new Command());
-        Publisher<State> states = node.CreatePublisher<State>(prefix + FilterLoop.StateTopic);
-        Publisher<Command> nominals = node.CreatePublisher<Command>(prefix + FilterLoop.NominalTopic);
+        Publisher<State> states = node.CreatePublisher<State>(prefix + TopicNames.State);
+        Publisher<Command> nominals = node.CreatePublisher<Command>(prefix + TopicNames.Nominal);
         return (SendState, SendNominal);
 
         void SendState(long stamp)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using RiskCbf.Simulation.MobileBase;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Speed;

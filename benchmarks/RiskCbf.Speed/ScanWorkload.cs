@@ -1,8 +1,7 @@
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.MobileBase;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Speed;
 
@@ -20,7 +19,7 @@ internal sealed class ScanWorkload : Workload
     public ScanWorkload(int beams)
         : base($"{beams} beams", "config/mobile_base.yaml", "laser.pose:=[0.0, 0.0, 0.0]")
     {
-        _filter = ((StandingStart)Setup.Filter!).Core;
+        _filter = new MobileBaseFilter(Setup.Options);
         _memory = _filter.CreateMemory();
         _scan = new LaserScan { AngleIncrement = MathF.Tau / beams, RangeMax = RangeMax };
         _scan.Ranges.Resize(beams);
@@ -59,10 +58,10 @@ internal sealed class ScanWorkload : Workload
     public override Action Connect(Node node)
     {
         var (odometry, twist) = (new Odometry { Pose = { Pose = { Orientation = { W = 1 } } } }, new Twist());
-        Publisher<Odometry> states = node.CreatePublisher<Odometry>(FilterLoop.StateTopic);
+        Publisher<Odometry> states = node.CreatePublisher<Odometry>(TopicNames.State);
         Publisher<LaserScan> scans = node.CreatePublisher<LaserScan>("scan");
-        Publisher<Twist> nominals = node.CreatePublisher<Twist>(FilterLoop.NominalTopic);
-        node.CreateSubscription<Twist>(FilterLoop.CommandTopic, _ => { });
+        Publisher<Twist> nominals = node.CreatePublisher<Twist>(TopicNames.Nominal);
+        node.CreateSubscription<Twist>(TopicNames.Command, _ => { });
         return () =>
         {
             odometry.Header.Stamp.Nanoseconds = _scan.Header.Stamp.Nanoseconds = node.Clock.Now;

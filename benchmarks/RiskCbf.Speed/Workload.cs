@@ -1,6 +1,6 @@
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Speed;

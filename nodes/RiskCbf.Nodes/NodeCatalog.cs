@@ -1,7 +1,9 @@
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Nodes.Pendulum;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Simulation.Pendulum;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Nodes;
 
@@ -11,10 +13,10 @@ internal static class NodeCatalog
     private static readonly Dictionary<string, Action<Node>> Nodes = new()
     {
         [FilterSetup.NodeName] = SafetyFilterNode.Run,
-        [NominalControllerNode.NodeName] = NominalControllerNode.Run,
-        [PendulumSetup.NodeName] = PendulumNode.Run,
-        [SimulatedBaseNode.NodeName] = SimulatedBaseNode.Run,
-        [RecklessDriverNode.NodeName] = RecklessDriverNode.Run,
+        [PendulumController.NodeName] = NominalControllerNode.Run,
+        [PendulumSettings.NodeName] = PendulumNode.Run,
+        [SimulatedBaseNames.NodeName] = SimulatedBaseNode.Run,
+        [SimulatedBaseNames.DriverNodeName] = RecklessDriverNode.Run,
     };
 
     /// <summary>Runs the node that the program was started as.</summary>

@@ -1,6 +1,6 @@
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli;
 
@@ -29,10 +29,16 @@ internal sealed class Config
 
     public FilterSetup Setup => _configuration.Value;
 
-    /// <summary>The filter, for a command that has no topic on which a URDF could come.</summary>
-    public IStepFilter RequireFilter() => Setup.Filter ?? throw new InputException(
-        $"{string.Join(", ", Paths)}: the joints' limits come from the topic robot_description, which only the node "
-        + "or a bag can supply. Add -p model.urdf_file:=FILE");
+    /// <summary>Refuses a robot that waits for its URDF, for a verb that has no topic on which it could come.</summary>
+    public void RequireFilter()
+    {
+        if (Setup.LacksRobotDescription)
+        {
+            throw new InputException(
+                $"{string.Join(", ", Paths)}: the joints' limits come from the topic robot_description, which only "
+                + "the node or a bag can supply. Add -p model.urdf_file:=FILE");
+        }
+    }
 
     /// <summary>Builds the filter again, as the node does when a URDF comes on <c>robot_description</c>.</summary>
     public void TakeUrdf(string text)

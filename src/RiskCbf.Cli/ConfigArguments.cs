@@ -1,7 +1,7 @@
 using System.CommandLine;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli;
 

@@ -1,9 +1,10 @@
 using System.Text;
-using RiskCbf.Nodes.Monitoring;
-using RiskCbf.Nodes.Pendulum;
-using RiskCbf.Nodes.Setup;
-using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Simulation.Pendulum;
+using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Robots;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Nodes.Tests;
 
@@ -13,17 +14,30 @@ public class ParameterDocsTests
     private const string Marker =
         "<!-- The rest of this page is written by ParameterDocsTests from the declarations. -->\n";
 
-    private static readonly (string Title, Type[] Types)[] Sections =
+    private static readonly Section[] Sections =
     [
-        ("## safety_filter", [typeof(FilterParameters), typeof(Wiring), typeof(MonitorSetup), typeof(MarkerSetup)]),
-        .. Kinds.Models.Select(kind => ($"### Model `{kind.Name}`", new[] { kind.Declarations })),
-        ("### Every set\n\nA set's parameters stand under its name, as in `wedge.type`.", [typeof(SetRequest)]),
-        .. Kinds.Sets.Select(kind => ($"### Set `{kind.Name}`", new[] { kind.Declarations })),
-        ("## pendulum", [typeof(PendulumSetup)]),
-        ("## nominal_controller", [typeof(NominalControllerNode)]),
-        ("## simulated_base\n\nIt also takes a radius or a footprint, as the filter does. `reckless_driver` takes "
-            + "`seed` and `model.drive`.", [typeof(SimulatedBaseParameters)]),
-        ("## Every node", [typeof(StandardParameters)]),
+        new(
+            "## safety_filter",
+            typeof(Catalog),
+            typeof(FilterParameters),
+            typeof(TopicParameters),
+            typeof(MonitorSettings),
+            typeof(MarkerSettings)),
+        .. Catalog.RobotTypes.Select(type => new Section($"### Model `{type.Name}`", type.Parameters)),
+        new(
+            "### Every set\n\nA set's parameters stand under its name, as in `wedge.type`.",
+            typeof(CommonSetParameters))
+        {
+            First = [CommonSetParameters.TypeAmong(Catalog.SetTypes)],
+        },
+        .. Catalog.SetTypes.Select(type => new Section($"### Set `{type.Name}`", type.Parameters)),
+        new("## pendulum", typeof(PendulumSettings)),
+        new("## nominal_controller", typeof(PendulumController)),
+        new(
+            "## simulated_base\n\nIt also takes a radius or a footprint, as the filter does. `reckless_driver` takes "
+            + "`seed` and `model.drive`.",
+            typeof(SimulatedBaseParameters)),
+        new("## Every node", typeof(StandardParameters)),
     ];
 
     [Fact]
@@ -31,10 +45,11 @@ public class ParameterDocsTests
     {
         string path = Repository.PathOf("docs/parameters.md"), page = File.ReadAllText(path);
         var expected = new StringBuilder(page[..(page.IndexOf(Marker, StringComparison.Ordinal) + Marker.Length)]);
-        foreach (var (title, types) in Sections.Where(section => section.Types.SelectMany(Parameter.DeclaredIn).Any()))
+        foreach (Section section in Sections.Where(section => section.Parameters.Any()))
         {
-            expected.Append($"\n{title}\n\n| Name | Type | Default | Live | Meaning |\n|---|---|---|---|---|\n");
-            expected.AppendJoin("", types.SelectMany(Parameter.DeclaredIn).Select(Row));
+            expected.Append(
+                $"\n{section.Title}\n\n| Name | Type | Default | Live | Meaning |\n|---|---|---|---|---|\n");
+            expected.AppendJoin("", section.Parameters.Select(Row));
         }
 
         if (Environment.GetEnvironmentVariable("RISK_CBF_UPDATE_DOCS") == "1")
@@ -47,7 +62,8 @@ public class ParameterDocsTests
 
     [Fact]
     public void No_class_of_declarations_is_left_out_of_the_docs() => Assert.Empty(
-        typeof(FilterSetup).Assembly.GetTypes()
+        new[] { typeof(FilterSetup), typeof(PendulumSettings), typeof(NodeCatalog) }
+            .SelectMany(type => type.Assembly.GetTypes())
             .Where(type => !type.ContainsGenericParameters
                 && type.GetFields().Any(field => field.IsStatic && field.FieldType.IsAssignableTo(typeof(Parameter))))
             .Except(Sections.SelectMany(section => section.Types)));
@@ -63,5 +79,12 @@ public class ParameterDocsTests
             : "";
         string live = parameter.Live ? "yes" : "";
         return $"| `{parameter.Name}` | {type} | {value} | {live} | {parameter.Description}{constraint} |\n";
+    }
+
+    private sealed record Section(string Title, params Type[] Types)
+    {
+        public Parameter[] First { get; init; } = [];
+
+        public IEnumerable<Parameter> Parameters => First.Concat(Types.SelectMany(Parameter.DeclaredIn));
     }
 }

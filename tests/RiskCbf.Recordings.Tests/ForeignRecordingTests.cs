@@ -37,7 +37,8 @@ public sealed class ForeignRecordingTests
     [Fact]
     public void The_77_ways_to_write_an_mcap_file_give_their_expected_records()
     {
-        var files = Directory.GetFiles(Path.Combine(ForeignData.Root, "mcap-conformance"), "*.mcap", SearchOption.AllDirectories);
+        var files = Directory.GetFiles(
+            Path.Combine(ForeignData.Root, "mcap-conformance"), "*.mcap", SearchOption.AllDirectories);
         Assert.Equal(77, files.Length);
         Assert.All(files, path =>
         {

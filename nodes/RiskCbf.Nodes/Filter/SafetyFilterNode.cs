@@ -1,21 +1,25 @@
 using Microsoft.Extensions.Logging;
-using RiskCbf.Nodes.Monitoring;
-using RiskCbf.Nodes.Setup;
+using RiskCbf.Nodes.Ports;
+using RiskCbf.Nodes.Reporting;
+using RiskCbf.Stage;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Monitoring;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Nodes.Filter;
 
-/// <summary>
-/// The node <c>safety_filter</c>: a <see cref="FilterLoop"/> on the control thread, and the rest off it.
-/// </summary>
+/// <summary>The node <c>safety_filter</c>: the stage on the control thread, and all reporting off it.</summary>
 internal sealed class SafetyFilterNode
 {
     // Simulated time moves only with /clock, which wakes the node by itself.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(100);
 
+    private static readonly TimeSpan DisturbancePeriod = TimeSpan.FromMilliseconds(100);
+
     private readonly Node _node;
     private readonly NodePorts _ports;
     private readonly ParameterServer<FilterSetup> _parameters;
-    private readonly FilterLoop _loop;
+    private readonly SafetyStage _stage;
     private string? _robotDescription;
 
     public SafetyFilterNode(Node node)
@@ -25,42 +29,23 @@ internal sealed class SafetyFilterNode
         _parameters = new(node, reader => FilterSetup.ReadForNode(reader, _robotDescription));
         FilterSetup setup = _parameters.Current;
         RefuseLoopedTopics();
+
         var lifecycle = new Lifecycle(node, setup.Autostart);
-        _loop = new FilterLoop(_ports, () => _parameters.Current, () => lifecycle.IsActive);
-        DisturbanceMonitor? monitor = setup.Monitor.Enabled ? StartMonitor() : null;
-        node.Clock.Jumped += () =>
+        _stage = new SafetyStage(_ports, () => _parameters.Current, () => lifecycle.IsActive);
+        node.Clock.Jumped += OnClockJump;
+        StartReporting(setup.Monitor.Enabled ? StartMonitor() : null);
+        if (setup.UsesRobotDescription)
         {
-            node.Logger.LogWarning("The clock jumped back or changed its source. Earlier data is dropped.");
-            _loop.Forget();
-        };
-
-        var status = new FilterStatus();
-        Publisher<FilterStatus> statusPublisher = node.CreatePublisher<FilterStatus>("~/status");
-        var telemetry = new Telemetry(setup);
-        _loop.Stepped += report =>
-        {
-            telemetry.Record(report);
-            report.CopyTo(status);
-            statusPublisher.Publish(status);
-        };
-
-        var log = new ChangeLog(node.Logger, telemetry, _loop.Inputs);
-        node.CreateBackgroundTimer(ChangeLog.Period, log.Write);
-        var diagnostics = new Diagnostics(node, _ports, _loop.Inputs, telemetry, monitor, log);
-        node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
-        var markers = new SafeSetMarkers(node, () => _parameters.Current, telemetry, _loop.Guard);
-        node.CreateBackgroundTimer(SafeSetMarkers.Period, markers.Publish);
-        if (setup.Model.ListensForRobotDescription)
-        {
-            node.CreateBackgroundSubscription<StringMessage>("robot_description", TakeRobotDescription, Qos.Latched(1));
+            node.CreateBackgroundSubscription<StringMessage>(
+                TopicNames.RobotDescription, TakeRobotDescription, Qos.Latched(1));
         }
 
         node.Logger.LogInformation(
             "Filtering {Nominal} into {Command}, with the model {Model} and the state on {State}.",
-            _loop.Nominal.Topic,
-            node.Arguments.ResolveTopic(FilterLoop.CommandTopic),
+            _stage.Nominal.Topic,
+            node.Arguments.ResolveTopic(TopicNames.Command),
             setup.ModelType,
-            _loop.State.Topic);
+            _stage.State.Topic);
     }
 
     public static void Run(Node node)
@@ -78,7 +63,7 @@ internal sealed class SafetyFilterNode
         }
         finally
         {
-            filter._loop.Shutdown();
+            filter._stage.Stop(FallbackReason.ShuttingDown);
             filter._ports.Flush(TimeSpan.FromSeconds(1));
         }
     }
@@ -87,27 +72,46 @@ internal sealed class SafetyFilterNode
     public void Spin(TimeSpan timeout)
     {
         _node.SpinOnce(timeout);
-        _loop.Tick();
+        _stage.Tick();
     }
 
     private TimeSpan TimeToDeadline()
     {
         long now = _ports.Now;
-        return _loop.Deadline <= now ? TimeSpan.Zero
-            : !_ports.IsRealTime ? LongestWait
-            : TimeSpan.FromTicks(Math.Min((_loop.Deadline - now) / TimeSpan.NanosecondsPerTick + 1, LongestWait.Ticks));
+        if (_stage.Deadline <= now)
+        {
+            return TimeSpan.Zero;
+        }
+
+        if (!_ports.IsRealTime)
+        {
+            return LongestWait;
+        }
+
+        long ticks = (_stage.Deadline - now) / TimeSpan.NanosecondsPerTick + 1;
+        return TimeSpan.FromTicks(Math.Min(ticks, LongestWait.Ticks));
+    }
+
+    private void RefuseLoopedTopics()
+    {
+        string output = _node.Arguments.ResolveTopic(TopicNames.Command);
+        if (output == _node.Arguments.ResolveTopic(TopicNames.Nominal))
+        {
+            throw new InputException($"nominal_command and command are both remapped to {output}, so the robot would "
+                + "get unfiltered commands. Give the controller a topic of its own");
+        }
     }
 
     private DisturbanceMonitor StartMonitor()
     {
         var monitor = new DisturbanceMonitor(() => _parameters.Current);
-        _loop.StateAccepted += monitor.Observe;
-        _loop.Stepped += monitor.Observe;
-        _node.Clock.Jumped += monitor.Forget;
+        _stage.StateAccepted += monitor.Observe;
+        _stage.Stepped += monitor.Observe;
+        _node.Clock.Jumped += monitor.Reset;
 
         var status = new DisturbanceStatus();
-        Publisher<DisturbanceStatus> publisher = _node.CreatePublisher<DisturbanceStatus>(DisturbanceMonitor.Topic);
-        _node.CreateBackgroundTimer(DisturbanceMonitor.Period, () =>
+        Publisher<DisturbanceStatus> publisher = _node.CreatePublisher<DisturbanceStatus>(TopicNames.Disturbance);
+        _node.CreateBackgroundTimer(DisturbancePeriod, () =>
         {
             status.Header.Stamp.Nanoseconds = _ports.Now;
             monitor.Describe(status);
@@ -116,14 +120,30 @@ internal sealed class SafetyFilterNode
         return monitor;
     }
 
-    private void RefuseLoopedTopics()
+    private void StartReporting(DisturbanceMonitor? monitor)
     {
-        string output = _node.Arguments.ResolveTopic(FilterLoop.CommandTopic);
-        if (output == _node.Arguments.ResolveTopic(FilterLoop.NominalTopic))
+        var status = new FilterStatus();
+        Publisher<FilterStatus> publisher = _node.CreatePublisher<FilterStatus>(TopicNames.Status);
+        var telemetry = new Telemetry(_parameters.Current);
+        _stage.Stepped += report =>
         {
-            throw new InputException($"nominal_command and command are both remapped to {output}, so the robot would "
-                + "get unfiltered commands. Give the controller a topic of its own");
-        }
+            telemetry.Record(report);
+            report.CopyTo(status);
+            publisher.Publish(status);
+        };
+
+        var log = new ChangeLog(_node.Logger, telemetry, _stage.Inputs);
+        _node.CreateBackgroundTimer(ChangeLog.Period, log.Write);
+        var diagnostics = new Diagnostics(_node, _ports, _stage.Inputs, telemetry, monitor, log);
+        _node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
+        var markers = new SafeSetMarkers(_node, () => _parameters.Current, telemetry, _stage.Memory);
+        _node.CreateBackgroundTimer(SafeSetMarkers.Period, markers.Publish);
+    }
+
+    private void OnClockJump()
+    {
+        _node.Logger.LogWarning("The clock jumped back or changed its source. Earlier data is dropped.");
+        _stage.Reset();
     }
 
     private void TakeRobotDescription(StringMessage message)

@@ -1,18 +1,16 @@
 using Microsoft.Extensions.Logging;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Simulation.Pendulum;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Nodes.Pendulum;
 
 /// <summary>The node <c>pendulum</c>: the paper's plant, simulated.</summary>
 internal sealed class PendulumNode
 {
-    /// <summary>In lockstep, a state that has had no answer for this many nanoseconds is sent again.</summary>
-    public const long ResendAfter = 200_000_000;
-
     private readonly Node _node;
-    private readonly PendulumSetup _setup;
+    private readonly PendulumSettings _setup;
     private readonly Publisher<State> _states;
     private readonly Publisher<JointState> _joints;
     private readonly State _state = new();
@@ -24,11 +22,13 @@ internal sealed class PendulumNode
     private PendulumNode(Node node)
     {
         _node = node;
-        _setup = new ParameterServer<PendulumSetup>(
-            node, reader => new PendulumSetup(reader), node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
-        _states = node.CreatePublisher<State>(FilterLoop.StateTopic, Qos.Reliable(100));
+        _setup = new ParameterServer<PendulumSettings>(
+            node,
+            reader => new PendulumSettings(reader),
+            node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
+        _states = node.CreatePublisher<State>(TopicNames.State, Qos.Reliable(100));
         _joints = node.CreatePublisher<JointState>("joint_states");
-        node.CreateSubscription<Command>(FilterLoop.CommandTopic, Receive, Qos.BestEffort(16));
+        node.CreateSubscription<Command>(TopicNames.Command, Receive, Qos.BestEffort(16));
         _state.Values.Set(_setup.InitialState);
     }
 
@@ -39,7 +39,7 @@ internal sealed class PendulumNode
         var model = new PendulumModel(_setup.Dt);
         var random = new Random(_setup.Seed);
         long steps = _setup.Duration == 0 ? long.MaxValue : (long)Math.Ceiling(_setup.Duration / _setup.Dt - 1e-9);
-        long period = Wiring.Nanoseconds(_setup.Dt / _setup.Speed), due = 0;
+        long period = Nanoseconds.FromSeconds(_setup.Dt / _setup.Speed), due = 0;
         _node.Logger.LogInformation("Holding the initial state until a controller answers it.");
         for (long step = 0; step < steps && !_node.StopRequested; step++)
         {
@@ -59,7 +59,7 @@ internal sealed class PendulumNode
             model.Advance(_state.Values.Span, _input, _state.Values.Span);
             for (int i = 0; i < 2; i++)
             {
-                _state.Values[i] += _setup.StdDev[i] * Noise.Draw(_setup.Law, random);
+                _state.Values[i] += _setup.StdDev[i] * StandardNoise.Draw(_setup.Law, random);
             }
         }
 
@@ -68,13 +68,13 @@ internal sealed class PendulumNode
 
     private void AwaitAnswer()
     {
-        long resend = _node.Clock.Monotonic + ResendAfter;
+        long resend = _node.Clock.Monotonic + PendulumSettings.ResendAfter;
         while (!_answered && !_node.StopRequested)
         {
             if (_node.Clock.Monotonic >= resend)
             {
                 Publish();
-                resend = _node.Clock.Monotonic + ResendAfter;
+                resend = _node.Clock.Monotonic + PendulumSettings.ResendAfter;
             }
 
             SpinUntil(resend);

@@ -1,5 +1,6 @@
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.MobileBase;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Stage.Robots.MobileBase;
 
 namespace RiskCbf.Nodes.SimulatedBase;
 
@@ -8,9 +9,6 @@ namespace RiskCbf.Nodes.SimulatedBase;
 /// </summary>
 internal static class RecklessDriverNode
 {
-    public const string NodeName = "reckless_driver";
-    public const string CommandTopic = "cmd_vel_smoothed";
-
     public static void Run(Node node)
     {
         var (seed, drive) = new ParameterServer<(int, Drive)>(
@@ -18,9 +16,9 @@ internal static class RecklessDriverNode
             reader => ((int)reader.Get(SimulatedBaseParameters.Seed), MobileBaseParameters.ReadDrive(reader)),
             node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
         var driver = new RecklessDriver(Room.Cluttered(seed), seed, drive);
-        Publisher<Twist> commands = node.CreatePublisher<Twist>(CommandTopic);
+        Publisher<Twist> commands = node.CreatePublisher<Twist>(SimulatedBaseNames.DriverTopic);
         var twist = new Twist();
-        node.CreateSubscription<State>(SimulatedBaseNode.TruthTopic, truth =>
+        node.CreateSubscription<State>(SimulatedBaseNames.TruthTopic, truth =>
         {
             if (truth.Values.Span is [var x, var y, var yaw, ..])
             {

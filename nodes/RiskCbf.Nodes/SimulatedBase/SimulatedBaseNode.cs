@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Logging;
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.MobileBase;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Robots.MobileBase;
 
 namespace RiskCbf.Nodes.SimulatedBase;
 
@@ -10,17 +12,7 @@ namespace RiskCbf.Nodes.SimulatedBase;
 /// </summary>
 internal sealed class SimulatedBaseNode
 {
-    public const string NodeName = "simulated_base";
-    public const string CommandTopic = "cmd_vel";
-    public const string OdometryTopic = "odom";
-    public const string ScanTopic = "scan";
-
-    /// <summary>A State with the true x, y and yaw, the way covered, the contacts so far and the least gap.</summary>
-    public const string TruthTopic = "ground_truth";
-
-    /// <summary>Seconds between samples of odometry.</summary>
-    public const double Period = 0.05;
-
+    private const double Period = SimulatedBaseParameters.OdometryPeriod;
     private const string World = "odom";
     private const string Body = "base_link";
     private const string LaserFrame = "laser";
@@ -40,13 +32,13 @@ internal sealed class SimulatedBaseNode
         var (settings, seed, _) = new ParameterServer<(BaseSettings, int, double)>(
             node, SimulatedBaseParameters.Read, node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
         _simulation = new BaseSimulation(Room.Cluttered(seed), settings, seed);
-        _odometry = node.CreatePublisher<Odometry>(OdometryTopic);
-        _scans = node.CreatePublisher<LaserScan>(ScanTopic);
+        _odometry = node.CreatePublisher<Odometry>(SimulatedBaseNames.OdometryTopic);
+        _scans = node.CreatePublisher<LaserScan>(SimulatedBaseNames.ScanTopic);
         _transforms = node.CreatePublisher<TFMessage>("/tf");
-        _truth = node.CreatePublisher<State>(TruthTopic, Qos.Reliable(100));
+        _truth = node.CreatePublisher<State>(SimulatedBaseNames.TruthTopic, Qos.Reliable(100));
         node.CreatePublisher<TFMessage>(StaticFrames.Topic, Qos.Latched(1))
             .Publish(Link(Body, LaserFrame, settings.LaserMount, node.Clock.Now));
-        node.CreateSubscription<Twist>(CommandTopic, Receive, Qos.BestEffort(16));
+        node.CreateSubscription<Twist>(SimulatedBaseNames.CommandTopic, Receive, Qos.BestEffort(16));
         _start = node.Clock.Monotonic;
     }
 
@@ -120,18 +112,8 @@ internal sealed class SimulatedBaseNode
 
     private void PublishScan(long stamp)
     {
-        Scan scan = _simulation.Laser.Sweep(_simulation.Time, _simulation.Pose);
-        var message = new LaserScan
-        {
-            Header = { FrameId = LaserFrame, Stamp = { Nanoseconds = stamp } },
-            AngleMin = (float)scan.AngleMin,
-            AngleMax = (float)(scan.AngleMin + (scan.Ranges.Length - 1) * scan.AngleIncrement),
-            AngleIncrement = (float)scan.AngleIncrement,
-            ScanTime = (float)_simulation.Settings.ScanPeriod,
-            RangeMin = (float)scan.RangeMin,
-            RangeMax = (float)scan.RangeMax,
-        };
-        message.Ranges.Set(scan.Ranges);
+        var message = new LaserScan { Header = { FrameId = LaserFrame } };
+        _simulation.Laser.Sweep(_simulation.Pose, stamp, message);
         _scans.Publish(message);
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using RiskCbf.Cli.Playback;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -36,7 +36,7 @@ internal static class CalibrateCommand
             string log = arguments.Log(parsed);
             var names = new Remapping(config.Node, parsed.GetRequiredValue(remaps));
             using Recording recording = RecordingReader.Read(config, log, parsed.GetValue(commands), names, terminal);
-            string key = config.Sources.KeyToOverride(config.Node, "disturbance.", FilterParameters.ModelType.Name);
+            string key = config.Sources.KeyToOverride(config.Node, "disturbance.", Catalog.ModelType.Name);
             CalibrationText.Print(new Calibration(recording, parsed.GetValue(delay)), log, key, terminal);
         });
         return command;

@@ -1,7 +1,7 @@
-using RiskCbf.Nodes.Monitoring.Errors;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
+using RiskCbf.Stage.ModelErrors;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -13,8 +13,8 @@ internal sealed class Calibration
     /// <exception cref="InputException">The recording gives no covariance.</exception>
     public Calibration(Recording recording, double? delay = null)
     {
-        (Setup, Motion) = (recording.Setup, recording.Setup.Model.CreateMotion());
-        AssumedDelay = delay ?? Motion.Delay;
+        (Setup, Motion) = (recording.Setup, recording.Setup.Robot.CreatePredictionError());
+        AssumedDelay = delay ?? Motion.Delay ?? 0;
         Survey = Survey.Of(recording, AssumedDelay);
         Losses = Survey.Losses(recording);
         Moments = new Moments(
@@ -37,7 +37,7 @@ internal sealed class Calibration
 
     public FilterSetup Setup { get; }
 
-    public Motion Motion { get; }
+    public PredictionError Motion { get; }
 
     public double AssumedDelay { get; }
 

@@ -1,8 +1,8 @@
 using System.Text;
-using RiskCbf.Nodes.Monitoring.Errors;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Stage.ModelErrors;
+using RiskCbf.Stage.Robots;
 
 namespace RiskCbf.Cli.Calibrate;
 

@@ -1,5 +1,5 @@
-using RiskCbf.Nodes.Monitoring.Errors;
-using RiskCbf.Nodes.Setup;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -24,10 +24,10 @@ internal sealed record DelayEstimate(double Seconds, Spread With, Spread Without
     public static DelayEstimate? Find(Recording recording, Jitter jitter, double assumed)
     {
         double dt = recording.Setup.Dt;
-        int n = recording.Setup.Model.Model.StateCount, longest = (int)Math.Clamp(LongestSeconds / dt, 5, LongestSteps);
+        int n = recording.Setup.Model.StateCount, longest = (int)Math.Clamp(LongestSeconds / dt, 5, LongestSteps);
         CommandHistory commands = recording.NewHistory();
         OneStepErrors baseline = recording.NewErrors(commands, jitter, assumed);
-        var shifted = new StepError(n, recording.Setup.Model.Model.InputCount);
+        var shifted = new StepError(n, recording.Setup.Model.InputCount);
         DelayEstimate[] trials = [.. Enumerable.Range(0, longest + 1).Append(-1)
             .Select(steps => new DelayEstimate(Math.Round(steps * dt, 9), new(n), new(n)))];
 
@@ -40,7 +40,7 @@ internal sealed record DelayEstimate(double Seconds, Spread With, Spread Without
             {
                 foreach (DelayEstimate trial in trials)
                 {
-                    if (baseline.TryWithDelay(Wiring.Nanoseconds(trial.Seconds), shifted))
+                    if (baseline.TryWithDelay(Nanoseconds.FromSeconds(trial.Seconds), shifted))
                     {
                         trial.With.Add(shifted);
                         trial.Without.Add(baseline.Error);

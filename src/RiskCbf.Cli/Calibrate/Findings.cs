@@ -1,4 +1,4 @@
-using RiskCbf.Nodes.Monitoring.Errors;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -9,7 +9,7 @@ internal sealed class Findings(Calibration calibration)
     private const double Certainty = 4;
 
     private readonly Moments _moments = calibration.Moments;
-    private readonly Motion _motion = calibration.Motion;
+    private readonly PredictionError _motion = calibration.Motion;
     private readonly double _dt = calibration.Setup.Dt;
 
     private double Chance => Certainty / Math.Sqrt(_moments.Count);
@@ -51,14 +51,15 @@ internal sealed class Findings(Calibration calibration)
                 + "the stamps."
             : $"Command delay: the plant follows its commands about {seconds} s late ({seconds / _dt:0} × dt); with "
                 + $"that, {gain}. "
-                + (_motion.HasDelay
+                + (_motion.Delay is not null
                     ? $"Set model.delay to {seconds:0.0########} and calibrate again."
                     : "The filter expects no delay, so it is counted as noise here. Shorten it, or add the late "
                         + $"commands to the model as states. --delay {seconds} shows the noise without it.");
     }
 
-    private string? IgnoredDelay() => calibration.AssumedDelay == _motion.Delay ? null
-        : $"These numbers leave out a delay of {calibration.AssumedDelay} s, while the filter expects {_motion.Delay} "
+    private string? IgnoredDelay() => calibration.AssumedDelay == (_motion.Delay ?? 0) ? null
+        : $"These numbers leave out a delay of {calibration.AssumedDelay} s, while the filter expects "
+            + $"{_motion.Delay ?? 0} "
             + "s. Use them only once the plant and the model agree.";
 
     private string? Bias()
@@ -123,7 +124,7 @@ internal sealed class Findings(Calibration calibration)
         : $"Heavy tails: a few errors are far larger than the rest, in {found}; a Gaussian has 3. The bound of epsilon "
             + "covers that, but not how far a miss goes, and the covariance rests on those few. Look in the log for "
             + "bumps or glitches, record for longer, and try 'simulate --noise "
-            + (_motion is Nodes.MobileBase.BaseMotion ? "student_t'." : "resampled --log LOG'.");
+            + (!_motion.IsAdditive ? "student_t'." : "resampled --log LOG'.");
 
     private string? FewSamples()
     {

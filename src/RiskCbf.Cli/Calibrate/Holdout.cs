@@ -1,7 +1,7 @@
 using RiskCbf.Barriers;
-using RiskCbf.Nodes.Monitoring.Errors;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
+using RiskCbf.Stage.ModelErrors;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -28,19 +28,19 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         }
 
         long fitted = count * 2 / 3;
-        var spread = new Spread(setup.Model.Model.StateCount);
+        var spread = new Spread(setup.Model.StateCount);
         foreach (StepError error in Part(errors, 0, fitted))
         {
             spread.Add(error);
         }
 
-        var fit = new Moments(setup.Model.Model, spread.Mean, Part(errors, 0, fitted));
+        var fit = new Moments(setup.Model, spread.Mean, Part(errors, 0, fitted));
         FilterOptions options =
             setup.Options with { Disturbance = Disturbance.FromCovariance(fit.Covariance, fit.Mean) };
         IEnumerable<StepError> rest = Part(errors, fitted, count);
-        return new(count - fitted, setup.Filter is not null && setup.Model.CreateFilter(options) is PlainFilter plain
-            ? AgainstBarriers(plain.Core, rest)
-            : AgainstStates(options, setup.Model.CreateMotion().Names, fit, rest));
+        return new(count - fitted, setup.Robot.With(options).OneStepFilter is { } filter
+            ? AgainstBarriers(filter, rest)
+            : AgainstStates(options, setup.Robot.CreatePredictionError().Names, fit, rest));
     }
 
     private static IEnumerable<StepError> Part(IEnumerable<StepError> errors, long from, long to)

@@ -1,7 +1,7 @@
 using RiskCbf.Cli.Playback;
-using RiskCbf.Nodes.Monitoring.Errors;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -18,7 +18,7 @@ internal static class LoggedErrors
     {
         using Recording recording = RecordingReader.Read(
             config, log, null, new Remapping(config.Node, remaps), terminal);
-        double delay = config.Setup.Model.CreateMotion().Delay;
+        double delay = config.Setup.Robot.CreatePredictionError().Delay ?? 0;
         var survey = Survey.Of(recording, delay);
         List<double[]> sample = [];
         var random = new Random(0);

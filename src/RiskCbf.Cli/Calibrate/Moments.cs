@@ -1,5 +1,5 @@
-using RiskCbf.Nodes.Monitoring.Errors;
 using RiskCbf.Numerics;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
-using RiskCbf.Nodes.Monitoring.Errors;
-using RiskCbf.Nodes.Setup;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.ModelErrors;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -32,9 +33,9 @@ internal sealed class Recording : IDisposable
     public long Commands { get; private set; }
 
     /// <summary>For how many nanoseconds the plant is believed to follow a command.</summary>
-    public long Hold => Math.Max(Setup.Wiring.NominalTimeout, 2 * Setup.Wiring.Period);
+    public long Hold => Setup.Topics.CommandLifetime;
 
-    private Model Model => Setup.Model.Model;
+    private Model Model => Setup.Model;
 
     public void AddState(long time, ReadOnlySpan<double> values)
     {
@@ -51,7 +52,7 @@ internal sealed class Recording : IDisposable
     public CommandHistory NewHistory() => new(Model.InputCount, Hold);
 
     public OneStepErrors NewErrors(CommandHistory commands, Jitter jitter, double delay) =>
-        new(Setup.Model.CreateMotion(), commands, Setup.Wiring.Period, Wiring.Nanoseconds(delay), jitter);
+        new(Setup.Robot.CreatePredictionError(), commands, Setup.Topics.Period, Nanoseconds.FromSeconds(delay), jitter);
 
     /// <summary>The errors under one reading of the times. One enumeration must end before the next begins.</summary>
     public IEnumerable<StepError> Errors(Jitter jitter, double delay, string job)

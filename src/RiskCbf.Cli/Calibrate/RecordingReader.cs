@@ -1,10 +1,10 @@
 using RiskCbf.Cli.Playback;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
+using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -56,24 +56,25 @@ internal static class RecordingReader
 
     private static void ReadBag(Recording recording, Bag bag, Remapping names, Terminal terminal)
     {
-        Wiring wiring = recording.Setup.Wiring;
+        TopicSettings wiring = recording.Setup.Topics;
         var ports = new BagPorts(bag, names);
-        InputChannel state = new("state", wiring.StateTimeout, 0, ports), command = new("command", 1, 0, ports);
-        wiring.State.Subscribe(ports, FilterLoop.StateTopic, default, state, (values, stamp) =>
+        InputChannel state = wiring.CreateStateChannel(ports);
+        InputChannel command = wiring.CreateCommandChannel(ports);
+        wiring.State.Subscribe(state, default, reading =>
         {
             // An adapter asks the channel whether its states are flowing.
             state.TryAccept(0);
-            recording.AddState(stamp == 0 ? ports.Now : stamp, values);
+            recording.AddState(reading.Stamp == 0 ? ports.Now : reading.Stamp, reading.Values);
         });
 
         // A command's stamp may be on the wrong clock, or frozen, and still be obeyed.
         long lastStamp = 0;
-        int inputs = recording.Setup.Model.Model.InputCount;
-        wiring.Command.Subscribe(ports, FilterLoop.CommandTopic, default, command, inputs, (values, stamp) =>
+        wiring.Command.Subscribe(command, default, reading =>
         {
+            long stamp = reading.Stamp;
             bool usable = stamp != 0 && Math.Abs(stamp - ports.Now) < Second
-                && (stamp != lastStamp || wiring.Command.NamesItsState);
-            recording.AddCommand(usable ? stamp : ports.Now, values);
+                && (stamp != lastStamp || wiring.Command.HasStateStamp);
+            recording.AddCommand(usable ? stamp : ports.Now, reading.Values);
             lastStamp = stamp;
         });
         ports.Require([state, command]);
@@ -90,7 +91,7 @@ internal static class RecordingReader
 
     private static void ReadCsv(Recording recording, string? commandsPath, Terminal terminal)
     {
-        Model model = recording.Setup.Model.Model;
+        Model model = recording.Setup.Model;
         int n = model.StateCount;
         CsvColumn[] inputs = [.. model.InputNames.Select((name, j) => new CsvColumn($"u{j}", name))];
 
@@ -116,8 +117,8 @@ internal static class RecordingReader
             double seconds = log.Has(n) ? log.Values[n] : 0;
             if (!double.IsNaN(seconds))
             {
-                long time = !log.Has(n) ? row * recording.Setup.Wiring.Period
-                    : Math.Abs(seconds) < 4e9 ? Wiring.Nanoseconds(seconds)
+                long time = !log.Has(n) ? row * recording.Setup.Topics.Period
+                    : Math.Abs(seconds) < 4e9 ? Nanoseconds.FromSeconds(seconds)
                     : throw new InputException(
                         $"{recording.Path}:{log.Line}: the time is {seconds}, but must be in seconds");
                 recording.AddState(time, log.Values);

@@ -1,4 +1,4 @@
-using RiskCbf.Nodes.Monitoring.Errors;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 

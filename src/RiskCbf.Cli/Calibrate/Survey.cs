@@ -1,5 +1,5 @@
-using RiskCbf.Nodes.Monitoring.Errors;
 using RiskCbf.Ros;
+using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 
@@ -27,7 +27,7 @@ internal sealed record Survey(Jitter Jitter, Spread Spread, OneStepErrors Tally)
         return best.Spread.Count >= 2 ? best : throw best.TooFew(recording);
 
         Survey Begin(Jitter jitter) => new(
-            jitter, new Spread(recording.Setup.Model.Model.StateCount), recording.NewErrors(commands, jitter, delay));
+            jitter, new Spread(recording.Setup.Model.StateCount), recording.NewErrors(commands, jitter, delay));
     }
 
     /// <summary>A sentence on what was left out, or nothing.</summary>
@@ -45,7 +45,7 @@ internal sealed record Survey(Jitter Jitter, Spread Spread, OneStepErrors Tally)
 
     private InputException TooFew(Recording recording)
     {
-        bool farApart = Tally.UsualInterval > OneStepErrors.MostSteps * recording.Setup.Wiring.Period;
+        bool farApart = Tally.UsualInterval > OneStepErrors.MostSteps * recording.Setup.Topics.Period;
         string message = $"{recording.Path}: its {recording.States:N0} states and {recording.Commands:N0} commands "
             + $"give {Spread.Count} one-step errors, and a covariance needs at least 2. The states are "
             + $"{Tally.UsualInterval / 1e9:G3} s apart, and dt is {recording.Setup.Dt} s. "

@@ -1,5 +1,6 @@
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.Stage.Robots;
 using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using RiskCbf.Barriers;
-using RiskCbf.MobileBase;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Ros;
+using RiskCbf.Stage.Robots;
+using RiskCbf.Stage.Setup;
 using static RiskCbf.Cli.Printing;
 
 namespace RiskCbf.Cli.Check;
@@ -17,7 +17,7 @@ internal sealed record CheckResult(
     double[] SampledMin,
     double[] SampledMax)
 {
-    public bool Valid => Findings.All(finding => finding.Severity != Severity.Error);
+    public bool Valid => Findings.All(finding => finding.Severity != FindingLevel.Error);
 }
 
 internal static class CheckCommand
@@ -39,7 +39,7 @@ internal static class CheckCommand
         command.SetAction(parsed =>
         {
             Config config = arguments.Load(parsed, terminal);
-            Model model = config.Setup.Model.Model;
+            Model model = config.Setup.Model;
             foreach (string refusal in config.Sources.StockRefusals)
             {
                 terminal.Warn(refusal);
@@ -55,7 +55,7 @@ internal static class CheckCommand
                 Print(result, model, terminal.Output);
             }
 
-            Severity fatal = parsed.GetValue(strict) ? Severity.Warning : Severity.Error;
+            FindingLevel fatal = parsed.GetValue(strict) ? FindingLevel.Warning : FindingLevel.Error;
             if (result.Findings.FirstOrDefault(finding => finding.Severity >= fatal) is { } failure)
             {
                 terminal.Output.Flush();
@@ -67,8 +67,8 @@ internal static class CheckCommand
 
     private static CheckResult Examine(FilterSetup setup, double[]? min, double[]? max)
     {
-        Model model = setup.Model.Model;
-        var barriers = (setup.Filter as PlainFilter)?.Core.Barriers ?? [];
+        Model model = setup.Model;
+        var barriers = setup.Robot.OneStepFilter?.Barriers ?? [];
         var samples = new Samples([.. barriers.Select(barrier => barrier.Function)], model.StateCount, min, max);
         List<Finding> findings = [.. new RoomCheck(barriers, setup.Options, samples).Run()];
         if (barriers.Count > 0 && !findings.Exists(finding => finding.Kind == "empty_set"))
@@ -78,27 +78,28 @@ internal static class CheckCommand
 
         findings.AddRange(barriers.Where(each => each.Function is ExpressionFunction)
             .Select(each => CurvatureCheck.Run(each, model, samples)));
-        findings.AddRange(model is MobileBaseModel ? BaseCheck.Run(setup.Options) : []);
-        if (setup.Model.LacksRobotDescription)
+        findings.AddRange(setup.Robot.Check());
+        if (setup.LacksRobotDescription)
         {
-            findings.Add(new("not_checked", Severity.Note, Basis.Exact,
+            findings.Add(new("not_checked", FindingLevel.Note, Basis.Exact,
                 "The limits come from a URDF. To examine them, add -p model.urdf_file:=FILE."));
         }
 
         // A command that uses all of its room closes the share 1 − α of h for each dt that its state stays in use.
         double blind =
             barriers.Select(barrier => setup.Dt / (1 - barrier.Alpha)).DefaultIfEmpty(double.PositiveInfinity).Min();
-        if (setup.Wiring.StateTimeout / 1e9 > blind * (1 + 1e-9))
+        if (setup.Topics.StateTimeout / 1e9 > blind * (1 + 1e-9))
         {
-            findings.Add(new("long_timeout", Severity.Note, Basis.Exact,
+            findings.Add(new("long_timeout", FindingLevel.Note, Basis.Exact,
                 $"If states stop coming, commands on the last one can reach the boundary in {blind:g3} s, "
-                + $"which is before state.timeout ({setup.Wiring.StateTimeout / 1e9} s) brings the fallback."));
+                + $"which is before state.timeout ({setup.Topics.StateTimeout / 1e9} s) brings the fallback."));
         }
 
-        if (setup.Fallback is null && !setup.Model.KnowsStop)
+        if (!setup.Robot.HasStop)
         {
             findings.Add(
-                new("no_fallback", Severity.Warning, Basis.Exact, "The node will not start without fallback.command."));
+                new("no_fallback", FindingLevel.Warning, Basis.Exact,
+                    "The node will not start without fallback.command."));
         }
 
         return new CheckResult(

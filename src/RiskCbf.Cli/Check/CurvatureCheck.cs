@@ -1,5 +1,6 @@
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.Stage.Robots;
 using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;
@@ -15,7 +16,7 @@ internal static class CurvatureCheck
         {
             return new(
                 "curvature_holds",
-                Severity.Note,
+                FindingLevel.Note,
                 Basis.Exact,
                 $"{setting} holds everywhere, since h is quadratic or linear.");
         }
@@ -27,9 +28,9 @@ internal static class CurvatureCheck
                 AtPoint(barrier.Function, each), AlongChord(barrier.Function, each, samples.Draw(1), k))))
             .MaxBy(each => each.Item2);
         return needed > stated * (1 + 1e-6) + 1e-9
-            ? new("curvature_refuted", Severity.Error, Basis.Exact,
+            ? new("curvature_refuted", FindingLevel.Error, Basis.Exact,
                 $"{setting} is {stated}, but h needs at least {needed:g6} near {Printing.Named(model, state)}.", state)
-            : new("curvature_holds", Severity.Note, Basis.Sampled,
+            : new("curvature_holds", FindingLevel.Note, Basis.Sampled,
                 $"{setting} of {stated} was not refuted: the most that h needed at {samples.States.Count} states "
                 + $"is {needed:g6}.");
     }

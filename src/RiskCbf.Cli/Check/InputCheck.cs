@@ -1,6 +1,8 @@
 using RiskCbf.Barriers;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
+using RiskCbf.Stage;
+using RiskCbf.Stage.Robots;
+using RiskCbf.Stage.Setup;
 using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;
@@ -11,13 +13,15 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private const int Corners = 100;
 
     // The penalty policy relaxes where it need not, so the question is put to the other one.
-    private readonly PlainFilter _filter =
-        (PlainFilter)setup.Model.CreateFilter(setup.Options with { Infeasible = InfeasibilityPolicy.LeastViolation });
+    private readonly FilterSetup _setup =
+        setup.With(setup.Options with { Infeasible = InfeasibilityPolicy.LeastViolation });
 
-    private readonly Model _model = setup.Model.Model;
-    private readonly double[] _command = new double[setup.Model.Model.InputCount];
+    private readonly Model _model = setup.Model;
+    private readonly double[] _command = new double[setup.Model.InputCount];
 
-    private IReadOnlyList<Barrier> Barriers => _filter.Core.Barriers;
+    private IReadOnlyList<Barrier> Barriers => _setup.Robot.OneStepFilter!.Barriers;
+
+    private LockstepStage Stage => field ??= new LockstepStage(_setup);
 
     public IEnumerable<Finding> Run()
     {
@@ -31,7 +35,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         int safe = samples.States.Count(state => Barriers.All(barrier => barrier.Function.Value(state) >= 0));
         if (inside.Length < safe)
         {
-            yield return new("too_fast_states", Severity.Note, Basis.Sampled,
+            yield return new("too_fast_states", FindingLevel.Note, Basis.Sampled,
                 $"At {Printing.Percent(1 - inside.Length / (double)safe)} of the safe states, the state is heading out "
                 + "too fast for an input that acts steps later. "
                 + "The filter keeps clear of them, but must not start there.");
@@ -40,7 +44,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         if (tried.Length == 0)
         {
             yield return new(
-                "not_checked", Severity.Note, Basis.Exact, "No state was found at which to try the input limits.");
+                "not_checked", FindingLevel.Note, Basis.Exact, "No state was found at which to try the input limits.");
             yield break;
         }
 
@@ -48,14 +52,14 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
             state => (State: state, Result: Step(state), Stuck: Barriers.Any(barrier => !barrier.IsMet))).ToList();
         foreach (var (state, result, _) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
         {
-            yield return new("fallback_state", Severity.Warning, Basis.Exact,
+            yield return new("fallback_state", FindingLevel.Warning, Basis.Exact,
                 $"The filter falls back at the safe state {Printing.Named(_model, state)}: {result.Reason}.", state);
         }
 
         var stuck = results.Where(each => each is { Stuck: true, Result.Status: StepStatus.Relaxed }).ToList();
         if (stuck.Count == 0)
         {
-            yield return new("inputs_suffice", Severity.Note, Basis.Sampled,
+            yield return new("inputs_suffice", FindingLevel.Note, Basis.Sampled,
                 $"An input within the limits meets the condition at each of the {tried.Length} safe states "
                 + "that were tried.");
             yield break;
@@ -64,7 +68,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         var (example, worst, _) = stuck.MaxBy(each => each.Result.Violation);
         double share = results.Take(inside.Length).Count(each => each.Stuck) / (double)inside.Length;
         Basis basis = IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled;
-        yield return new("infeasible_state", Severity.Warning, basis,
+        yield return new("infeasible_state", FindingLevel.Warning, basis,
             $"No input within the limits meets the condition at the safe state {Printing.Named(_model, example)}: "
             + $"{worst.Barrier} is missed by {worst.Violation:g3}. "
             + $"The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
@@ -76,7 +80,13 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private double Depth(double[] state) =>
         Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
 
-    private FilterResult Step(double[] state) => _filter.Step(state, new double[_command.Length], _command);
+    private FilterResult Step(double[] state)
+    {
+        Stage.Reset();
+        StepReport report = Stage.Step(state, new double[_command.Length]);
+        report.Command.CopyTo(_command, 0);
+        return report.Result;
+    }
 
     /// <summary>
     /// With a linear model and flat faces, the states that can be held are a convex set, so a corner fails first.
@@ -100,7 +110,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         Step(state);
         double[] gain = new double[_model.StateCount * _command.Length], row = new double[_command.Length];
         _model.Evaluate(state, new double[state.Length], gain);
-        using var inputs = new LinearProgram(setup.Range.Min, setup.Range.Max);
+        using var inputs = new LinearProgram(setup.InputLimits.Min, setup.InputLimits.Max);
         foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Shape != Shape.General))
         {
             Dense.MultiplyTransposed(gain, barrier.Gradient, row);

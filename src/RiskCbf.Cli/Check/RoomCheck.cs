@@ -1,6 +1,8 @@
 using Google.OrTools.LinearSolver;
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Stage.Robots;
 using Barrier = RiskCbf.Barriers.Barrier;
 
 namespace RiskCbf.Cli.Check;
@@ -25,15 +27,16 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
         if (Emptiness([.. barriers.Select(Inside)]) is { } basis)
         {
             yield return basis == Basis.Exact
-                ? new("empty_set", Severity.Error, basis, $"The safe set is empty: no state is in all of {SetNames}.")
-                : new("empty_set", Severity.Warning, basis,
+                ? new("empty_set", FindingLevel.Error, basis,
+                    $"The safe set is empty: no state is in all of {SetNames}.")
+                : new("empty_set", FindingLevel.Warning, basis,
                     $"The safe set may be empty: no state was found in all of {SetNames}.");
             yield break;
         }
 
         if (Emptiness([.. barriers.Select(Resting)]) is { } afterMargins)
         {
-            yield return new("empty_after_margins", Severity.Warning, afterMargins,
+            yield return new("empty_after_margins", FindingLevel.Warning, afterMargins,
                 $"The safe set {(afterMargins == Basis.Exact ? "is" : "seems")} empty once the margins are taken off, "
                 + "so the filter cannot meet its condition for long. Lower alpha, raise epsilon, or widen the set.");
         }
@@ -132,7 +135,7 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
         ];
         if (faces.Count > MostFacesCompared)
         {
-            yield return new("not_checked", Severity.Note, Basis.Exact,
+            yield return new("not_checked", FindingLevel.Note, Basis.Exact,
                 $"Redundancy is not checked for more than {MostFacesCompared} faces.");
             yield break;
         }
@@ -145,7 +148,7 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
             if (program.Lowest(face.Normal) is { } lowest && face.Value(lowest) >= -1e-9 * Dense.Norm(face.Normal))
             {
                 row.SetLb(double.NegativeInfinity);
-                yield return new("redundant_face", Severity.Note, Basis.Exact,
+                yield return new("redundant_face", FindingLevel.Note, Basis.Exact,
                     $"The face {name} is redundant: the other faces imply it. Its condition may still "
                     + "act on commands.");
             }

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using RiskCbf.Nodes;
 using RiskCbf.Ros;
+using RiskCbf.Simulation.Noise;
 
 namespace RiskCbf.Cli.Demo;
 
@@ -16,7 +16,7 @@ internal static class DemoCommand
         };
         var noise = new Option<string>("--noise") { Description = "Overrides the pendulum's noise." };
         var fast = new Option<bool>("--fast") { Description = "Runs the pendulum as fast as the nodes answer." };
-        noise.AcceptOnlyFromAmong(Noise.Laws);
+        noise.AcceptOnlyFromAmong(StandardNoise.Laws);
         var command = new Command("demo", "Runs the nodes on a private graph, and draws the result.")
         {
             folder,

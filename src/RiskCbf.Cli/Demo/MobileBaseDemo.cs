@@ -1,14 +1,16 @@
 using OxyPlot;
 using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.MobileBase;
-using RiskCbf.Nodes.Setup;
-using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Robots;
+using RiskCbf.Stage.Robots.MobileBase;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Demo;
 
@@ -20,15 +22,15 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     private const string Unfiltered = "/unfiltered";
     private static readonly Qos Everything = Qos.Reliable(10_000);
 
-    private readonly MobileBaseModel _model = (MobileBaseModel)config.Setup.Model.Model;
-    private readonly Track _filtered = new(graph.Recorder, SimulatedBaseNode.TruthTopic);
-    private readonly Track _unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNode.TruthTopic}");
+    private readonly MobileBaseModel _model = (MobileBaseModel)config.Setup.Model;
+    private readonly Track _filtered = new(graph.Recorder, SimulatedBaseNames.TruthTopic);
+    private readonly Track _unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNames.TruthTopic}");
     private readonly List<StepStatus> _statuses = [];
 
     public void Run(string folder)
     {
         List<(string Name, object Value)> plant = [];
-        var (_, seed, seconds) = config.Section(SimulatedBaseNode.NodeName, reader =>
+        var (_, seed, seconds) = config.Section(SimulatedBaseNames.NodeName, reader =>
         {
             var read = SimulatedBaseParameters.Read(reader);
             plant.AddRange(reader.Settings.Where(each => each.Value is not null).Select(
@@ -53,17 +55,17 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             MobileBaseParameters.Corners, MobileBaseParameters.Padding,
         ];
         plant.AddRange(config.InForce().Where(each => shape.Any(parameter => parameter.Name == each.Name)));
-        graph.Start(SimulatedBaseNode.NodeName, "", plant);
-        graph.Start(SimulatedBaseNode.NodeName, Unfiltered, plant);
+        graph.Start(SimulatedBaseNames.NodeName, "", plant);
+        graph.Start(SimulatedBaseNames.NodeName, Unfiltered, plant);
         graph.RecordUntilDone("starting", () => heard ? 1 : 0);
 
         var driver = plant.Concat(config.InForce())
             .Where(each =>
                 each.Name == SimulatedBaseParameters.Seed.Name || each.Name == MobileBaseParameters.DriveKind.Name);
-        graph.Start(RecklessDriverNode.NodeName, "", driver);
+        graph.Start(SimulatedBaseNames.DriverNodeName, "", driver);
         graph.Start(
-            RecklessDriverNode.NodeName, Unfiltered, driver,
-            $"{RecklessDriverNode.CommandTopic}:={SimulatedBaseNode.CommandTopic}");
+            SimulatedBaseNames.DriverNodeName, Unfiltered, driver,
+            $"{SimulatedBaseNames.DriverTopic}:={SimulatedBaseNames.CommandTopic}");
         graph.RecordUntilDone("running", () => Math.Min(_filtered.Seconds, _unfiltered.Seconds) / seconds);
 
         string table = Path.Combine(folder, "paths.csv"), picture = Path.Combine(folder, "room.svg");
@@ -87,7 +89,8 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     {
         string[] wiring =
         [
-            "use_sim_time", FilterParameters.Autostart.Name, Wiring.NominalMessage.Name, Wiring.CommandMessage.Name,
+            "use_sim_time", FilterParameters.Autostart.Name, TopicParameters.NominalMessage.Name,
+            TopicParameters.CommandMessage.Name,
             .. config.Setup.Options.SafeSets.OfType<LaserSet>().SelectMany(laser =>
                 new[] { ScanParameters.Topic.Under(laser.Name).Name, ScanParameters.Pose.Under(laser.Name).Name }),
         ];
@@ -95,9 +98,9 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             FilterSetup.NodeName,
             "",
             config.InForce().Where(each => !wiring.Contains(each.Name)),
-            $"{FilterLoop.StateTopic}:={SimulatedBaseNode.OdometryTopic}",
-            $"{FilterLoop.NominalTopic}:={RecklessDriverNode.CommandTopic}",
-            $"{FilterLoop.CommandTopic}:={SimulatedBaseNode.CommandTopic}");
+            $"{TopicNames.State}:={SimulatedBaseNames.OdometryTopic}",
+            $"{TopicNames.Nominal}:={SimulatedBaseNames.DriverTopic}",
+            $"{TopicNames.Command}:={SimulatedBaseNames.CommandTopic}");
     }
 
     private void WriteTable(string path)

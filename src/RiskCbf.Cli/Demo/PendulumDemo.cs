@@ -1,12 +1,12 @@
 using RiskCbf.Cli.Plots;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Monitoring;
-using RiskCbf.Nodes.Pendulum;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Simulation.Pendulum;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Regions;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Demo;
 
@@ -25,8 +25,8 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
 
     public void Run(string folder, string? noise, bool fast)
     {
-        PendulumSetup plant = config.Section(PendulumSetup.NodeName, reader => new PendulumSetup(reader));
-        double[] gains = config.Section(NominalControllerNode.NodeName, NominalControllerNode.ReadGains);
+        PendulumSettings plant = config.Section(PendulumSettings.NodeName, reader => new PendulumSettings(reader));
+        double[] gains = config.Section(PendulumController.NodeName, PendulumController.ReadGains);
         double dt = config.Setup.Dt, seconds = plant.Duration > 0 ? plant.Duration : PapersSeconds;
         int steps = (int)Math.Max(Math.Round(seconds / dt), 1);
         Directory.CreateDirectory(folder);
@@ -36,23 +36,23 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         graph.Start(FilterSetup.NodeName, "", config.InForce().Where(each => each.Name != "use_sim_time"));
         foreach (string group in new[] { "", "/unfiltered" })
         {
-            graph.Start(PendulumSetup.NodeName, group, [
-                (PendulumSetup.StepLength.Name, dt),
-                (PendulumSetup.Start.Name, plant.InitialState),
-                (PendulumSetup.NoiseLaw.Name, noise ?? plant.Law),
-                (PendulumSetup.NoiseStdDev.Name, plant.StdDev),
-                (PendulumSetup.NoiseSeed.Name, (long)plant.Seed),
-                (PendulumSetup.InLockstep.Name, true),
-                (PendulumSetup.TimeFactor.Name, fast ? double.PositiveInfinity : plant.Speed),
+            graph.Start(PendulumSettings.NodeName, group, [
+                (PendulumSettings.StepLength.Name, dt),
+                (PendulumSettings.Start.Name, plant.InitialState),
+                (PendulumSettings.NoiseLaw.Name, noise ?? plant.Law),
+                (PendulumSettings.NoiseStdDev.Name, plant.StdDev),
+                (PendulumSettings.NoiseSeed.Name, (long)plant.Seed),
+                (PendulumSettings.InLockstep.Name, true),
+                (PendulumSettings.TimeFactor.Name, fast ? double.PositiveInfinity : plant.Speed),
             ]);
         }
 
         // The pendulums wait for their controllers, so those start only once the recorder hears everyone.
         graph.RecordUntilDone(
             "starting", () => _filtered.Count > 0 && _unfiltered.Count > 0 && _answers.Count > 0 ? 1 : 0);
-        (string, object)[] law = [(NominalControllerNode.Gains.Name, gains)];
-        graph.Start(NominalControllerNode.NodeName, "", law);
-        graph.Start(NominalControllerNode.NodeName, "/unfiltered", law, "nominal_command:=command");
+        (string, object)[] law = [(PendulumController.Gains.Name, gains)];
+        graph.Start(PendulumController.NodeName, "", law);
+        graph.Start(PendulumController.NodeName, "/unfiltered", law, "nominal_command:=command");
         graph.RecordUntilDone("running", () => Math.Min(_filtered.Count, _unfiltered.Count) / (steps + 1.0));
         graph.RecordUntilDone(
             "finishing", () => Enumerable.Range(0, steps).All(step => Answer(step) is not null) ? 1 : 0);
@@ -106,14 +106,14 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         var (state, command) = (new State(), new Command());
         foreach (var (step, status) in statuses.Index())
         {
-            long time = Wiring.Nanoseconds(1) + step * config.Setup.Wiring.Period;
+            long time = Nanoseconds.FromSeconds(1) + step * config.Setup.Topics.Period;
             state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = time;
             state.Values.Set(_filtered[step].Values);
-            bag.Write($"/{FilterLoop.StateTopic}", time, state);
+            bag.Write($"/{TopicNames.State}", time, state);
             command.Values.Set(status.Nominal.Span);
-            bag.Write($"/{FilterLoop.NominalTopic}", time, command);
+            bag.Write($"/{TopicNames.Nominal}", time, command);
             command.Values.Set(status.Command.Span);
-            bag.Write($"/{FilterLoop.CommandTopic}", time, command);
+            bag.Write($"/{TopicNames.Command}", time, command);
         }
 
         bag.Complete();
@@ -149,7 +149,7 @@ internal sealed class PendulumDemo(Config config, DemoGraph graph, Terminal term
         {
             long stamp = state.Header.Stamp.Nanoseconds;
             bool resent = Count > 0 && state.Values.SequenceEqual(this[^1].Values)
-                && stamp - this[^1].Stamps[^1] > PendulumNode.ResendAfter / 2;
+                && stamp - this[^1].Stamps[^1] > PendulumSettings.ResendAfter / 2;
             if (!resent)
             {
                 Add(([.. state.Values], []));

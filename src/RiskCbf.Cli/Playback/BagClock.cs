@@ -1,8 +1,8 @@
-using RiskCbf.Nodes.Adapters;
-using RiskCbf.Nodes.Filter;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Cli.Playback;
 
@@ -38,11 +38,11 @@ internal sealed class BagClock : IDisposable
     /// <param name="state">Reads the states.</param>
     /// <param name="tolerance">The nanoseconds by which stamps may differ from receive times on one clock.</param>
     /// <param name="terminal">Is told if there are two clocks.</param>
-    public static BagClock Of(Bag bag, Remapping names, StateAdapter state, long tolerance, Terminal terminal)
+    public static BagClock Of(Bag bag, Remapping names, MessageAdapter state, long tolerance, Terminal terminal)
     {
         const int Looks = 20;
         IEnumerable<Moment> stamps = Moments(bag, names, (ports, found) => state.Subscribe(
-            ports, FilterLoop.StateTopic, default, new InputChannel("state", 1, 0, ports), (_, stamp) => found(stamp)));
+            new InputChannel(ports, TopicNames.State, "state", 1, 0), default, reading => found(reading.Stamp)));
         IEnumerable<Moment> ticks = Moments(bag, names, (ports, found) =>
             ports.Subscribe<ClockMessage>("/clock", default, message => found(message.Clock.Nanoseconds)));
         Moment[] first = [.. stamps.Take(Looks).Where(moment => moment.Time != 0)];

@@ -1,9 +1,9 @@
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
+using System.Diagnostics;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Cli.Playback;
 
@@ -12,9 +12,12 @@ namespace RiskCbf.Cli.Playback;
 /// </summary>
 internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 {
+    private readonly Stopwatch _stopwatch = Stopwatch.StartNew();
     private readonly List<Listener> _listeners = [];
 
     public long Now { get; set; }
+
+    public long SteadyTime => _stopwatch.Elapsed.ToNanoseconds();
 
     public bool IsRealTime => false;
 
@@ -29,11 +32,8 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     {
         var message = new T();
         string name = names.Resolve(topic);
-
-        // An adapter that reads commands takes them for nominal ones.
-        string? parameter = topic == FilterLoop.CommandTopic ? Wiring.CommandMessage.Name : typeParameter;
-        _listeners.Add(new(
-            topic, name, T.RosType.Name, parameter, bag.Find(name, T.RosType.Name), message, () => callback(message)));
+        BagTopic? found = bag.Find(name, T.RosType.Name);
+        _listeners.Add(new(topic, name, T.RosType.Name, typeParameter, found, message, () => callback(message)));
         return name;
     }
 
@@ -86,7 +86,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
         foreach (InputChannel channel in channels.Where(channel => channel.Rejected > 0))
         {
-            terminal.Warn($"{channel.LastRejection} ({channel.Rejected:N0} dropped in all; this was the last)");
+            terminal.Warn($"{channel.LastRejection?.Text} ({channel.Rejected:N0} dropped in all; this was the last)");
         }
     }
 

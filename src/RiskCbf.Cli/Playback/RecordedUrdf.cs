@@ -12,7 +12,7 @@ internal static class RecordedUrdf
     /// </summary>
     public static void TakeUrdfOf(this Config config, Bag bag, Remapping names)
     {
-        if (config.Setup.Model.LacksRobotDescription)
+        if (config.Setup.LacksRobotDescription)
         {
             var ports = new BagPorts(bag, names);
             ports.Subscribe<StringMessage>("robot_description", default, urdf => config.TakeUrdf(urdf.Data));

@@ -1,7 +1,7 @@
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Series;
-using RiskCbf.Nodes.Monitoring;
+using RiskCbf.Stage.Regions;
 
 namespace RiskCbf.Cli.Plots;
 

@@ -2,7 +2,7 @@ using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Series;
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Simulation.MobileBase;
 
 namespace RiskCbf.Cli.Plots;
 

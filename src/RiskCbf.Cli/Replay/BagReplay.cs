@@ -1,9 +1,10 @@
 using RiskCbf.Cli.Playback;
-using RiskCbf.Nodes.Filter;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage;
+using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Replay;
 
@@ -18,7 +19,7 @@ internal sealed class BagReplay : IDisposable
 
     private readonly BagClock _clock;
     private readonly BagPorts _ports;
-    private readonly FilterLoop _loop;
+    private readonly SafetyStage _loop;
     private readonly Terminal _terminal;
     private long _silences;
     private long _resets;
@@ -27,9 +28,9 @@ internal sealed class BagReplay : IDisposable
     public BagReplay(FilterSetup setup, Bag bag, Remapping names, BagWriter? output, Terminal terminal)
     {
         _terminal = terminal;
-        _clock = BagClock.Of(bag, names, setup.Wiring.State, SameClock, terminal);
+        _clock = BagClock.Of(bag, names, setup.Topics.State, SameClock, terminal);
         _ports = new BagPorts(bag, names) { Output = output };
-        _loop = new FilterLoop(_ports, () => setup, isActive: () => true);
+        _loop = new SafetyStage(_ports, () => setup, isActive: () => true);
         _ports.Require(_loop.Inputs);
 
         var status = new FilterStatus();
@@ -81,7 +82,7 @@ internal sealed class BagReplay : IDisposable
         if (now < _ports.Now)
         {
             _resets++;
-            _loop.Forget();
+            _loop.Reset();
             return;
         }
 

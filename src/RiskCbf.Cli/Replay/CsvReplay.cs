@@ -1,5 +1,5 @@
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Recordings.Csv;
+using RiskCbf.Stage;
 
 namespace RiskCbf.Cli.Replay;
 
@@ -8,8 +8,9 @@ internal static class CsvReplay
 {
     public static void Run(Config config, string path, ReplayReport? report, Terminal terminal)
     {
-        IStepFilter filter = config.RequireFilter();
-        Model model = config.Setup.Model.Model;
+        config.RequireFilter();
+        var stage = new LockstepStage(config.Setup);
+        Model model = config.Setup.Model;
         int n = model.StateCount, m = model.InputCount;
 
         // An input named u0 would be mistaken for the column of a filter's output, so only its nominal name counts.
@@ -20,17 +21,17 @@ internal static class CsvReplay
             new CsvColumn("t") { Optional = true },
         ], terminal.Warn);
         using var table = new ReplayTable(terminal.Output, m, timed: log.Has(n + m), withReasons: false);
-        var command = new double[m];
         while (log.Read())
         {
-            FilterResult result = filter.Step(log.Values[..n], log.Values.Slice(n, m), command);
+            stage.Reset();
+            StepReport done = stage.Step(log.Values[..n], log.Values.Slice(n, m));
             var step = new ReplayStep
             {
                 Time = log.Values[n + m],
-                Result = result,
+                Result = done.Result,
                 State = log.Values[..n],
                 Nominal = log.Values.Slice(n, m),
-                Command = result.Status == StepStatus.Fallback ? config.Setup.Fallback : command,
+                Command = done.Published,
             };
             table.Add(step);
             report?.Add(step);

@@ -59,7 +59,7 @@ internal static class ReplayCommand
         using var bag = Bag.Open(log, terminal.Warn, share => terminal.Progress("opening", share));
         config.TakeUrdfOf(bag, names);
         config.RequireFilter();
-        Model model = config.Setup.Model.Model;
+        Model model = config.Setup.Model;
         using var replay = new BagReplay(config.Setup, bag, names, writer, terminal);
         using var table = new ReplayTable(terminal.Output, model.InputCount, timed: true, withReasons: true);
         replay.Run(done =>

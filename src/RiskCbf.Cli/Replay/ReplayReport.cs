@@ -1,7 +1,7 @@
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
+using RiskCbf.Stage.Setup;
 using static RiskCbf.Cli.Printing;
 
 namespace RiskCbf.Cli.Replay;
@@ -70,7 +70,7 @@ internal sealed class ReplayReport(HtmlReport page, Config config)
             page.Figures(PhasePortrait.Create("The recorded states", Setup.Options, _start, _trace.Path()));
         }
 
-        page.Figures([Trace.BarrierChart(_trace), .. _trace.CommandCharts(Setup.Model.Model)]);
+        page.Figures([Trace.BarrierChart(_trace), .. _trace.CommandCharts(Setup.Model)]);
         page.Save();
     }
 }

@@ -2,11 +2,12 @@ using MathNet.Numerics.Random;
 using OxyPlot;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
-using RiskCbf.Nodes.Monitoring;
-using RiskCbf.Nodes.Pendulum;
-using RiskCbf.Nodes.Setup;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
+using RiskCbf.Simulation.Pendulum;
+using RiskCbf.Stage;
+using RiskCbf.Stage.Regions;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Simulate;
 
@@ -17,7 +18,7 @@ internal sealed record ModelScenario(
 {
     private const double DefaultSeconds = 8;
 
-    public override string Setting => $"from {Printing.Named(Setup.Model.Model, Start)}";
+    public override string Setting => $"from {Printing.Named(Setup.Model, Start)}";
 
     public override string Legend => "Missed steps are corrected steps with h(x⁺) < αh(x), whose share ε bounds. "
         + "Nothing bounds the share of runs that leave: the guarantee holds for one step.";
@@ -29,26 +30,26 @@ internal sealed record ModelScenario(
         Config config, double[]? start, string[] formulas, double? seconds, NoiseLaw noise, long seed)
     {
         FilterSetup setup = config.Setup;
-        NominalLaw? law = Compile(formulas, setup.Model.Model);
+        NominalLaw? law = Compile(formulas, setup.Model);
         if (setup.ModelType == "pendulum")
         {
-            PendulumSetup plant = config.Section(PendulumSetup.NodeName, reader => new PendulumSetup(reader));
-            double[] gains = config.Section(NominalControllerNode.NodeName, NominalControllerNode.ReadGains);
+            PendulumSettings plant = config.Section(PendulumSettings.NodeName, reader => new PendulumSettings(reader));
+            double[] gains = config.Section(PendulumController.NodeName, PendulumController.ReadGains);
             start ??= plant.InitialState;
             seconds ??= plant.Duration > 0 ? plant.Duration : null;
-            law ??= (state, _, nominal) => nominal[0] = NominalControllerNode.Law(gains, state);
+            law ??= (state, _, nominal) => nominal[0] = PendulumController.Law(gains, state);
         }
 
         return start is not null && law is not null
             ? new(setup, StepsIn(seconds ?? DefaultSeconds, setup), noise, seed, start, law)
             : throw new InputException($"the model '{setup.ModelType}' needs --start, with a value for each state "
-                + $"({string.Join(", ", setup.Model.Model.StateNames)}), and a --nominal formula for each input "
-                + $"({string.Join(", ", setup.Model.Model.InputNames)})");
+                + $"({string.Join(", ", setup.Model.StateNames)}), and a --nominal formula for each input "
+                + $"({string.Join(", ", setup.Model.InputNames)})");
     }
 
     public override ClosedLoop CreateLoop(FilterOptions? options)
     {
-        IStepFilter? filter = options is null ? null : Setup.Model.CreateFilter(options);
+        LockstepStage? filter = options is null ? null : new(Setup.With(options));
 
         // The standard barrier has no ε, and is to face the same worst law as the configured filter.
         var region =
@@ -80,23 +81,26 @@ internal sealed record ModelScenario(
         return least.Index;
     }
 
-    private void Run(IStepFilter? filter, SafeRegion region, Random random, Tally tally, Trace? trace)
+    private void Run(LockstepStage? filter, SafeRegion region, Random random, Tally tally, Trace? trace)
     {
-        Model model = Setup.Model.Model;
+        Model model = Setup.Model;
         int n = model.StateCount, m = model.InputCount;
         Span<double> x = stackalloc double[n], next = stackalloc double[n], w = stackalloc double[n];
         Span<double> slope = stackalloc double[n], nominal = stackalloc double[m], command = stackalloc double[m];
+        filter?.Reset();
         Start.CopyTo(x);
         double h = region.MinH(x), least = h;
         for (int step = 0; step < Steps && !double.IsNaN(least); step++)
         {
             Law(x, step * Setup.Dt, nominal);
-            Setup.Range.Clamp(nominal, command);
-            FilterResult result = filter?.Step(x, nominal, command) ?? default;
-            if (result.Status == StepStatus.Fallback)
+            Setup.InputLimits.Clamp(nominal, command);
+            FilterResult result = default;
+            if (filter is not null)
             {
+                ref readonly StepReport report = ref filter.Step(x, nominal);
+                result = report.Result;
                 command.Clear();
-                Setup.Fallback?.CopyTo(command);
+                report.Command.CopyTo(command);
             }
 
             tally.AddStep(result.Status, nominal, command);

@@ -1,12 +1,12 @@
-using RiskCbf.Nodes;
 using RiskCbf.Numerics;
+using RiskCbf.Simulation.Noise;
 
 namespace RiskCbf.Cli.Simulate;
 
 /// <summary>A law for the disturbance of a simulation. Several threads draw from it at once.</summary>
 internal abstract class NoiseLaw(string name)
 {
-    public static readonly string[] Names = [.. Noise.Laws, WorstCaseLaw.LawName];
+    public static readonly string[] Names = [.. StandardNoise.Laws, WorstCaseLaw.LawName];
 
     public string Name => name;
 
@@ -34,7 +34,7 @@ internal abstract class NoiseLaw(string name)
             Span<double> white = stackalloc double[w.Length];
             foreach (ref double value in white)
             {
-                value = Noise.Draw(Name, random);
+                value = StandardNoise.Draw(Name, random);
             }
 
             Colour(disturbance, white, w);
@@ -55,7 +55,7 @@ internal abstract class NoiseLaw(string name)
             Span<double> white = stackalloc double[w.Length], inward = stackalloc double[w.Length];
             foreach (ref double value in white)
             {
-                value = Noise.Draw("gaussian", random);
+                value = StandardNoise.Draw("gaussian", random);
             }
 
             double p = 0.99 * epsilon;

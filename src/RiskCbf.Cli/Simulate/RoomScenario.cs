@@ -2,9 +2,10 @@ using OxyPlot;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.Monitoring;
-using RiskCbf.Nodes.Setup;
-using RiskCbf.Nodes.SimulatedBase;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Stage.Regions;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Simulate;
 
@@ -23,7 +24,7 @@ internal sealed record RoomScenario(
     public override string Legend => "A run leaves the set if the base touches anything or crosses a fence. "
         + "Here h is the true gap in metres, or a fence's own value. The noise is the base's slip.";
 
-    private MobileBaseModel Model => (MobileBaseModel)Setup.Model.Model;
+    private MobileBaseModel Model => (MobileBaseModel)Setup.Model;
 
     private bool HasLaser => Setup.Options.SafeSets.Any(set => set is ScanSet);
 
@@ -35,11 +36,11 @@ internal sealed record RoomScenario(
     {
         Require.That(start is null, "--start", "is not for a mobile base, which starts in the middle of each room");
         Require.That(
-            Nodes.Noise.Laws.Contains(noise.Name),
+            StandardNoise.Laws.Contains(noise.Name),
             "--noise",
-            $"is the law of a mobile base's slip: one of {string.Join(", ", Nodes.Noise.Laws)}");
-        var model = (MobileBaseModel)config.Setup.Model.Model;
-        return config.Section(SimulatedBaseNode.NodeName, reader =>
+            $"is the law of a mobile base's slip: one of {string.Join(", ", StandardNoise.Laws)}");
+        var model = (MobileBaseModel)config.Setup.Model;
+        return config.Section(SimulatedBaseNames.NodeName, reader =>
         {
             var (given, _, duration) = SimulatedBaseParameters.Read(reader);
             BaseSettings truth = given with
@@ -60,9 +61,7 @@ internal sealed record RoomScenario(
 
     public override ClosedLoop CreateLoop(FilterOptions? options)
     {
-        // The simulated base has one laser, which stands in for all that the robot has.
-        var sets = Setup.Options.SafeSets.DistinctBy(set => set is ScanSet ? "" : set.Name).ToList();
-        MobileBaseFilter? filter = options is null ? null : new(options with { SafeSets = sets });
+        FilterSetup? filter = options is null ? null : Trial.WithSimulatedLaser(Setup, options, Truth);
         var fences = new SafeRegion(Setup.Options);
         return (number, tally, trace) => Run(filter, fences, SeedOf(number), tally, trace);
     }
@@ -71,7 +70,7 @@ internal sealed record RoomScenario(
         ? RoomPicture.Create(title, Room.Cluttered(SeedOf(0)), Model.Footprint, [], paths)
         : PhasePortrait.Create(title, Setup.Options, [0, 0, 0], paths);
 
-    private void Run(MobileBaseFilter? filter, SafeRegion fences, int seed, Tally tally, Trace? trace)
+    private void Run(FilterSetup? filter, SafeRegion fences, int seed, Tally tally, Trace? trace)
     {
         var cluttered = Room.Cluttered(seed);
         var reckless = new RecklessDriver(cluttered, seed, Model.Drive);
@@ -102,7 +101,7 @@ internal sealed record RoomScenario(
             Model.ToInput(reckless.Command(time, pose), nominal);
             Law?.Invoke([pose.X, pose.Y, pose.Yaw], time, nominal);
             Span<double> limited = stackalloc double[nominal.Length];
-            Setup.Range.Clamp(nominal, limited);
+            Setup.InputLimits.Clamp(nominal, limited);
             return Model.ToVelocity(filter is null ? limited : nominal);
         }
     }

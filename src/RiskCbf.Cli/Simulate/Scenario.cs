@@ -2,7 +2,7 @@ using OxyPlot;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 using RiskCbf.Expressions;
-using RiskCbf.Nodes.Setup;
+using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Simulate;
 

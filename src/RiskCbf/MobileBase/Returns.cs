@@ -35,7 +35,7 @@ internal sealed class Returns
         Pose2 pose = odometry.PoseAt(scan.Stamp);
         for (int beam = 0; beam < scan.Ranges.Length; beam++)
         {
-            if (scan.Read(beam, out double range) != Reading.Obstacle)
+            if (scan.Read(beam, out double range) != BeamReading.Obstacle)
             {
                 continue;
             }

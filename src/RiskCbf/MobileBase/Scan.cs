@@ -1,7 +1,7 @@
 namespace RiskCbf.MobileBase;
 
 /// <summary>What one beam says.</summary>
-internal enum Reading
+internal enum BeamReading
 {
     Unknown,
     Free,
@@ -74,28 +74,28 @@ internal readonly ref struct Scan
     /// Reads a beam by REP 117: −∞ is an obstacle too near to measure, +∞ is free and NaN is unknown. Many drivers
     /// write 0 for a failed beam, and a large number for a free one.
     /// </summary>
-    public Reading Read(int beam, out double range)
+    public BeamReading Read(int beam, out double range)
     {
         float value = Ranges[beam];
         range = Math.Max(value, 0);
         if (float.IsNegativeInfinity(value))
         {
-            return Reading.Obstacle;
+            return BeamReading.Obstacle;
         }
 
         if (value > RangeMax || float.IsPositiveInfinity(value))
         {
-            return Reading.Free;
+            return BeamReading.Free;
         }
 
-        return value > 0 && value >= RangeMin ? Reading.Obstacle : Reading.Unknown;
+        return value > 0 && value >= RangeMin ? BeamReading.Obstacle : BeamReading.Unknown;
     }
 
     private bool IsBlind()
     {
         for (int beam = 0; beam < Ranges.Length; beam++)
         {
-            if (Read(beam, out _) != Reading.Unknown)
+            if (Read(beam, out _) != BeamReading.Unknown)
             {
                 return false;
             }

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Cli.Tests.Calibrate;
 

@@ -1,9 +1,10 @@
 using MathNet.Numerics.Distributions;
 using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
-using RiskCbf.Nodes.SimulatedBase;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Simulation.MobileBase;
+using RiskCbf.Stage.Inputs;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Calibrate;
@@ -36,7 +37,7 @@ public sealed class MobileBaseTests : IDisposable
 
     [Fact]
     public void A_path_among_lasers_alone_is_not_drawn_as_unsafe() => Assert.DoesNotContain(
-        "unsafe", PhasePortrait.Create("A path", Scenario.Load(Config).Options, [0, 0, 0]).ToSvg());
+        "unsafe", PhasePortrait.Create("A path", BaseExperiment.Load(Config).Options, [0, 0, 0]).ToSvg());
 
     private string Record(int stepsBetweenStates)
     {

@@ -1,6 +1,7 @@
 using RiskCbf.Cli.Tests.Calibrate;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Replay;

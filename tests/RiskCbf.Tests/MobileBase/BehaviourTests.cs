@@ -48,7 +48,8 @@ public class BehaviourTests
     public void A_base_that_cannot_stop_in_time_still_brakes()
     {
         var (command, result) = new Scene(Scene.Options(), new(1, 0, 0)).Sees((0, 0.5)).Step(1, 0, 0);
-        Assert.Equal((default, StepStatus.Relaxed, BaseReason.CannotStopInTime.Text), (command, result.Status, result.Reason));
+        Assert.Equal(
+            (default, StepStatus.Relaxed, BaseReason.CannotStopInTime.Text), (command, result.Status, result.Reason));
     }
 
     [Fact]

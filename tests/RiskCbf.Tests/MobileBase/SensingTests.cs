@@ -8,8 +8,11 @@ public class SensingTests
     public void Zero_and_NaN_are_unknown_too_far_is_free_and_minus_infinity_is_at_the_sensor()
     {
         Scan scan = Scene.ScanOf([0, float.NaN, float.PositiveInfinity, float.NegativeInfinity, 1, 99]);
-        Reading[] expected =
-            [Reading.Unknown, Reading.Unknown, Reading.Free, Reading.Obstacle, Reading.Obstacle, Reading.Free];
+        BeamReading[] expected =
+            [
+                BeamReading.Unknown, BeamReading.Unknown, BeamReading.Free,
+                BeamReading.Obstacle, BeamReading.Obstacle, BeamReading.Free,
+            ];
         for (int beam = 0; beam < expected.Length; beam++)
         {
             Assert.Equal(expected[beam], scan.Read(beam, out _));

@@ -1,0 +1,37 @@
+using RiskCbf.Stage.Inputs;
+
+namespace RiskCbf.Nodes.Ports;
+
+/// <summary>Gives a filter a real node's topics and clock.</summary>
+internal sealed class NodePorts(Node node) : IPorts
+{
+    private readonly List<(Subscription Subscription, string? TypeParameter)> _subscriptions = [];
+    private readonly List<Func<TimeSpan, bool>> _flushes = [];
+
+    public long Now => node.Clock.Now;
+
+    public long SteadyTime => node.Clock.Monotonic;
+
+    public bool IsRealTime => !node.Clock.UseSimTime;
+
+    public IReadOnlyList<(Subscription Subscription, string? TypeParameter)> Subscriptions => _subscriptions;
+
+    public string Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter = null)
+        where T : IMessage<T>, new()
+    {
+        Subscription subscription = node.CreateSubscription(topic, callback, qos);
+        _subscriptions.Add((subscription, typeParameter));
+        return subscription.Topic;
+    }
+
+    public Action<T> Advertise<T>(string topic)
+        where T : IMessage<T>, new()
+    {
+        Publisher<T> publisher = node.CreatePublisher<T>(topic);
+        _flushes.Add(publisher.WaitForAcknowledgement);
+        return publisher.Publish;
+    }
+
+    /// <summary>Waits, for at most the timeout on each topic, until what was published has arrived.</summary>
+    public void Flush(TimeSpan timeout) => _flushes.ForEach(flush => flush(timeout));
+}

@@ -1,0 +1,33 @@
+namespace RiskCbf.Stage.Inputs;
+
+/// <summary>
+/// All that the stage knows of the world: topics and a clock. The node gives it real ones, <c>replay</c> gives it a
+/// bag's, and a simulation gives it <see cref="DirectPorts"/>.
+/// </summary>
+internal interface IPorts
+{
+    /// <summary>ROS time, in nanoseconds.</summary>
+    long Now { get; }
+
+    /// <summary>A clock that never jumps or pauses, in nanoseconds. It measures how long a step takes.</summary>
+    long SteadyTime { get; }
+
+    /// <summary>Whether a leap of <see cref="Now"/> means that the process was frozen, as on a real clock.</summary>
+    bool IsRealTime { get; }
+
+    /// <summary>
+    /// Calls back on the control thread, with a message that is reused. Returns the topic's full name.
+    /// </summary>
+    /// <param name="topic">The name before remapping.</param>
+    /// <param name="qos">What to ask of publishers.</param>
+    /// <param name="callback">Takes each message.</param>
+    /// <param name="typeParameter">
+    /// The parameter that chooses the type, for advice when a publisher has another.
+    /// </param>
+    string Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter = null)
+        where T : IMessage<T>, new();
+
+    /// <summary>Returns what publishes on the topic.</summary>
+    Action<T> Advertise<T>(string topic)
+        where T : IMessage<T>, new();
+}

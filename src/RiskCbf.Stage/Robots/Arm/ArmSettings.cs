@@ -1,0 +1,56 @@
+using RiskCbf.Numerics;
+using RiskCbf.Stage.Adapters;
+
+namespace RiskCbf.Stage.Robots.Arm;
+
+/// <summary>What an arm's own parameters say, whether it is commanded by velocity or by position.</summary>
+/// <param name="Joints">The joints' names, in the order of the command's values.</param>
+/// <param name="Limits">Each joint's limits.</param>
+/// <param name="Dt">The length of a step, in seconds.</param>
+internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double Dt)
+{
+    public const string LimitsSetName = "joint_limits";
+
+    /// <summary>Whether some of the limits are in a URDF that is still to come.</summary>
+    public required bool LacksUrdf { get; init; }
+
+    /// <summary>The joints follow their commands. How far they fall short is the disturbance.</summary>
+    /// <param name="positionGain">The a of <c>q⁺ = a q + b u</c>.</param>
+    /// <param name="commandGain">Its b.</param>
+    public LinearModel CreateModel(double positionGain, double commandGain) => new(
+        Joints,
+        Joints.Select(joint => $"{joint}_command"),
+        Dense.Identity(Joints.Length, positionGain),
+        Dense.Identity(Joints.Length, commandGain));
+
+    /// <summary>Reads the options that all robots have, and adds the joints' ranges as the first set.</summary>
+    public FilterOptions ReadOptions(RobotRequest request, Model model)
+    {
+        FilterOptions options = request.ReadOptions(model, setsAreOptional: true);
+        if (Limits.Any(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)))
+        {
+            double[] lower = [.. Limits.Select(limit => limit.Lower)];
+            double[] upper = [.. Limits.Select(limit => limit.Upper)];
+            options = options with { SafeSets = [new Box(LimitsSetName, lower, upper), .. options.SafeSets] };
+        }
+
+        Require.That(
+            LacksUrdf || options.SafeSets.Count > 0,
+            ArmParameters.MinPosition.Name,
+            "is not set, and no other limit on a position is: give those limits, a URDF or safe_sets");
+        return options;
+    }
+
+    /// <summary>Null until the URDF has come. The stage filters nothing until then.</summary>
+    public SafetyFilter? CreateFilter(FilterOptions options) => LacksUrdf ? null : new SafetyFilter(options);
+
+    /// <summary>The defaults are what ros2_control's broadcaster and forward controllers use.</summary>
+    public MessageTypes CreateMessageTypes(Model model)
+    {
+        string[] positions = [.. Joints.Select(joint => $"{joint}/position")];
+        int count = Joints.Length;
+        return new MessageTypes(
+            [new JointStateAdapter(model, positions), new StateMessageAdapter(count), new ArrayAdapter(count)],
+            [new ArrayAdapter(count), new CommandMessageAdapter(count)]);
+    }
+}

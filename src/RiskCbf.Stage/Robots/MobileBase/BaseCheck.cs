@@ -1,0 +1,53 @@
+using RiskCbf.MobileBase;
+
+namespace RiskCbf.Stage.Robots.MobileBase;
+
+/// <summary>What a base's settings mean in metres, from the filter's own step towards a return dead ahead.</summary>
+internal static class BaseCheck
+{
+    private const float FarAway = 1000;
+    private const double Cruise = 1;
+
+    public static IEnumerable<Finding> Run(FilterOptions options)
+    {
+        foreach (ScanSet set in options.SafeSets.OfType<ScanSet>())
+        {
+            var filter = new MobileBaseFilter(options with { SafeSets = [set] });
+            double speed = Math.Min(options.InputMax?[0] ?? Cruise, Cruise);
+            FilterResult standing = Approach(filter, 0);
+            FilterResult moving = Approach(filter, speed);
+            if (moving.Status == StepStatus.Fallback)
+            {
+                yield return new("base_margin", FindingLevel.Warning, Basis.Exact, $"At {speed} m/s, {moving.Reason}.");
+                continue;
+            }
+
+            double stoppingDistance = filter.Model.Footprint.Distance(FarAway, 0) - moving.H - moving.Margin;
+            yield return new("base_margin", FindingLevel.Note, Basis.Exact,
+                $"With a fresh scan from '{set.Name}', the margin ahead is {standing.Margin:F3} m at rest. "
+                + $"At {speed} m/s it is {moving.Margin:F3} m, beyond a way to a stop of {stoppingDistance:F2} m.");
+        }
+
+        if (options.SafeSets.Any(set => set is not ScanSet))
+        {
+            yield return new("not_checked", FindingLevel.Note, Basis.Exact, "A base's geofences are not examined.");
+        }
+    }
+
+    private static FilterResult Approach(MobileBaseFilter filter, double speed)
+    {
+        BaseMemory memory = filter.CreateMemory();
+        memory.Observe(0, default, new(speed, 0, 0));
+        memory.Observe(0, new Scan
+        {
+            Stamp = 0,
+            Mount = Placement.Identity,
+            AngleMin = 0,
+            AngleIncrement = 0,
+            RangeMin = 0,
+            RangeMax = FarAway,
+            Ranges = [FarAway],
+        });
+        return filter.Step(memory, 0, default, out _);
+    }
+}

@@ -1,0 +1,97 @@
+using RiskCbf.Solvers;
+using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Robots;
+
+namespace RiskCbf.Stage.Setup;
+
+/// <summary>
+/// Everything that the parameters of <c>safety_filter</c> say, checked as a whole, with the robot built from it.
+/// The node and every verb of the command line get theirs here.
+/// </summary>
+internal sealed record FilterSetup
+{
+    public const string NodeName = "safety_filter";
+
+    private FilterSetup(ParameterReader reader, string? robotDescription, bool calibrating)
+    {
+        Dt = reader.Get(FilterParameters.Dt);
+        ModelType = reader.Get(Catalog.ModelType);
+        var request = new RobotRequest(reader, Dt, Catalog.SetTypes)
+        {
+            RobotDescription = robotDescription,
+            IsCalibrating = calibrating,
+        };
+        Robot = Catalog.RobotTypes.Single(type => type.Name == ModelType).Read(request);
+        InputLimits = Options.Range();
+        UsesRobotDescription = request.UsesRobotDescription;
+        LacksRobotDescription = UsesRobotDescription && robotDescription is null;
+
+        MessageTypes messages = Robot.Messages;
+        Topics = new TopicSettings(reader, messages, Dt);
+        Markers = new MarkerSettings(reader, messages.MarkerFrame);
+        Monitor = new MonitorSettings(reader, Options.Disturbance);
+        Autostart = reader.Get(FilterParameters.Autostart);
+    }
+
+    /// <summary>The length of a step, in seconds.</summary>
+    public double Dt { get; }
+
+    /// <summary><c>model.type</c></summary>
+    public string ModelType { get; }
+
+    /// <summary>It is for one thread at a time.</summary>
+    public IRobot Robot { get; private init; }
+
+    public FilterOptions Options => Robot.Options;
+
+    public Model Model => Options.Model;
+
+    public InputRange InputLimits { get; private init; }
+
+    /// <summary>Whether the robot takes a URDF from the topic <c>robot_description</c>.</summary>
+    public bool UsesRobotDescription { get; }
+
+    /// <summary>Whether that URDF is still to come. Nothing can be filtered until then.</summary>
+    public bool LacksRobotDescription { get; }
+
+    public TopicSettings Topics { get; }
+
+    public MarkerSettings Markers { get; }
+
+    public MonitorSettings Monitor { get; }
+
+    public bool Autostart { get; }
+
+    /// <param name="reader">The parameters.</param>
+    /// <param name="robotDescription">The URDF that came on its topic, if one has.</param>
+    /// <param name="calibrating">Whether the disturbance is what is being measured, and so may be left out.</param>
+    /// <exception cref="InputException">A parameter is bad. The message names it, its file and its line.</exception>
+    public static FilterSetup Read(ParameterReader reader, string? robotDescription = null, bool calibrating = false)
+    {
+        try
+        {
+            return new FilterSetup(reader, robotDescription, calibrating);
+        }
+        catch (FilterConfigurationException error)
+        {
+            throw reader.Error(error.Setting, error.Problem);
+        }
+    }
+
+    /// <summary>Reads as <see cref="Read"/> does, and requires a way to stop the robot.</summary>
+    public static FilterSetup ReadForNode(ParameterReader reader, string? robotDescription = null)
+    {
+        FilterSetup setup = Read(reader, robotDescription);
+        if (!setup.Robot.HasStop)
+        {
+            throw reader.Error(FilterParameters.Fallback, "is required: the node must know what to send when it "
+                + $"cannot vouch for a command, and the model '{setup.ModelType}' does not say what a stop is");
+        }
+
+        return setup;
+    }
+
+    /// <summary>The same setup with other options. It has a robot of its own, so it may run in parallel.</summary>
+    public FilterSetup With(FilterOptions options) =>
+        this with { Robot = Robot.With(options), InputLimits = options.Range() };
+}
