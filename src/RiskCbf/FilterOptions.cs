@@ -35,6 +35,9 @@ public sealed record FilterOptions
     /// <summary>What to do when no input meets the condition.</summary>
     public InfeasibilityPolicy Infeasible { get; init; } = InfeasibilityPolicy.LeastViolation;
 
+    /// <summary>The indices of the states that are reported modulo 2π.</summary>
+    internal IReadOnlyList<int> Angles { get; init; } = [];
+
     /// <summary>Checks what does not belong to one set.</summary>
     internal void Validate()
     {

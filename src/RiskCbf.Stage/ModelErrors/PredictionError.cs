@@ -14,6 +14,9 @@ internal class PredictionError(Model model)
 
     public Model Model => model;
 
+    /// <summary>The indices of the states that wrap at 2π. Their errors are taken the short way round.</summary>
+    public int[] Angles { get; init; } = [];
+
     /// <summary>The seconds of <c>model.delay</c>, or null if the model has no such parameter.</summary>
     public virtual double? Delay => null;
 
@@ -58,6 +61,11 @@ internal class PredictionError(Model model)
         for (int i = 0; i < error.Length; i++)
         {
             error[i] = reached[i] - predicted[i];
+        }
+
+        foreach (int angle in Angles)
+        {
+            error[angle] = Math.IEEERemainder(error[angle], Math.Tau);
         }
     }
 

@@ -51,6 +51,12 @@ internal static class FilterParameters
             Live = true,
         };
 
+    public static readonly Parameter<string[]> Angles =
+        new("model.angles", "The names of the states that wrap at 2π, so that a step from π to −π is no error.")
+        {
+            Optional = true,
+        };
+
     public static readonly Parameter<string[]> SafeSets =
         new("safe_sets", "The names of the sets to stay in. Each name heads a group of parameters.");
 

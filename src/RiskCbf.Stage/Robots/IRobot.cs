@@ -42,7 +42,7 @@ internal interface IRobot
     IRobotMemory CreateMemory(MemoryContext context) => NoMemory.Instance;
 
     /// <summary>Makes what <c>calibrate</c> and the disturbance monitor measure the model's errors with.</summary>
-    PredictionError CreatePredictionError() => new(Options.Model);
+    PredictionError CreatePredictionError() => new(Options.Model) { Angles = [.. Options.Angles] };
 
     /// <summary>What <c>risk-cbf check</c> has to say of this robot in particular.</summary>
     IEnumerable<Finding> Check() => [];

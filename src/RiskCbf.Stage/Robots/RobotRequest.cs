@@ -60,6 +60,7 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
             InputWeights = OptionalVector(FilterParameters.InputWeights, model.InputCount, "input"),
             StateStdDev = OptionalVector(FilterParameters.StateStdDev, model.StateCount, "state"),
             Infeasible = ReadInfeasibilityPolicy(),
+            Angles = [.. reader.Get(FilterParameters.Angles, []).Select(name => IndexOfAngle(name, model))],
         };
     }
 
@@ -91,6 +92,19 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
 
     [GeneratedRegex(@"^[\w-]{1,100}\z")]
     private static partial Regex PlainName();
+
+    private int IndexOfAngle(string name, Model model)
+    {
+        int state = model.StateNames.ToList().IndexOf(name);
+        if (state < 0)
+        {
+            throw reader.Error(
+                FilterParameters.Angles,
+                $"has {InputException.Quote(name)}, but the states are {string.Join(", ", model.StateNames)}");
+        }
+
+        return state;
+    }
 
     private RiskMeasure ReadRisk()
     {

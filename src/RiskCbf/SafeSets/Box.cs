@@ -15,6 +15,9 @@ public sealed class Box : SafeSet
     public Box(string name, ReadOnlySpan<double> min, ReadOnlySpan<double> max)
         : base(name) => (_min, _max) = (min.ToArray(), max.ToArray());
 
+    /// <summary>The middle of a state's range. It is not finite unless the state has both bounds.</summary>
+    internal double Middle(int state) => (_min[state] + _max[state]) / 2;
+
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         Require.Ordered(PerState(_min, "min", context), PerState(_max, "max", context), Name);

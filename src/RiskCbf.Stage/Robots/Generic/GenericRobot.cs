@@ -7,6 +7,8 @@ namespace RiskCbf.Stage.Robots.Generic;
 /// <param name="stop"><c>fallback.command</c>, if it is set.</param>
 internal sealed class GenericRobot(FilterOptions options, double[]? stop) : IRobot
 {
+    private readonly WrappedAngles _angles = new(options);
+
     public FilterOptions Options => OneStepFilter.Options;
 
     public SafetyFilter OneStepFilter { get; } = new(options);
@@ -20,7 +22,7 @@ internal sealed class GenericRobot(FilterOptions options, double[]? stop) : IRob
     }
 
     public FilterResult Filter(in FilterInput input, Span<double> command) =>
-        OneStepFilter.Step(input.State.Values, input.Nominal, command);
+        OneStepFilter.Step(_angles.Unwrap(input.State.Values), input.Nominal, command);
 
     public bool Stop(IRobotMemory memory, StateSample? state, Span<double> command)
     {
