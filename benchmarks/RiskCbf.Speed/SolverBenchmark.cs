@@ -41,7 +41,7 @@ internal static class SolverBenchmark
     private static Action Ours(Problem[] problems)
     {
         int n = problems[0].Dimension;
-        var rows = new Rows(n, problems[0].B.Length);
+        var rows = new ConstraintRows(n, problems[0].B.Length);
         var solver = new NearestPointSolver(rows);
         var point = new double[n];
         return () =>
@@ -56,7 +56,7 @@ internal static class SolverBenchmark
         };
     }
 
-    private static void Load(Rows rows, ReadOnlySpan<double> a, ReadOnlySpan<double> bounds)
+    private static void Load(ConstraintRows rows, ReadOnlySpan<double> a, ReadOnlySpan<double> bounds)
     {
         rows.Clear();
         foreach (double bound in bounds)

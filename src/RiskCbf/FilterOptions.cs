@@ -1,3 +1,4 @@
+using RiskCbf.Barriers;
 using RiskCbf.Solvers;
 
 namespace RiskCbf;
@@ -44,8 +45,27 @@ public sealed record FilterOptions
         Require.Alpha(Alpha, "alpha");
         Disturbance.RequireDimension(Model.StateCount);
         Require.That(SafeSets.Count > 0, "safe_sets", "is empty, so there is nothing to keep safe");
-        string? repeated = SafeSets.CountBy(set => set.Name).FirstOrDefault(name => name.Value > 1).Key;
-        Require.That(repeated is null, "safe_sets", $"names '{repeated}' twice");
+        foreach (var (name, count) in SafeSets.CountBy(set => set.Name))
+        {
+            Require.That(count == 1, "safe_sets", $"names '{name}' twice");
+        }
+    }
+
+    /// <summary>What a set needs to know of this filter, with the set's own α and ε where it has them.</summary>
+    internal SetContext ContextOf(SafeSet set)
+    {
+        double epsilon = Risk.Epsilon;
+        if (set.Epsilon is { } ownEpsilon)
+        {
+            Require.Epsilon(ownEpsilon, set.Setting("epsilon"));
+            if (Risk != RiskMeasure.Expectation)
+            {
+                epsilon = ownEpsilon;
+            }
+        }
+
+        double alpha = set.Alpha is { } ownAlpha ? Require.Alpha(ownAlpha, set.Setting("alpha")) : Alpha;
+        return new SetContext(Model, Disturbance, alpha, epsilon);
     }
 
     internal InputRange Range()
@@ -57,15 +77,30 @@ public sealed record FilterOptions
         return range;
     }
 
-    internal double[] Weights() =>
-        Require.Each(PerInput(InputWeights, 1, "input.weights"), "input.weights", Require.Positive);
+    internal double[] Weights()
+    {
+        double[] weights = PerInput(InputWeights, 1, "input.weights");
+        return Require.Each(weights, "input.weights", Require.Positive);
+    }
 
-    internal double[]? StateCovariance() => StateStdDev is null ? null : Disturbance.DiagonalCovariance(
-        Require.Length([.. StateStdDev], Model.StateCount, "state.stddev", Model.OneForEachState), "state.stddev");
+    internal double[]? StateCovariance()
+    {
+        if (StateStdDev is null)
+        {
+            return null;
+        }
 
-    private double[] PerInput(IReadOnlyList<double>? values, double otherwise, string setting) => Require.Length(
-        [.. values ?? Enumerable.Repeat(otherwise, Model.InputCount)],
-        Model.InputCount,
-        setting,
-        Model.OneForEachInput);
+        double[] stddev = Require.Length([.. StateStdDev], Model.StateCount, "state.stddev", Model.OneForEachState);
+        return Disturbance.DiagonalCovariance(stddev, "state.stddev");
+    }
+
+    private double[] PerInput(IReadOnlyList<double>? values, double defaultValue, string setting)
+    {
+        if (values is null)
+        {
+            return [.. Enumerable.Repeat(defaultValue, Model.InputCount)];
+        }
+
+        return Require.Length([.. values], Model.InputCount, setting, Model.OneForEachInput);
+    }
 }

@@ -16,7 +16,7 @@ public sealed class SafetyFilter
 {
     private readonly Barrier[] _barriers;
     private readonly Prediction _prediction;
-    private readonly InputSearch _search;
+    private readonly SqpSolver _solver;
     private readonly double[] _input;
 
     /// <summary>Checks the options and does all the work that does not depend on the state.</summary>
@@ -28,16 +28,9 @@ public sealed class SafetyFilter
         options.Validate();
         Options = options;
         Range = options.Range();
-        double[]? stateCovariance = options.StateCovariance();
-        _barriers = [.. options.SafeSets.SelectMany(set =>
-        {
-            SetContext context = set.ContextIn(options);
-            return set.Define(context).Select(barrier => new Barrier(barrier, context, set.Name, stateCovariance));
-        }).Take(Require.MaxBarriers + 1)];
-        Require.That(
-            _barriers.Length <= Require.MaxBarriers, "safe_sets", $"has more than {Require.MaxBarriers} barriers");
+        _barriers = CreateBarriers(options);
         _prediction = new Prediction(options.Model, options.Disturbance);
-        _search = new InputSearch(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
+        _solver = new SqpSolver(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
         _input = new double[options.Model.InputCount];
     }
 
@@ -79,18 +72,59 @@ public sealed class SafetyFilter
         range.Clamp(nominal, _input);
         if (MeetsCondition())
         {
-            return nominal.SequenceEqual(_input)
-                ? Report(StepStatus.Unchanged, null, command)
-                : Report(StepStatus.Corrected, Reason.OutsideInputLimits, command);
+            if (nominal.SequenceEqual(_input))
+            {
+                return Report(StepStatus.Unchanged, null, command);
+            }
+
+            return Report(StepStatus.Corrected, Reason.OutsideInputLimits, command);
         }
 
-        SolverStatus status = _search.Solve(nominal, range, _input);
-        return status == SolverStatus.IterationLimit ? FilterResult.Fallback(Reason.IterationLimit)
-            : status != SolverStatus.Solved ? FilterResult.Fallback(Reason.NumericalFailure)
-            : MeetsCondition() ? Report(StepStatus.Corrected, null, command)
-            : Report(StepStatus.Relaxed, Options.Infeasible.Rho is null
-                ? Reason.Infeasible
-                : Reason.RelaxedByPenalty, command);
+        SolverStatus status = _solver.Solve(nominal, range, _input);
+        if (status != SolverStatus.Solved)
+        {
+            bool outOfIterations = status == SolverStatus.IterationLimit;
+            return FilterResult.Fallback(outOfIterations ? Reason.IterationLimit : Reason.NumericalFailure);
+        }
+
+        if (MeetsCondition())
+        {
+            return Report(StepStatus.Corrected, null, command);
+        }
+
+        Reason reason = Options.Infeasible.Rho is null ? Reason.Infeasible : Reason.RelaxedByPenalty;
+        return Report(StepStatus.Relaxed, reason, command);
+    }
+
+    private static Barrier[] CreateBarriers(FilterOptions options)
+    {
+        double[]? stateCovariance = options.StateCovariance();
+        List<Barrier> barriers = [];
+        foreach (SafeSet set in options.SafeSets)
+        {
+            SetContext context = options.ContextOf(set);
+            foreach (BarrierDefinition definition in set.Define(context))
+            {
+                barriers.Add(new Barrier(definition, context, set.Name, stateCovariance));
+                Require.That(
+                    barriers.Count <= Require.MaxBarriers,
+                    "safe_sets",
+                    $"has more than {Require.MaxBarriers} barriers");
+            }
+        }
+
+        return [.. barriers];
+    }
+
+    /// <summary>A violated barrier is tighter than one that is met. Otherwise the distance in states decides.</summary>
+    private static bool IsTighter(Barrier barrier, Barrier other)
+    {
+        if (barrier.IsMet != other.IsMet)
+        {
+            return !barrier.IsMet;
+        }
+
+        return barrier.Excess / barrier.Scale > other.Excess / other.Scale;
     }
 
     private bool Prepare(ReadOnlySpan<double> state)
@@ -121,25 +155,29 @@ public sealed class SafetyFilter
     private FilterResult Report(StepStatus status, Reason? reason, Span<double> command)
     {
         Barrier tightest = _barriers[0];
-        double minH = double.PositiveInfinity, exitProbability = 0;
+        double minH = double.PositiveInfinity;
+        double exitProbability = 0;
         foreach (Barrier barrier in _barriers)
         {
-            bool tighter = barrier.IsMet == tightest.IsMet
-                ? barrier.Excess / barrier.Scale > tightest.Excess / tightest.Scale
-                : !barrier.IsMet;
-            tightest = tighter ? barrier : tightest;
+            if (IsTighter(barrier, tightest))
+            {
+                tightest = barrier;
+            }
+
             minH = Math.Min(minH, barrier.Value);
             exitProbability += barrier.ExitProbability(_prediction);
         }
 
+        // A lookahead that is already negative makes the step relaxed, whatever the input does.
         double violation = status == StepStatus.Relaxed ? tightest.Excess : 0;
         foreach (Barrier barrier in _barriers)
         {
-            if (barrier.Overrun > violation)
+            if (barrier.LookaheadViolation > violation)
             {
-                (tightest, violation) = (barrier, barrier.Overrun);
-                (status, reason) =
-                    (StepStatus.Relaxed, Reason.LeavingTooFast);
+                tightest = barrier;
+                violation = barrier.LookaheadViolation;
+                status = StepStatus.Relaxed;
+                reason = Reason.LeavingTooFast;
             }
         }
 

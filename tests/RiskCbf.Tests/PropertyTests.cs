@@ -119,7 +119,7 @@ public class PropertyTests
     {
         static SolverStatus Solve(int steps, params (double[] A, double B)[] given)
         {
-            var rows = new Rows(2, 4);
+            var rows = new ConstraintRows(2, 4);
             Array.ForEach(given, row => rows.Add(row.A, row.B));
             return new NearestPointSolver(rows) { MaxSteps = steps }.Solve([1, 1], new double[2]);
         }

@@ -44,7 +44,7 @@ public class ReferenceTests
         Assert.All(Cases($"qp/{workload}.json"), c =>
         {
             double[] b = c["b"].Flat(), point = c["u_nom"].Flat();
-            var rows = new Rows(point.Length, b.Length);
+            var rows = new ConstraintRows(point.Length, b.Length);
             foreach (var (i, row) in c["A"]!.AsArray().Index())
             {
                 rows.Add(row.Flat(), b[i]);

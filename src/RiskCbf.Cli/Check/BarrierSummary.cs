@@ -38,7 +38,7 @@ internal sealed record BarrierSummary(
             // where the later stage rests adds to the margin of the one before.
             double[] slope = new double[state.Length];
             barrier.Condition.Function.Evaluate(state, slope);
-            double settles = 0, margin = 0, shrink = barrier.ShrinkAlong(slope);
+            double settles = 0, margin = 0, shrink = barrier.StateUncertaintyMargin(slope);
             foreach (Condition condition in Enumerable.Reverse(conditions))
             {
                 condition.Prepare(state);
@@ -65,7 +65,7 @@ internal sealed record BarrierSummary(
 
     private static Condition[] Conditions(Barrier barrier, Disturbance disturbance) =>
         [
-            .. barrier.Stages.SkipLast(1).Select(stage => Condition.For(stage, disturbance, barrier.Epsilon)),
+            .. barrier.LookaheadChain.SkipLast(1).Select(stage => Condition.For(stage, disturbance, barrier.Epsilon)),
             barrier.Condition,
         ];
 }

@@ -78,7 +78,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     /// The least of all barriers and their lookaheads: not negative where the filter means to keep the state.
     /// </summary>
     private double Depth(double[] state) =>
-        Barriers.SelectMany(barrier => barrier.Stages).Min(stage => stage.Value(state));
+        Barriers.SelectMany(barrier => barrier.LookaheadChain).Min(stage => stage.Value(state));
 
     private FilterResult Step(double[] state)
     {
@@ -94,7 +94,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private List<double[]> CornersOfTheFaces()
     {
         using var faces = new LinearProgram(samples.Min, samples.Max);
-        foreach (Face face in Barriers.SelectMany(barrier => barrier.Stages).OfType<Face>())
+        foreach (Face face in Barriers.SelectMany(barrier => barrier.LookaheadChain).OfType<Face>())
         {
             faces.Add(face.Normal, face.Offset);
         }
@@ -111,7 +111,7 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
         double[] gain = new double[_model.StateCount * _command.Length], row = new double[_command.Length];
         _model.Evaluate(state, new double[state.Length], gain);
         using var inputs = new LinearProgram(setup.InputLimits.Min, setup.InputLimits.Max);
-        foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Shape != Shape.General))
+        foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Convexity != Convexity.Nonconvex))
         {
             Dense.MultiplyTransposed(gain, barrier.Gradient, row);
             inputs.Add(Dense.Scaled(-1, row), Dense.Dot(row, _command) - barrier.Excess);

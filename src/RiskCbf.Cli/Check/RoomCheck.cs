@@ -62,16 +62,16 @@ internal sealed class RoomCheck(IReadOnlyList<Barrier> barriers, FilterOptions o
     {
         // At rest the paper's bound is the exact condition, whose gradient is the true one.
         BarrierFunction kept = barrier.Condition.Function;
-        Condition condition = barrier.Condition.Shape == Shape.Convex
+        Condition condition = barrier.Condition.Convexity == Convexity.Convex
             ? Condition.For(kept, options.Disturbance, barrier.Epsilon)
             : barrier.Condition;
         double[] slope = new double[_n], riskSlope = new double[_n];
-        return (At, kept is Face || (barrier.Condition.Shape == Shape.Convex && options.StateStdDev is null));
+        return (At, kept is Face || (barrier.Condition.Convexity == Convexity.Convex && options.StateStdDev is null));
 
         double At(double[] state, double[] gradient)
         {
             double room = -condition.Risk(state, riskSlope) - barrier.Alpha * kept.Evaluate(state, slope);
-            room -= (1 - barrier.Alpha) * barrier.ShrinkAlong(slope);
+            room -= (1 - barrier.Alpha) * barrier.StateUncertaintyMargin(slope);
             for (int i = 0; i < _n; i++)
             {
                 gradient[i] = -riskSlope[i] - barrier.Alpha * slope[i];

@@ -57,13 +57,13 @@ internal abstract record Scenario(FilterSetup Setup, int Steps, NoiseLaw Noise, 
         // A state or a constant that is named t hides the time.
         var parser =
             new Parser([model.Constants.ContainsKey("t") ? "time" : "t", .. model.StateNames], model.Constants);
-        var tape = new Tape([.. formulas.Select(formula => parser.Parse(formula, Option))], Option);
+        var compiled = new CompiledFormulas([.. formulas.Select(formula => parser.Parse(formula, Option))], Option);
         return (state, time, nominal) =>
         {
             Span<double> variables = stackalloc double[1 + state.Length];
             variables[0] = time;
             state.CopyTo(variables[1..]);
-            tape.Evaluate(variables, nominal);
+            compiled.Evaluate(variables, nominal);
         };
     }
 

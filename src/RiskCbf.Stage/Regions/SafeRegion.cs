@@ -8,7 +8,7 @@ internal sealed class SafeRegion(FilterOptions options)
     public (string Name, BarrierFunction Function, SetContext Context)[] Barriers { get; } =
     [
         .. from set in options.SafeSets
-           let context = set.ContextIn(options)
+           let context = options.ContextOf(set)
            from barrier in set.Define(context)
            select (barrier.Name, barrier.Function, context),
     ];

@@ -7,43 +7,65 @@ namespace RiskCbf.Barriers;
 /// </summary>
 internal sealed class Barrier
 {
-    // A condition counts as met when it is missed by less than this share of the sizes of its terms.
+    // A condition counts as met when it is violated by less than this fraction of the magnitudes of its terms.
     private const double Rounding = 1e-12;
 
-    private static readonly double[] Shares = [0.1, 0.5, 0.9];
+    // States count as at least this large. A condition whose terms are all zero is then met within 1e-18.
+    private const double MinStateMagnitude = 1e-6;
+
+    // The last step met its condition only to rounding, so a lookahead may now be negative by a little more.
+    private const double LookaheadRounding = 10 * Rounding;
+
+    // The ways of splitting h between its linear term and its curvature that the exit probability tries.
+    private static readonly double[] LinearFractions = [0.1, 0.5, 0.9];
 
     private readonly Disturbance _disturbance;
     private readonly double[]? _stateCovariance;
     private readonly double[] _gradient;
     private readonly double[] _scratch;
-    private readonly double _leastStateVariance;
-    private readonly double _meanSag;
-    private readonly double _scaleAtBoundary;
-    private double _floor;
-    private double _sizeNow;
+    private readonly double _minStateVariance;
+    private readonly double _slopeAtBoundary;
+
+    // E[½ w'Kw]: the most that the curvature takes off h, on average.
+    private readonly double _meanCurvatureLoss;
+
+    // What h must be after the step: αh(x), plus the margin for an uncertain state.
+    private double _requiredValue;
+    private double _magnitudeAtState;
     private double _risk;
 
     public Barrier(BarrierDefinition definition, SetContext context, string set, double[]? stateCovariance)
     {
-        (Name, Function, Set) = (definition.Name, definition.Function, set);
-        (Alpha, Epsilon, _disturbance) = (context.Alpha, context.Epsilon, context.Disturbance);
-        Stages = Lookahead.Stages(definition, context, set);
-        LookaheadSteps = Stages.Count - 1;
-        Condition = (LookaheadSteps == 0 ? definition.Condition : null)
-            ?? Condition.For(Stages[^1], _disturbance, Epsilon);
+        Name = definition.Name;
+        Function = definition.Function;
+        Set = set;
+        Alpha = context.Alpha;
+        Epsilon = context.Epsilon;
+        _disturbance = context.Disturbance;
         _stateCovariance = stateCovariance;
-        (_gradient, _scratch) = (new double[_disturbance.Dimension], new double[_disturbance.Dimension]);
-        _scaleAtBoundary = LookaheadSteps == 0 ? definition.SlopeAtBoundary : 0;
-        if (stateCovariance is not null && Condition is { Shape: Shape.Convex, Function: Quadric ellipsoid })
+        _gradient = new double[_disturbance.Dimension];
+        _scratch = new double[_disturbance.Dimension];
+
+        LookaheadChain = Lookahead.Chain(definition, context, set);
+        LookaheadSteps = LookaheadChain.Count - 1;
+        if (LookaheadSteps == 0)
         {
-            // Deep inside, ∇h says nothing of the place where the next step may land. So the worst place counts.
-            int n = _disturbance.Dimension;
-            var whitened = new double[n * n];
-            Dense.AddCongruence(whitened, 1, ellipsoid.Curvature, Symmetric.Factor(stateCovariance, n), n);
-            _leastStateVariance = 2 * ellipsoid.Height * Symmetric.Eigen(whitened, n).Values[^1];
+            Condition = definition.Condition ?? Condition.For(Function, _disturbance, Epsilon);
+            _slopeAtBoundary = definition.SlopeAtBoundary;
+        }
+        else
+        {
+            Condition = Condition.For(LookaheadChain[^1], _disturbance, Epsilon);
         }
 
-        _meanSag = Dense.Dot(Function.Curvature, _disturbance.Covariance) / 2;
+        bool isConvex = Condition.Convexity == Convexity.Convex;
+        if (stateCovariance is not null && isConvex && Condition.Function is Quadric ellipsoid)
+        {
+            // Deep inside, ∇h says nothing of the place where the next step may land. So the worst place counts.
+            _minStateVariance = LargestVarianceOnBoundary(ellipsoid, stateCovariance);
+        }
+
+        _meanCurvatureLoss = Dense.Dot(Function.Curvature, _disturbance.Covariance) / 2;
     }
 
     public string Name { get; }
@@ -57,28 +79,28 @@ internal sealed class Barrier
     public Condition Condition { get; }
 
     /// <summary><see cref="Function"/>, and then each function that stands in for it in a lookahead.</summary>
-    public IReadOnlyList<BarrierFunction> Stages { get; }
+    public IReadOnlyList<BarrierFunction> LookaheadChain { get; }
 
     public double Alpha { get; }
 
     public double Epsilon { get; }
 
-    /// <summary>How many steps the input needs to reach h, less one.</summary>
+    /// <summary>The relative degree of h less one: how many further steps the input needs to reach it.</summary>
     public int LookaheadSteps { get; }
 
     /// <summary>h(x)</summary>
     public double Value { get; private set; }
 
     /// <summary>
-    /// By how much a lookahead is negative at this state. The condition on h is then missed whatever the input.
+    /// By how much a lookahead is negative at this state. The condition on h is then violated whatever the input.
     /// </summary>
-    public double Overrun { get; private set; }
+    public double LookaheadViolation { get; private set; }
 
     /// <summary>Units of the condition for each unit of distance between states.</summary>
     public double Scale { get; private set; }
 
     /// <summary><c>R[−h(z + w)] + αh(x)</c> at the last evaluation. The condition is that it is not positive.</summary>
-    public double Excess => _risk + _floor;
+    public double Excess => _risk + _requiredValue;
 
     /// <summary>The gradient of <see cref="Excess"/> in z.</summary>
     public ReadOnlySpan<double> Gradient => _gradient;
@@ -91,14 +113,16 @@ internal sealed class Barrier
     /// <summary>Evaluates every condition at an input. Returns false if one of them is not finite there.</summary>
     public static bool EvaluateAll(Barrier[] barriers, Prediction prediction, ReadOnlySpan<double> input)
     {
-        bool moved = prediction.Apply(input), finite = true;
+        bool inputChanged = prediction.Apply(input);
+        bool finite = true;
         foreach (Barrier barrier in barriers)
         {
-            if (moved)
+            if (inputChanged)
             {
                 barrier.Evaluate(prediction);
             }
 
+            // The tolerance sums the magnitudes of the value and the gradient, so it is finite only if they are.
             finite &= double.IsFinite(barrier.Tolerance);
         }
 
@@ -109,71 +133,111 @@ internal sealed class Barrier
     public bool Prepare(Prediction prediction)
     {
         ReadOnlySpan<double> x = prediction.State;
-        Value = Function.Evaluate(x, _scratch);
-        Overrun = 0;
-        double kept = Value;
-        for (int stage = 1; stage <= LookaheadSteps; stage++)
+        Span<double> gradient = _scratch;
+        Value = Function.Evaluate(x, gradient);
+        LookaheadViolation = 0;
+
+        // After the loop, the value and the gradient are those of the function that the condition is on.
+        double value = Value;
+        for (int step = 1; step <= LookaheadSteps; step++)
         {
-            kept = Stages[stage].Evaluate(x, _scratch);
-            Overrun = -kept > 10 * Rounding * Dense.Norm(_scratch) * (1e-6 + Dense.Norm(x))
-                ? Math.Max(Overrun, -kept)
-                : Overrun;
+            value = LookaheadChain[step].Evaluate(x, gradient);
+            double tolerance = LookaheadRounding * Dense.Norm(gradient) * (MinStateMagnitude + Dense.Norm(x));
+            if (-value > tolerance)
+            {
+                LookaheadViolation = Math.Max(LookaheadViolation, -value);
+            }
         }
 
         // Taking δ off h takes (1 − α)δ off its condition.
-        _floor = Alpha * kept + (1 - Alpha) * ShrinkAlong(_scratch);
-        Scale = Math.Max(Dense.Norm(_scratch), _scaleAtBoundary) is > 0 and < double.PositiveInfinity and var s ? s : 1;
-
-        // The last term lets a condition whose terms are all zero be met by a state within 1e-18 of the boundary.
-        _sizeNow = Math.Abs(kept) + 1e-6 * Scale;
+        _requiredValue = Alpha * value + (1 - Alpha) * StateUncertaintyMargin(gradient);
+        double slope = Math.Max(Dense.Norm(gradient), _slopeAtBoundary);
+        Scale = slope > 0 && double.IsFinite(slope) ? slope : 1;
+        _magnitudeAtState = Math.Abs(value) + MinStateMagnitude * Scale;
         Condition.Prepare(prediction.Drift);
-        return double.IsFinite(Value + _floor);
+        return double.IsFinite(Value + _requiredValue);
     }
 
-    /// <summary>The room that the condition keeps for the disturbance, at the last evaluation.</summary>
-    public double Margin(Prediction prediction) =>
-        Condition is FaceCondition face ? face.Margin : _risk + Condition.Function.Evaluate(prediction.Next, _scratch);
+    /// <summary>The margin that the condition keeps for the disturbance, at the last evaluation.</summary>
+    public double Margin(Prediction prediction)
+    {
+        if (Condition is FaceCondition face)
+        {
+            return face.Margin;
+        }
+
+        return _risk + Condition.Function.Evaluate(prediction.Next, _scratch);
+    }
 
     /// <summary>
     /// By how much the uncertainty of the state lowers the condition's h where it has this gradient:
     /// <c>κ sqrt(∇h'C∇h)</c>.
     /// </summary>
-    public double ShrinkAlong(ReadOnlySpan<double> slope) => _stateCovariance is null ? 0
-        : WorstCaseCvar.Kappa(Epsilon)
-            * Math.Sqrt(Math.Max(Dense.QuadraticForm(_stateCovariance, slope), _leastStateVariance));
-
-    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
-    public double ExitProbability(Prediction prediction) => Math.Min(
-        ExitProbability(Function.Evaluate(prediction.Next, _scratch), _scratch),
-        LookaheadSteps == 0 && _risk <= 0 ? Epsilon : 1);
-
-    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, from h and its gradient at z.</summary>
-    public double ExitProbability(double h, ReadOnlySpan<double> slope)
+    public double StateUncertaintyMargin(ReadOnlySpan<double> gradient)
     {
-        double spread = _disturbance.Spread(slope), bound = 1;
-        if (_meanSag <= 0 || !(h > 0))
+        if (_stateCovariance is null)
         {
-            return _meanSag <= 0 ? WorstCaseCvar.ChanceBelowZero(h, spread) : 1;
+            return 0;
         }
 
-        // To leave, the linear term must take a share of h (Cantelli), or the curvature the rest (Markov).
-        foreach (double share in Shares)
+        double variance = Math.Max(Dense.QuadraticForm(_stateCovariance, gradient), _minStateVariance);
+        return WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(variance);
+    }
+
+    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, at the last evaluation.</summary>
+    public double ExitProbability(Prediction prediction)
+    {
+        double h = Function.Evaluate(prediction.Next, _scratch);
+        double fromMoments = ExitProbability(h, _scratch);
+
+        // A CVaR of −h that is not positive bounds the probability by ε.
+        double fromRisk = LookaheadSteps == 0 && _risk <= 0 ? Epsilon : 1;
+        return Math.Min(fromMoments, fromRisk);
+    }
+
+    /// <summary>A bound on the probability that <c>h(z + w) &lt; 0</c>, from h and its gradient at z.</summary>
+    public double ExitProbability(double h, ReadOnlySpan<double> gradient)
+    {
+        double stddev = _disturbance.StdDevAlong(gradient);
+        if (_meanCurvatureLoss <= 0)
         {
-            bound = Math.Min(bound, WorstCaseCvar.ChanceBelowZero(share * h, spread) + _meanSag / ((1 - share) * h));
+            return WorstCaseCvar.ChanceBelowZero(h, stddev);
+        }
+
+        if (!(h > 0))
+        {
+            return 1;
+        }
+
+        // To leave, the linear term must take a fraction of h (Cantelli), or the curvature the rest (Markov).
+        double bound = 1;
+        foreach (double fraction in LinearFractions)
+        {
+            double byLinearTerm = WorstCaseCvar.ChanceBelowZero(fraction * h, stddev);
+            double byCurvature = _meanCurvatureLoss / ((1 - fraction) * h);
+            bound = Math.Min(bound, byLinearTerm + byCurvature);
         }
 
         return bound;
     }
 
+    /// <summary>The largest <c>∇h'C∇h</c> on the surface of an ellipsoid.</summary>
+    private static double LargestVarianceOnBoundary(Quadric ellipsoid, double[] stateCovariance)
+    {
+        int n = ellipsoid.Center.Length;
+        double[] whitened = Dense.Congruence(ellipsoid.Curvature, Symmetric.Factor(stateCovariance, n), n);
+        return 2 * ellipsoid.Height * Symmetric.LargestEigenvalue(whitened, n);
+    }
+
     private void Evaluate(Prediction prediction)
     {
         _risk = Condition.Risk(prediction.Next, _gradient);
-        double size = _sizeNow + Math.Abs(_risk);
+        double magnitude = _magnitudeAtState + Math.Abs(_risk);
         for (int i = 0; i < _gradient.Length; i++)
         {
-            size += Math.Abs(_gradient[i]) * prediction.Sizes[i];
+            magnitude += Math.Abs(_gradient[i]) * prediction.Magnitudes[i];
         }
 
-        Tolerance = Rounding * size;
+        Tolerance = Rounding * magnitude;
     }
 }

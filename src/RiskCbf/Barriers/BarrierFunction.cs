@@ -13,7 +13,7 @@ internal abstract class BarrierFunction
     public abstract ReadOnlySpan<double> Hessian();
 
     /// <summary>Directions that span every gradient: h is constant along whatever is orthogonal to them all.</summary>
-    public abstract IEnumerable<double[]> Directions();
+    public abstract IEnumerable<double[]> GradientSpan();
 
     /// <summary>The same function as a polynomial, if it is one of degree two or less.</summary>
     public abstract Quadric? AsQuadric();

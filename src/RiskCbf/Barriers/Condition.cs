@@ -1,28 +1,35 @@
 namespace RiskCbf.Barriers;
 
 /// <summary>How a risk depends on the predicted state.</summary>
-internal enum Shape
+internal enum Convexity
 {
-    Flat,
+    Affine,
     Convex,
-    General,
+
+    /// <summary>Not known to be convex.</summary>
+    Nonconvex,
 }
 
 /// <summary>
 /// The left side of the condition <c>R[−h(z + w)] ≤ −αh(x)</c>, or an upper bound on it, as a function of z.
 /// </summary>
-internal abstract class Condition(BarrierFunction function, Shape shape)
+internal abstract class Condition(BarrierFunction function, Convexity convexity)
 {
     /// <summary>The h in the condition.</summary>
     public BarrierFunction Function { get; } = function;
 
-    public Shape Shape { get; } = shape;
+    public Convexity Convexity { get; } = convexity;
 
     /// <summary>The condition for a function: exact for a face, and otherwise bounded by its curvature.</summary>
-    public static Condition For(BarrierFunction function, Disturbance disturbance, double epsilon) =>
-        function is Face face
-            ? new FaceCondition(face, disturbance, epsilon)
-            : new CurvedCondition(function, function.Curvature, Shape.General, disturbance, epsilon);
+    public static Condition For(BarrierFunction function, Disturbance disturbance, double epsilon)
+    {
+        if (function is Face face)
+        {
+            return new FaceCondition(face, disturbance, epsilon);
+        }
+
+        return new CurvedCondition(function, function.Curvature, Convexity.Nonconvex, disturbance, epsilon);
+    }
 
     /// <summary>Called once in each step, before any evaluation, with f(x).</summary>
     public virtual void Prepare(ReadOnlySpan<double> drift)

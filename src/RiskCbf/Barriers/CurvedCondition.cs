@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf.Barriers;
 
@@ -12,50 +13,61 @@ internal sealed class CurvedCondition : Condition
     private readonly QuadraticRisk _risk;
     private readonly double[] _shift;
     private readonly double[] _curvatureTimesShift;
-    private readonly double[] _slope;
+    private readonly double[] _gradientOfH;
     private readonly double[] _scratch;
     private readonly double[] _riskHessian;
     private readonly double[] _hessian;
 
     public CurvedCondition(
-        BarrierFunction function, double[] k, Shape shape, Disturbance disturbance, double epsilon,
+        BarrierFunction function,
+        double[] curvature,
+        Convexity convexity,
+        Disturbance disturbance,
+        double epsilon,
         double[]? shift = null)
-        : base(function, shape)
+        : base(function, convexity)
     {
         int n = disturbance.Dimension;
-        _risk = new QuadraticRisk(Dense.Scaled(0.5, k), disturbance, epsilon);
+        _risk = new QuadraticRisk(Dense.Scaled(0.5, curvature), disturbance, epsilon);
         _shift = shift ?? new double[n];
-        (_curvatureTimesShift, _slope, _scratch) = (new double[n], new double[n], new double[n]);
-        (_riskHessian, _hessian) = (new double[n * n], new double[n * n]);
-        Dense.Multiply(k, _shift, _curvatureTimesShift);
+        _curvatureTimesShift = Dense.Product(curvature, _shift);
+        _gradientOfH = new double[n];
+        _scratch = new double[n];
+        _riskHessian = new double[n * n];
+        _hessian = new double[n * n];
     }
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {
-        for (int i = 0; i < _scratch.Length; i++)
+        // One buffer holds y, then q, then the chain rule's factor. Each is used up before the next is written.
+        Span<double> y = _scratch;
+        for (int i = 0; i < y.Length; i++)
         {
-            _scratch[i] = z[i] + _shift[i];
+            y[i] = z[i] + _shift[i];
         }
 
-        double h = Function.Evaluate(_scratch, _slope);
+        double h = Function.Evaluate(y, _gradientOfH);
 
         // In w the loss is ½ w'Kw + 2q'w + r.
-        for (int i = 0; i < _scratch.Length; i++)
+        Span<double> q = _scratch;
+        for (int i = 0; i < q.Length; i++)
         {
-            _scratch[i] = -(_slope[i] + _curvatureTimesShift[i]) / 2;
+            q[i] = -(_gradientOfH[i] + _curvatureTimesShift[i]) / 2;
         }
 
-        double r = Dense.Dot(_slope, _shift) + Dense.Dot(_curvatureTimesShift, _shift) / 2;
-        double value = _risk.Of(_scratch) + r - h;
+        double r = Dense.Dot(_gradientOfH, _shift) + Dense.Dot(_curvatureTimesShift, _shift) / 2;
+        double value = _risk.Evaluate(q) + r - h;
 
-        _risk.Gradient(_scratch);
-        for (int i = 0; i < _scratch.Length; i++)
+        // Both q and r depend on z through ∇h, so the gradient is ∇²h (shift − ½ ∂R/∂q) − ∇h.
+        Span<double> factor = _scratch;
+        _risk.Gradient(factor);
+        for (int i = 0; i < factor.Length; i++)
         {
-            _scratch[i] = _shift[i] - _scratch[i] / 2;
+            factor[i] = _shift[i] - factor[i] / 2;
         }
 
-        Dense.Multiply(Function.Hessian(), _scratch, gradient);
-        Dense.AddScaled(gradient, -1, _slope);
+        Dense.Multiply(Function.Hessian(), factor, gradient);
+        Dense.AddScaled(gradient, -1, _gradientOfH);
         return value;
     }
 
@@ -65,7 +77,7 @@ internal sealed class CurvedCondition : Condition
         _risk.Hessian(_riskHessian);
         _hessian.AsSpan().Clear();
         Dense.AddScaled(_hessian, -1, Function.Hessian());
-        Dense.AddCongruence(_hessian, 0.25, _riskHessian, Function.Hessian(), _slope.Length);
+        Dense.AddCongruence(_hessian, 0.25, _riskHessian, Function.Hessian(), _gradientOfH.Length);
         return _hessian;
     }
 }

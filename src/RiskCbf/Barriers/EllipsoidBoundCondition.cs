@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf.Barriers;
 
@@ -7,35 +8,36 @@ namespace RiskCbf.Barriers;
 /// <code>R[−h(z + w)] ≤ −h(z) + R[w'Ew + 2f'Ew] + 2 Σᵢ w̄ᵢ |E(z − f)|ᵢ.</code>
 /// </summary>
 internal sealed class EllipsoidBoundCondition(Quadric ellipsoid, double[] e, Disturbance disturbance, double epsilon)
-    : Condition(ellipsoid, Shape.Convex)
+    : Condition(ellipsoid, Convexity.Convex)
 {
     private readonly QuadraticRisk _risk = new(e, disturbance, epsilon);
     private readonly double[] _componentRisks = disturbance.ComponentRisks(epsilon);
     private readonly double[] _hessian = Dense.Scaled(2, e);
-    private readonly double[] _slopeAtDrift = new double[disturbance.Dimension];
-    private readonly double[] _slope = new double[disturbance.Dimension];
+    private readonly double[] _gradientAtDrift = new double[disturbance.Dimension];
+    private readonly double[] _scratch = new double[disturbance.Dimension];
     private double _riskAtDrift;
 
     public override void Prepare(ReadOnlySpan<double> drift)
     {
         // ∇h is −2Ef here. The risk is even in its linear term, so the sign does not matter.
-        Function.Evaluate(drift, _slopeAtDrift);
-        _slope.AsSpan().Clear();
-        Dense.AddScaled(_slope, 0.5, _slopeAtDrift);
-        _riskAtDrift = _risk.Of(_slope);
+        Function.Evaluate(drift, _gradientAtDrift);
+        _scratch.AsSpan().Clear();
+        Dense.AddScaled(_scratch, 0.5, _gradientAtDrift);
+        _riskAtDrift = _risk.Evaluate(_scratch);
     }
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {
-        int n = _slope.Length;
-        double value = _riskAtDrift - Function.Evaluate(z, _slope);
+        int n = _scratch.Length;
+        double value = _riskAtDrift - Function.Evaluate(z, _scratch);
         gradient.Clear();
-        Dense.AddScaled(gradient, -1, _slope);
+        Dense.AddScaled(gradient, -1, _scratch);
         for (int i = 0; i < n; i++)
         {
-            double twicePushed = _slopeAtDrift[i] - _slope[i];
-            value += _componentRisks[i] * Math.Abs(twicePushed);
-            Dense.AddScaled(gradient, Math.CopySign(_componentRisks[i], twicePushed), _hessian.AsSpan(i * n, n));
+            // Element i of 2E(z − f), which is what the input adds.
+            double inputTerm = _gradientAtDrift[i] - _scratch[i];
+            value += _componentRisks[i] * Math.Abs(inputTerm);
+            Dense.AddScaled(gradient, Math.CopySign(_componentRisks[i], inputTerm), _hessian.AsSpan(i * n, n));
         }
 
         return value;

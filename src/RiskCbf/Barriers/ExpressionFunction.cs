@@ -7,43 +7,50 @@ namespace RiskCbf.Barriers;
 internal sealed class ExpressionFunction : BarrierFunction
 {
     private readonly Term _h;
-    private readonly int _n;
-    private readonly Tape _tape;
+    private readonly int _states;
+    private readonly CompiledFormulas _formulas;
 
     // h, its gradient and its Hessian, one after the other.
     private readonly double[] _results;
 
     public ExpressionFunction(Term h, int states, double curvature, string setting)
     {
-        (_h, _n) = (h, states);
-        Term[] gradient = Calculus.Gradient(h, 0, _n);
-        _tape = new Tape([h, .. gradient, .. gradient.SelectMany(slope => Calculus.Gradient(slope, 0, _n))], setting);
-        _results = new double[1 + _n + _n * _n];
-        Curvature = Dense.Identity(_n, curvature);
+        _h = h;
+        _states = states;
+        Term[] gradient = Calculus.Gradient(h, 0, states);
+        Term[] hessian = [.. gradient.SelectMany(derivative => Calculus.Gradient(derivative, 0, states))];
+        _formulas = new CompiledFormulas([h, .. gradient, .. hessian], setting);
+        _results = new double[1 + gradient.Length + hessian.Length];
+        Curvature = Dense.Identity(states, curvature);
     }
 
     public override double[] Curvature { get; }
 
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        _tape.Evaluate(x, _results);
-        _results.AsSpan(1, _n).CopyTo(gradient);
+        _formulas.Evaluate(x, _results);
+        _results.AsSpan(1, _states).CopyTo(gradient);
         return _results[0];
     }
 
-    public override ReadOnlySpan<double> Hessian() => _results.AsSpan(1 + _n);
+    public override ReadOnlySpan<double> Hessian() => _results.AsSpan(1 + _states);
 
-    public override IEnumerable<double[]> Directions() =>
-        Dense.Identity(_n).Chunk(_n).Where((_, i) => Calculus.Degree(_h, i, 1) > 0);
+    /// <summary>The axis of each state that appears in the formula.</summary>
+    public override IEnumerable<double[]> GradientSpan()
+    {
+        IEnumerable<double[]> axes = Dense.Identity(_states).Chunk(_states);
+        return axes.Where((_, state) => Calculus.Degree(_h, state, 1) > 0);
+    }
 
     public override Quadric? AsQuadric()
     {
-        if (Calculus.Degree(_h, 0, _n) > 2)
+        if (Calculus.Degree(_h, 0, _states) > 2)
         {
             return null;
         }
 
-        double[] origin = new double[_n], slope = new double[_n];
+        var origin = new double[_states];
+        var slope = new double[_states];
         double height = Evaluate(origin, slope);
         return Dense.IsFinite(_results) ? new Quadric(Hessian().ToArray(), slope, height, origin) : null;
     }

@@ -19,8 +19,11 @@ internal sealed class Face(double[] normal, double offset) : BarrierFunction
 
     public override ReadOnlySpan<double> Hessian() => [];
 
-    public override IEnumerable<double[]> Directions() => [Normal];
+    public override IEnumerable<double[]> GradientSpan() => [Normal];
 
-    public override Quadric AsQuadric() =>
-        new(new double[Normal.Length * Normal.Length], Normal, Offset, new double[Normal.Length]);
+    public override Quadric AsQuadric()
+    {
+        int n = Normal.Length;
+        return new Quadric(hessian: new double[n * n], slope: Normal, height: Offset, center: new double[n]);
+    }
 }

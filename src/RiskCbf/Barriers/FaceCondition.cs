@@ -3,9 +3,10 @@ using RiskCbf.Numerics;
 namespace RiskCbf.Barriers;
 
 /// <summary><c>R[−h(z + w)] = −h(z) + κ sqrt(q'Σq)</c> for a face with the normal q.</summary>
-internal sealed class FaceCondition(Face face, Disturbance disturbance, double epsilon) : Condition(face, Shape.Flat)
+internal sealed class FaceCondition(Face face, Disturbance disturbance, double epsilon)
+    : Condition(face, Convexity.Affine)
 {
-    public double Margin { get; } = WorstCaseCvar.Kappa(epsilon) * disturbance.Spread(face.Normal);
+    public double Margin { get; } = WorstCaseCvar.Kappa(epsilon) * disturbance.StdDevAlong(face.Normal);
 
     public override double Risk(ReadOnlySpan<double> z, Span<double> gradient)
     {

@@ -5,13 +5,16 @@ namespace RiskCbf.Barriers;
 /// <summary>The mean of the next state, <c>z = f(x) + g(x)u</c>, with the disturbance's mean moved into f.</summary>
 internal sealed class Prediction(Model model, Disturbance disturbance)
 {
+    // A change of z below this fraction of its terms is rounding.
+    private const double Rounding = 1e-14;
+
     private readonly int _inputs = model.InputCount;
     private readonly double[] _state = new double[model.StateCount];
     private readonly double[] _drift = new double[model.StateCount];
     private readonly double[] _gain = new double[model.StateCount * model.InputCount];
     private readonly double[] _next = new double[model.StateCount];
-    private readonly double[] _sizes = new double[model.StateCount];
-    private readonly double[] _applied = new double[model.InputCount];
+    private readonly double[] _magnitudes = new double[model.StateCount];
+    private readonly double[] _lastInput = new double[model.InputCount];
 
     public ReadOnlySpan<double> State => _state;
 
@@ -25,47 +28,54 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
     public ReadOnlySpan<double> Next => _next;
 
     /// <summary>For each element of z, the sum of the magnitudes of its terms, which sets its rounding.</summary>
-    public ReadOnlySpan<double> Sizes => _sizes;
+    public ReadOnlySpan<double> Magnitudes => _magnitudes;
 
     /// <summary>Evaluates the model. Returns false if it is not finite at this state.</summary>
     public bool StartAt(ReadOnlySpan<double> x)
     {
         // NaN equals no input, so nothing that was worked out at the last state is used again.
-        _applied[0] = double.NaN;
+        _lastInput[0] = double.NaN;
         x.CopyTo(_state);
         model.Evaluate(x, _drift, _gain);
         Dense.AddScaled(_drift, 1, disturbance.Mean);
         return Dense.IsFinite(_drift) && Dense.IsFinite(_gain);
     }
 
-    /// <summary>Returns false if z is already that of this very input, at this state.</summary>
+    /// <summary>Computes z. Returns false if it is already that of this very input, at this state.</summary>
     public bool Apply(ReadOnlySpan<double> input)
     {
         bool changed = false;
         for (int j = 0; j < input.Length; j++)
         {
-            changed |= _applied[j] != input[j];
-            _applied[j] = input[j];
+            changed |= _lastInput[j] != input[j];
+            _lastInput[j] = input[j];
         }
 
-        for (int i = 0; changed && i < _next.Length; i++)
+        if (!changed)
         {
-            double sum = _drift[i], size = Math.Abs(_drift[i]);
+            return false;
+        }
+
+        for (int i = 0; i < _next.Length; i++)
+        {
+            double sum = _drift[i];
+            double magnitude = Math.Abs(_drift[i]);
             for (int j = 0; j < input.Length; j++)
             {
                 double term = _gain[i * _inputs + j] * input[j];
                 sum += term;
-                size += Math.Abs(term);
+                magnitude += Math.Abs(term);
             }
 
-            (_next[i], _sizes[i]) = (sum, size);
+            _next[i] = sum;
+            _magnitudes[i] = magnitude;
         }
 
-        return changed;
+        return true;
     }
 
-    /// <summary>How far one unit of an input moves z.</summary>
-    public double Push(int input)
+    /// <summary>The norm of a column of g: how far one unit of that input moves z.</summary>
+    public double GainNorm(int input)
     {
         double squares = 0;
         for (int k = input; k < _gain.Length; k += _inputs)
@@ -89,7 +99,8 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
     {
         for (int i = 0; i < _next.Length; i++)
         {
-            if (Math.Abs(Dense.Dot(change, _gain.AsSpan(i * _inputs, _inputs))) > 1e-14 * _sizes[i])
+            double changeOfZ = Dense.Dot(change, _gain.AsSpan(i * _inputs, _inputs));
+            if (Math.Abs(changeOfZ) > Rounding * _magnitudes[i])
             {
                 return false;
             }

@@ -8,8 +8,10 @@ namespace RiskCbf.Barriers;
 /// </summary>
 internal sealed class Quadric(double[] hessian, double[] slope, double height, double[] center) : BarrierFunction
 {
+    /// <summary>The gradient at the centre.</summary>
     public double[] Slope { get; } = slope;
 
+    /// <summary>The value at the centre.</summary>
     public double Height { get; } = height;
 
     public double[] Center { get; } = center;
@@ -22,14 +24,14 @@ internal sealed class Quadric(double[] hessian, double[] slope, double height, d
         for (int i = 0; i < x.Length; i++)
         {
             ReadOnlySpan<double> row = hessian.AsSpan(i * x.Length, x.Length);
-            double bend = 0;
+            double hessianTimesD = 0;
             for (int j = 0; j < row.Length; j++)
             {
-                bend += row[j] * (x[j] - Center[j]);
+                hessianTimesD += row[j] * (x[j] - Center[j]);
             }
 
-            gradient[i] = bend + Slope[i];
-            value += (bend / 2 + Slope[i]) * (x[i] - Center[i]);
+            gradient[i] = hessianTimesD + Slope[i];
+            value += (hessianTimesD / 2 + Slope[i]) * (x[i] - Center[i]);
         }
 
         return value + Height;
@@ -37,11 +39,18 @@ internal sealed class Quadric(double[] hessian, double[] slope, double height, d
 
     public override ReadOnlySpan<double> Hessian() => hessian;
 
-    public override IEnumerable<double[]> Directions() => [Slope, .. hessian.Chunk(Center.Length)];
+    public override IEnumerable<double[]> GradientSpan() => [Slope, .. hessian.Chunk(Center.Length)];
 
     public override Quadric AsQuadric() => this;
 
     /// <summary>The same function as a <see cref="Face"/> if it is affine, and otherwise itself.</summary>
-    public BarrierFunction Simplest() =>
-        Dense.IsZero(hessian) ? new Face(Slope, Height - Dense.Dot(Slope, Center)) : this;
+    public BarrierFunction Simplify()
+    {
+        if (Dense.IsZero(hessian))
+        {
+            return new Face(Slope, Height - Dense.Dot(Slope, Center));
+        }
+
+        return this;
+    }
 }

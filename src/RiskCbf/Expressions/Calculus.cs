@@ -2,33 +2,47 @@ using static RiskCbf.Expressions.Operation;
 
 namespace RiskCbf.Expressions;
 
-/// <summary>Exact derivatives of a formula, and its form, in a range of its variables.</summary>
+/// <summary>
+/// Symbolic differentiation, and the degree of a formula. Each method works on the variables numbered from
+/// <c>first</c> to <c>first + count − 1</c>, and takes the others for constants.
+/// </summary>
 internal static class Calculus
 {
-    private const int Higher = 3;
+    private const int AboveQuadratic = 3;
 
     public static Term[] Gradient(Term term, int first, int count) =>
         [.. Enumerable.Range(first, count).Select(variable => Derivative(term, variable))];
 
     /// <summary>The formula with those variables set to zero.</summary>
-    public static Term AtZero(Term term, int first, int count) => term.Fold<Term>((each, left, right) =>
-        left is not null ? Term.Of(each.Operation, left, right) : IsAmong(each, first, count) ? 0 : each);
+    public static Term AtZero(Term term, int first, int count) => term.Fold<Term>((node, left, right) =>
+    {
+        if (left is not null)
+        {
+            return Term.Of(node.Operation, left, right);
+        }
+
+        return IsAmong(node, first, count) ? 0 : node;
+    });
 
     /// <summary>The degree as a polynomial, as written: 0, 1, 2, or 3 for anything else.</summary>
     public static int Degree(Term term, int first, int count) =>
-        term.Fold<int>((each, left, right) => Degree(each, left, right, first, count));
+        term.Fold<int>((node, left, right) => Degree(node, left, right, first, count));
 
     /// <summary>The innermost part that is not affine, or null.</summary>
     public static Term? FirstNonAffine(Term term, int first, int count)
     {
-        Term? culprit = null;
-        term.Fold<int>((each, left, right) =>
+        Term? innermost = null;
+        term.Fold<int>((node, left, right) =>
         {
-            int degree = Degree(each, left, right, first, count);
-            culprit ??= degree > 1 ? each : null;
+            int degree = Degree(node, left, right, first, count);
+            if (degree > 1 && innermost is null)
+            {
+                innermost = node;
+            }
+
             return degree;
         });
-        return culprit;
+        return innermost;
     }
 
     private static bool IsAmong(Term term, int first, int count) =>
@@ -38,19 +52,35 @@ internal static class Calculus
     {
         Variable => IsAmong(term, first, count) ? 1 : 0,
         Add or Subtract => Math.Max(left, right),
-        Multiply => Math.Min(left + right, Higher),
+        Multiply => Math.Min(left + right, AboveQuadratic),
         Divide when right == 0 => left,
-        Pow when term.Right!.Value == 2 => Math.Min(2 * left, Higher),
-        _ => left + right == 0 ? 0 : Higher,
+        Pow when term.Right!.Value == 2 => Math.Min(2 * left, AboveQuadratic),
+        _ => left + right == 0 ? 0 : AboveQuadratic,
     };
 
-    private static Term Derivative(Term term, int variable) => term.Fold<Term>((each, da, db) =>
-        da is null ? (IsAmong(each, variable, 1) ? 1 : 0)
-        : da.Value == 0 && (db?.Value ?? 0) == 0 ? 0
-        : db is null ? Slope(each, each.Left!) * da
-        : Derivative(each, each.Left!, each.Right!, da, db));
+    private static Term Derivative(Term term, int variable) => term.Fold<Term>((node, da, db) =>
+    {
+        if (da is null)
+        {
+            // A leaf: a variable or a constant.
+            return IsAmong(node, variable, 1) ? 1 : 0;
+        }
 
-    private static Term Derivative(Term y, Term a, Term b, Term da, Term db) => y.Operation switch
+        if (da.Value == 0 && (db is null || db.Value == 0))
+        {
+            return 0;
+        }
+
+        if (db is null)
+        {
+            return UnaryDerivative(node, node.Left!) * da;
+        }
+
+        return BinaryDerivative(node, node.Left!, node.Right!, da, db);
+    });
+
+    /// <summary>dy for an operation y on a and b, whose derivatives are da and db.</summary>
+    private static Term BinaryDerivative(Term y, Term a, Term b, Term da, Term db) => y.Operation switch
     {
         Add => da + db,
         Subtract => da - db,
@@ -64,7 +94,7 @@ internal static class Calculus
     };
 
     /// <summary>dy/da for a function y of one argument a.</summary>
-    private static Term Slope(Term y, Term a) => y.Operation switch
+    private static Term UnaryDerivative(Term y, Term a) => y.Operation switch
     {
         Sin => Term.Of(Cos, a),
         Cos => -Term.Of(Sin, a),

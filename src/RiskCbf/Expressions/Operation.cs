@@ -56,7 +56,15 @@ internal static class Operations
         Operation.Log => Math.Log(a),
         Operation.Sqrt => Math.Sqrt(a),
         Operation.Abs => Math.Abs(a),
-        Operation.Sign => a > 0 ? 1 : a < 0 ? -1 : a,
+        Operation.Sign => Sign(a),
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
+    };
+
+    // Math.Sign throws on NaN, which has to pass through here.
+    private static double Sign(double value) => value switch
+    {
+        > 0 => 1,
+        < 0 => -1,
+        _ => value,
     };
 }

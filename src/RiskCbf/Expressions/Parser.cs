@@ -15,13 +15,20 @@ internal sealed class Parser
     public const int MaxNesting = 32;
     public const int MaxDepth = 256;
 
+    // How many characters an error shows on each side of its place.
+    private const int ExcerptRadius = 40;
+
     private static readonly Dictionary<string, Operation> Functions = Enum.GetValues<Operation>()
         .Where(operation => operation >= Operation.Pow)
         .ToDictionary(operation => operation.ToString().ToLowerInvariant());
 
     private readonly Dictionary<string, Term> _names = new() { ["pi"] = Math.PI };
     private readonly TextParser<Term> _formula;
-    private Func<int, string, Exception> _error = (_, problem) => new InvalidOperationException(problem);
+
+    // What is being parsed, for errors.
+    private string _text = "";
+    private string _setting = "";
+    private string _place = "";
 
     public Parser(IReadOnlyList<string> variables, IReadOnlyDictionary<string, double> constants)
     {
@@ -35,32 +42,7 @@ internal sealed class Parser
             _names[name] = Term.Variable(index);
         }
 
-        TextParser<Term> sum = null!;
-        var inner = Superpower.Parse.Ref(() => sum);
-        var exponent = Character.In('e', 'E').IgnoreThen(Character.In('+', '-').Optional())
-            .IgnoreThen(Superpower.Parsers.Numerics.Natural);
-        var digits = Character.Matching(c => char.IsAsciiDigit(c) || c == '.', "digit").AtLeastOnce();
-        var number = Word(digits.IgnoreThen(exponent.Try().Optional())).Select(Number);
-        var letters = Character.Matching(IsNameStart, "name").IgnoreThen(Character.Matching(IsNamePart, "name").Many());
-        var arguments = inner.AtLeastOnceDelimitedBy(Symbol(",")).Between(Symbol("("), Symbol(")"));
-        var reference =
-            Word(letters).Then(name => arguments.OptionalOrDefault([]).Select(given => Reference(name, given)));
-        var atom = number.Or(reference).Or(inner.Between(Symbol("("), Symbol(")")));
-
-        // A formula pasted from a paper has the second kind of minus.
-        var minus = Symbol("-").Or(Symbol("\u2212"));
-
-        // Lists in place of recursion: only parentheses deepen the stack, and those are counted first.
-        var factor =
-            from signs in Symbol("+").Value(1.0).Or(minus.Value(-1.0)).Many()
-            from term in atom
-            from end in Word(Superpower.Parse.Return(0))
-            select (signs.Aggregate(1.0, (a, b) => a * b), term, end.Position.Absolute);
-        var power = factor.AtLeastOnceDelimitedBy(Symbol("**").Try().Or(Symbol("^"))).Select(Tower);
-        var product =
-            Chain(power, Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide)));
-        sum = Chain(product, Operator(Symbol("+"), Operation.Add).Or(Operator(minus, Operation.Subtract)));
-        _formula = Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
+        _formula = BuildGrammar();
     }
 
     public static bool IsName(string text) => text.Length > 0 && IsNameStart(text[0]) && text.All(IsNamePart);
@@ -68,9 +50,11 @@ internal sealed class Parser
     public static FilterConfigurationException Error(
         string setting, string place, string text, int offset, string problem)
     {
-        int from = Math.Max(offset - 40, 0), to = Math.Min(offset + 40, text.Length);
-        string excerpt = (from > 0 ? "…" : "") + text[from..to] + (to < text.Length ? "…" : "");
-        return new(setting, $"{place}{problem}, at character {offset + 1} of \"{excerpt}\"");
+        int start = Math.Max(offset - ExcerptRadius, 0);
+        int end = Math.Min(offset + ExcerptRadius, text.Length);
+        string before = start > 0 ? "…" : "";
+        string after = end < text.Length ? "…" : "";
+        return new(setting, $"{place}{problem}, at character {offset + 1} of \"{before}{text[start..end]}{after}\"");
     }
 
     /// <param name="text">The formula.</param>
@@ -78,25 +62,17 @@ internal sealed class Parser
     /// <param name="place">Words that say which of the setting's formulas it is, with a space after them.</param>
     public Term Parse(string text, string setting, string place = "")
     {
-        _error = (offset, problem) => Error(setting, place, text, offset, problem);
-        for (int i = 0, nesting = 0; i < text.Length; i++)
-        {
-            nesting += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
-            if (i == MaxLength || nesting > MaxNesting)
-            {
-                throw _error(i, i == MaxLength
-                    ? $"is longer than {MaxLength} characters"
-                    : $"has more than {MaxNesting} parentheses inside one another");
-            }
-        }
+        _text = text;
+        _setting = setting;
+        _place = place;
+        CheckLengthAndNesting();
 
-        var result = _formula.TryParse(text);
+        Result<Term> result = _formula.TryParse(text);
         if (!result.HasValue)
         {
             int offset = result.Remainder.Position.Absolute;
-            throw _error(
-                offset,
-                "has a syntax error: " + (offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon"));
+            string cause = offset < text.Length ? $"unexpected '{text[offset]}'" : "it ends too soon";
+            throw ErrorAt(offset, $"has a syntax error: {cause}");
         }
 
         return result.Value;
@@ -107,56 +83,168 @@ internal sealed class Parser
     private static bool IsNamePart(char c) => IsNameStart(c) || char.IsAsciiDigit(c);
 
     /// <summary>The text that a parser matches. Any space after it is skipped.</summary>
-    private static TextParser<TextSpan> Word<T>(TextParser<T> parser) =>
-        Span.MatchedBy(parser).Then(word => Character.WhiteSpace.Many().Value(word));
+    private static TextParser<TextSpan> Token<T>(TextParser<T> parser) =>
+        Span.MatchedBy(parser).Then(token => Character.WhiteSpace.Many().Value(token));
 
-    private static TextParser<TextSpan> Symbol(string text) => Word(Span.EqualTo(text));
+    private static TextParser<TextSpan> Symbol(string text) => Token(Span.EqualTo(text));
 
-    private static TextParser<(Operation Operation, int At)> Operator(
-        TextParser<TextSpan> symbol, Operation operation) =>
-        symbol.Select(word => (operation, word.Position.Absolute));
+    private static TextParser<BinaryOperator> Operator(TextParser<TextSpan> symbol, Operation operation) =>
+        symbol.Select(token => new BinaryOperator(operation, token.Position.Absolute));
 
-    private TextParser<Term> Chain(TextParser<Term> operand, TextParser<(Operation Operation, int At)> operators) =>
-        Superpower.Parse.Chain(operators, operand, (each, left, right) => Make(each.Operation, left, right, each.At));
-
-    private Term Tower((double Sign, Term Term, int At)[] factors)
+    private static TextParser<TextSpan> NumberToken()
     {
-        Term? exponent = null;
-        foreach (var (sign, term, at) in Enumerable.Reverse(factors))
+        var digits = Character.Matching(c => char.IsAsciiDigit(c) || c == '.', "digit").AtLeastOnce();
+        var exponent = Character.In('e', 'E')
+            .IgnoreThen(Character.In('+', '-').Optional())
+            .IgnoreThen(Superpower.Parsers.Numerics.Natural);
+        return Token(digits.IgnoreThen(exponent.Try().Optional()));
+    }
+
+    private static TextParser<TextSpan> NameToken() =>
+        Token(Character.Matching(IsNameStart, "name").IgnoreThen(Character.Matching(IsNamePart, "name").Many()));
+
+    /// <summary>
+    /// <code>
+    /// sum     = product {("+" | "-") product}
+    /// product = power {("*" | "/") power}
+    /// power   = factor {("^" | "**") factor}
+    /// factor  = {"+" | "-"} atom
+    /// atom    = number | name ["(" sum {"," sum} ")"] | "(" sum ")"
+    /// </code>
+    /// Repetition takes the place of recursion, so only parentheses deepen the stack, and those are counted first.
+    /// </summary>
+    private TextParser<Term> BuildGrammar()
+    {
+        TextParser<Term> sum = null!;
+        var nestedSum = Superpower.Parse.Ref(() => sum);
+        var arguments = nestedSum.AtLeastOnceDelimitedBy(Symbol(",")).Between(Symbol("("), Symbol(")"));
+        var nameOrCall =
+            from name in NameToken()
+            from given in arguments.OptionalOrDefault([])
+            select given.Length == 0 ? LookUp(name) : Call(name, given);
+        var atom = NumberToken().Select(Number).Or(nameOrCall).Or(nestedSum.Between(Symbol("("), Symbol(")")));
+
+        // A formula pasted from a paper has the second kind of minus.
+        var minus = Symbol("-").Or(Symbol("\u2212"));
+        var plus = Symbol("+");
+        var factor =
+            from signs in plus.Value(1.0).Or(minus.Value(-1.0)).Many()
+            from term in atom
+            from end in Token(Superpower.Parse.Return(0))
+            select new Factor(signs.Aggregate(1.0, (a, b) => a * b), term, end.Position.Absolute);
+        var power = factor.AtLeastOnceDelimitedBy(Symbol("**").Try().Or(Symbol("^"))).Select(Power);
+
+        var timesOrDivide = Operator(Symbol("*"), Operation.Multiply).Or(Operator(Symbol("/"), Operation.Divide));
+        var plusOrMinus = Operator(plus, Operation.Add).Or(Operator(minus, Operation.Subtract));
+        var product = LeftAssociative(power, timesOrDivide);
+        sum = LeftAssociative(product, plusOrMinus);
+        return Character.WhiteSpace.Many().IgnoreThen(sum).AtEnd();
+    }
+
+    private TextParser<Term> LeftAssociative(TextParser<Term> operand, TextParser<BinaryOperator> operators) =>
+        Superpower.Parse.Chain(
+            operators, operand, (binary, left, right) => Combine(binary.Operation, left, right, binary.Offset));
+
+    private void CheckLengthAndNesting()
+    {
+        int nesting = 0;
+        for (int i = 0; i < _text.Length; i++)
         {
-            exponent = sign * (exponent is null ? term : Make(Operation.Pow, term, exponent, at));
+            if (i == MaxLength)
+            {
+                throw ErrorAt(i, $"is longer than {MaxLength} characters");
+            }
+
+            if (_text[i] == '(')
+            {
+                nesting++;
+            }
+            else if (_text[i] == ')')
+            {
+                nesting--;
+            }
+
+            if (nesting > MaxNesting)
+            {
+                throw ErrorAt(i, $"has more than {MaxNesting} parentheses inside one another");
+            }
+        }
+    }
+
+    /// <summary>Groups from the right, and applies each factor's sign after its power.</summary>
+    private Term Power(Factor[] factors)
+    {
+        Term result = factors[^1].Sign * factors[^1].Term;
+        for (int i = factors.Length - 2; i >= 0; i--)
+        {
+            Factor factor = factors[i];
+            result = factor.Sign * Combine(Operation.Pow, factor.Term, result, factor.EndOffset);
         }
 
-        return exponent!;
+        return result;
     }
 
-    private Term Number(TextSpan text) =>
-        double.TryParse(text.ToStringValue(), CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? value
-            : throw _error(text.Position.Absolute, $"has '{text}', which is not a finite number");
-
-    private Term Reference(TextSpan word, Term[] given)
+    private Term Number(TextSpan token)
     {
-        var (name, at) = (word.ToStringValue(), word.Position.Absolute);
-        if (given.Length == 0)
+        bool parsed = double.TryParse(token.ToStringValue(), CultureInfo.InvariantCulture, out double value);
+        if (!parsed || !double.IsFinite(value))
         {
-            return _names.GetValueOrDefault(name)
-                ?? throw _error(at, $"has the unknown name '{name}' (known: {string.Join(", ", _names.Keys)})");
+            throw ErrorAt(token.Position.Absolute, $"has '{token}', which is not a finite number");
         }
 
-        return !Functions.TryGetValue(name, out Operation function)
-            ? throw _error(at, $"has the unknown function '{name}' (known: {string.Join(", ", Functions.Keys)})")
-            : given.Length != function.Arity()
-            ? throw _error(at, $"gives {name} {given.Length} arguments, but it takes {function.Arity()}")
-            : Make(function, given[0], given.ElementAtOrDefault(1), at);
+        return value;
     }
 
-    private Term Make(Operation operation, Term a, Term? b, int at)
+    private Term LookUp(TextSpan token)
     {
-        Term term = Term.Of(operation, a, b, at);
-        return (term.IsConstant && !double.IsFinite(term.Value)) || (operation == Operation.Divide && b?.Value == 0)
-            ? throw _error(at, "has a part whose value is not finite")
-            : term.Depth > MaxDepth ? throw _error(at, $"is more than {MaxDepth} operations deep")
-            : term;
+        string name = token.ToStringValue();
+        if (!_names.TryGetValue(name, out Term? term))
+        {
+            string known = string.Join(", ", _names.Keys);
+            throw ErrorAt(token.Position.Absolute, $"has the unknown name '{name}' (known: {known})");
+        }
+
+        return term;
     }
+
+    private Term Call(TextSpan token, Term[] arguments)
+    {
+        string name = token.ToStringValue();
+        int offset = token.Position.Absolute;
+        if (!Functions.TryGetValue(name, out Operation function))
+        {
+            throw ErrorAt(offset, $"has the unknown function '{name}' (known: {string.Join(", ", Functions.Keys)})");
+        }
+
+        if (arguments.Length != function.Arity())
+        {
+            throw ErrorAt(offset, $"gives {name} {arguments.Length} arguments, but it takes {function.Arity()}");
+        }
+
+        return Combine(function, arguments[0], arguments.ElementAtOrDefault(1), offset);
+    }
+
+    private Term Combine(Operation operation, Term a, Term? b, int offset)
+    {
+        Term term = Term.Of(operation, a, b, offset);
+        bool dividesByZero = operation == Operation.Divide && b?.Value == 0;
+        if (dividesByZero || (term.IsConstant && !double.IsFinite(term.Value)))
+        {
+            throw ErrorAt(offset, "has a part whose value is not finite");
+        }
+
+        if (term.Depth > MaxDepth)
+        {
+            throw ErrorAt(offset, $"is more than {MaxDepth} operations deep");
+        }
+
+        return term;
+    }
+
+    private FilterConfigurationException ErrorAt(int offset, string problem) =>
+        Error(_setting, _place, _text, offset, problem);
+
+    private readonly record struct BinaryOperator(Operation Operation, int Offset);
+
+    private readonly record struct Factor(double Sign, Term Term, int EndOffset);
 }

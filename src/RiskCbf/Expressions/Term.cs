@@ -5,7 +5,9 @@ internal sealed class Term
 {
     private Term(Operation operation, Term? left = null, Term? right = null)
     {
-        (Operation, Left, Right) = (operation, left, right);
+        Operation = operation;
+        Left = left;
+        Right = right;
         Depth = 1 + Math.Max(left?.Depth ?? 0, right?.Depth ?? 0);
     }
 
@@ -42,28 +44,41 @@ internal sealed class Term
 
     public static Term Variable(int index) => new(Operation.Variable) { Index = index };
 
-    public static Term Of(Operation operation, Term a, Term? b = null, int position = 0) =>
-        a.IsConstant && b is not { IsConstant: false }
-            ? operation.Apply(a.Value, b?.Value ?? 0)
-            : (operation, a.Value, b?.Value) switch
-            {
-                (Operation.Multiply or Operation.Divide, 0, _) or (Operation.Multiply, _, 0) => 0,
-                (Operation.Add, 0, _) or (Operation.Multiply, 1, _) => b!,
-                (Operation.Add or Operation.Subtract, _, 0) => a,
-                (Operation.Multiply or Operation.Divide or Operation.Pow, _, 1) => a,
-                (Operation.Pow, _, 0) => 1,
-                _ => new Term(operation, a, b) { Position = position },
-            };
+    /// <summary>Applies an operation to one or two operands, and simplifies the result.</summary>
+    public static Term Of(Operation operation, Term a, Term? b = null, int position = 0)
+    {
+        if (a.IsConstant && (b is null || b.IsConstant))
+        {
+            return operation.Apply(a.Value, b?.Value ?? 0);
+        }
+
+        return operation switch
+        {
+            Operation.Add when a.Value == 0 => b!,
+            Operation.Add or Operation.Subtract when b!.Value == 0 => a,
+            Operation.Multiply when a.Value == 0 || b!.Value == 0 => 0,
+            Operation.Multiply when a.Value == 1 => b!,
+            Operation.Divide when a.Value == 0 => 0,
+            Operation.Multiply or Operation.Divide or Operation.Pow when b!.Value == 1 => a,
+            Operation.Pow when b!.Value == 0 => 1,
+            _ => new Term(operation, a, b) { Position = position },
+        };
+    }
+
+    /// <summary>Whether the operation appears anywhere in the formula.</summary>
+    public bool Uses(Operation operation) =>
+        Fold<bool>((term, inLeft, inRight) => inLeft || inRight || term.Operation == operation);
 
     /// <summary>Works out a value for every term from those of its operands, once for a term that is shared.</summary>
-    public T Fold<T>(Func<Term, T?, T?, T> combine, Dictionary<Term, T>? known = null)
+    public T Fold<T>(Func<Term, T?, T?, T> combine, Dictionary<Term, T>? cache = null)
     {
-        known ??= [];
-        if (!known.TryGetValue(this, out T? result))
+        cache ??= [];
+        if (!cache.TryGetValue(this, out T? result))
         {
-            T? left = Left is null ? default : Left.Fold(combine, known);
-            T? right = Right is null ? default : Right.Fold(combine, known);
-            known[this] = result = combine(this, left, right);
+            T? left = Left is null ? default : Left.Fold(combine, cache);
+            T? right = Right is null ? default : Right.Fold(combine, cache);
+            result = combine(this, left, right);
+            cache[this] = result;
         }
 
         return result;

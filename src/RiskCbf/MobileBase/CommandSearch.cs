@@ -27,7 +27,7 @@ internal sealed class CommandSearch
 
     private readonly MobileBaseModel _model;
     private readonly StoppingCondition _condition;
-    private readonly Rows _rows;
+    private readonly ConstraintRows _rows;
     private readonly NearestPointSolver _solver;
     private readonly double[] _slack;
 
@@ -48,7 +48,7 @@ internal sealed class CommandSearch
         // A differential drive has no weight for sideways motion.
         double sidewaysScale = weights.Y > 0 ? Math.Sqrt(weights.Y) : 1;
         _scales = new(Math.Sqrt(weights.X), sidewaysScale, Math.Sqrt(weights.Yaw));
-        _rows = new Rows(Velocity2.Axes, condition.Capacity + 2 * Velocity2.Axes);
+        _rows = new ConstraintRows(Velocity2.Axes, condition.Capacity + 2 * Velocity2.Axes);
         _solver = new NearestPointSolver(_rows);
         _slack = new double[condition.Capacity];
         _perturbedSlack = [.. Enumerable.Range(0, Velocity2.Axes).Select(_ => new double[condition.Capacity])];

@@ -1,3 +1,4 @@
+using RiskCbf.Barriers;
 using RiskCbf.Solvers;
 
 namespace RiskCbf.MobileBase;
@@ -40,7 +41,7 @@ internal sealed class MobileBaseFilter
 
         ScanSets = [.. options.SafeSets.OfType<ScanSet>()];
         Require.That(ScanSets.Count <= MaxScans, "safe_sets", $"has {ScanSets.Count} scans; the most is {MaxScans}");
-        _scans = [.. ScanSets.Select(set => new ReturnBarriers(set, set.ContextIn(options)))];
+        _scans = [.. ScanSets.Select(set => new ReturnBarriers(set, options.ContextOf(set)))];
         FenceBarrier[] fences = CreateFences(options);
         _condition = new StoppingCondition(Model, options.Disturbance, [.. _scans, .. fences]);
         _search = new CommandSearch(Model, _condition, Model.ToVelocity(options.Weights()));
@@ -142,7 +143,7 @@ internal sealed class MobileBaseFilter
         List<FenceBarrier> fences = [];
         foreach (SafeSet set in options.SafeSets)
         {
-            SetContext context = set.ContextIn(options);
+            SetContext context = options.ContextOf(set);
             foreach (BarrierDefinition barrier in set.Define(context))
             {
                 Require.That(

@@ -1,3 +1,5 @@
+using RiskCbf.Models;
+
 namespace RiskCbf.MobileBase;
 
 internal enum Drive

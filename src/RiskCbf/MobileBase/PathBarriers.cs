@@ -1,3 +1,5 @@
+using RiskCbf.Barriers;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>Where the base ends up if it is told to stop now, from the best to the worst.</summary>

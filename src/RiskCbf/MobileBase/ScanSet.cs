@@ -1,3 +1,5 @@
+using RiskCbf.Barriers;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>The poses at which no return of one laser lies within the footprint.</summary>

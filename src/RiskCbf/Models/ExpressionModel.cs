@@ -1,4 +1,5 @@
 using RiskCbf.Expressions;
+using RiskCbf.Models;
 
 namespace RiskCbf;
 
@@ -9,22 +10,22 @@ namespace RiskCbf;
 /// </remarks>
 public sealed class ExpressionModel : Model
 {
-    private readonly Tape _tape;
+    private readonly CompiledFormulas _driftAndGain;
 
     private ExpressionModel(
         IReadOnlyList<string> states,
         IReadOnlyList<string> inputs,
         IReadOnlyList<string> formulas,
-        bool derivatives,
+        bool areDerivatives,
         double dt,
         IReadOnlyDictionary<string, double>? constants)
         : base(states, inputs)
     {
         int n = Require.Dimension(StateCount, "model.states", "states");
         int m = Require.Dimension(InputCount, "model.inputs", "inputs");
-        string setting = derivatives ? "model.derivative" : "model.next";
+        string setting = areDerivatives ? "model.derivative" : "model.next";
         Require.That(formulas.Count == n, setting, $"has {formulas.Count} formulas, but needs {n}: {OneForEachState}");
-        Constants = Declare(Require.Positive(dt, "dt"), constants);
+        Constants = DeclareNames(Require.Positive(dt, "dt"), constants);
 
         var parser = new Parser([.. states, .. inputs], Constants);
         var next = new Term[n];
@@ -32,24 +33,20 @@ public sealed class ExpressionModel : Model
         {
             string place = $"for '{states[i]}' ";
             Term term = parser.Parse(formulas[i], setting, place);
-            if (Calculus.FirstNonAffine(term, n, m) is { } culprit)
+            if (Calculus.FirstNonAffine(term, n, m) is { } nonAffine)
             {
-                throw Parser.Error(setting, place, formulas[i], culprit.Position,
+                throw Parser.Error(setting, place, formulas[i], nonAffine.Position,
                     "is not affine in the inputs: each may only be added, or multiplied by something without inputs");
             }
 
-            next[i] = derivatives ? Term.Variable(i) + term * dt : term;
+            next[i] = areDerivatives ? Term.Variable(i) + term * dt : term;
         }
 
+        // The formulas are affine in u, so g is their gradient in u, and f is their value at u = 0.
         Term[] gain = [.. next.SelectMany(term => Calculus.Gradient(term, n, m))];
         Term[] drift = [.. next.Select(term => Calculus.AtZero(term, n, m))];
-        _tape = new Tape([.. drift, .. gain], setting);
-        bool[] affine = [.. drift.Select(term => Calculus.Degree(term, 0, n) <= 1)];
-        Structure = new ModelStructure(
-            [.. drift.SelectMany(
-                (term, i) => Calculus.Gradient(term, 0, n).Select(a => affine[i] ? a.Value : double.NaN))],
-            [.. gain.Select(term => term.Value)],
-            [.. drift.Select((term, i) => affine[i] ? Calculus.AtZero(term, 0, n).Value : 0)]);
+        _driftAndGain = new CompiledFormulas([.. drift, .. gain], setting);
+        Structure = LinearParts(drift, gain);
     }
 
     internal override ModelStructure Structure { get; }
@@ -67,7 +64,8 @@ public sealed class ExpressionModel : Model
         IReadOnlyList<string> inputs,
         IReadOnlyList<string> next,
         double dt,
-        IReadOnlyDictionary<string, double>? constants = null) => new(states, inputs, next, false, dt, constants);
+        IReadOnlyDictionary<string, double>? constants = null) =>
+        new(states, inputs, next, areDerivatives: false, dt, constants);
 
     /// <summary>A plant in continuous time, stepped by Euler's method: <c>x⁺ = x + dt · derivative</c>.</summary>
     /// <param name="states">The names of the states.</param>
@@ -80,29 +78,73 @@ public sealed class ExpressionModel : Model
         IReadOnlyList<string> inputs,
         IReadOnlyList<string> derivative,
         double dt,
-        IReadOnlyDictionary<string, double>? constants = null) => new(states, inputs, derivative, true, dt, constants);
+        IReadOnlyDictionary<string, double>? constants = null) =>
+        new(states, inputs, derivative, areDerivatives: true, dt, constants);
 
     internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
     {
         Span<double> results = stackalloc double[drift.Length + gain.Length];
-        _tape.Evaluate(x, results);
+        _driftAndGain.Evaluate(x, results);
         results[..drift.Length].CopyTo(drift);
         results[drift.Length..].CopyTo(gain);
     }
 
+    private static ModelStructure LinearParts(Term[] drift, Term[] gain)
+    {
+        int n = drift.Length;
+        var a = new double[n * n];
+        var c = new double[n];
+        for (int i = 0; i < n; i++)
+        {
+            Span<double> row = a.AsSpan(i * n, n);
+            if (Calculus.Degree(drift[i], 0, n) > 1)
+            {
+                row.Fill(double.NaN);
+                continue;
+            }
+
+            Term[] gradient = Calculus.Gradient(drift[i], 0, n);
+            for (int j = 0; j < n; j++)
+            {
+                row[j] = gradient[j].Value;
+            }
+
+            c[i] = Calculus.AtZero(drift[i], 0, n).Value;
+        }
+
+        // The value of a term that is not constant is NaN, which is how B marks it too.
+        double[] b = [.. gain.Select(term => term.Value)];
+        return new ModelStructure(a, b, c);
+    }
+
+    private static void DeclareName(string name, string setting, HashSet<string> taken)
+    {
+        Require.That(Parser.IsName(name), setting,
+            $"has the name '{name}'; a name is letters, digits and '_', and does not start with a digit");
+        bool isNew = taken.Add(name);
+        Require.That(isNew, setting, $"has the name '{name}', which is already taken");
+    }
+
     /// <summary>Checks that every name is usable and used once, and returns the constants with dt among them.</summary>
-    private Dictionary<string, double> Declare(double dt, IReadOnlyDictionary<string, double>? constants)
+    private Dictionary<string, double> DeclareNames(double dt, IReadOnlyDictionary<string, double>? constants)
     {
         Dictionary<string, double> all = constants?.ToDictionary() ?? [];
         HashSet<string> taken = ["dt", "pi"];
-        foreach (var (name, setting) in StateNames.Select(name => (name, "model.states"))
-            .Concat(InputNames.Select(name => (name, "model.inputs")))
-            .Concat(all.Keys.Select(name => (name, $"model.constants.{name}"))))
+        foreach (string name in StateNames)
         {
-            Require.That(Parser.IsName(name), setting,
-                $"has the name '{name}'; a name is letters, digits and '_', and does not start with a digit");
-            Require.That(taken.Add(name), setting, $"has the name '{name}', which is already taken");
-            Require.Finite(all.GetValueOrDefault(name), setting);
+            DeclareName(name, "model.states", taken);
+        }
+
+        foreach (string name in InputNames)
+        {
+            DeclareName(name, "model.inputs", taken);
+        }
+
+        foreach (var (name, value) in all)
+        {
+            string setting = $"model.constants.{name}";
+            DeclareName(name, setting, taken);
+            Require.Finite(value, setting);
         }
 
         all["dt"] = dt;

@@ -1,3 +1,4 @@
+using RiskCbf.Models;
 using RiskCbf.Numerics;
 
 namespace RiskCbf;
@@ -10,7 +11,7 @@ public sealed class LinearModel : Model
     /// <param name="b">One row for each state and one column for each input, row by row.</param>
     /// <param name="c">One value for each state; zero if left out.</param>
     public LinearModel(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c = default)
-        : this(Numbered("x", Require.Square(a, "model.a")), Numbered("u", Columns(b, a)), a, b, c)
+        : this(Numbered("x", Require.Square(a, "model.a")), Numbered("u", CountInputs(a, b)), a, b, c)
     {
     }
 
@@ -25,7 +26,8 @@ public sealed class LinearModel : Model
         double[] offset = c.IsEmpty
             ? new double[StateCount]
             : Require.Length(c, StateCount, "model.c", OneForEachState);
-        Structure = new(Require.Finite(a, "model.a"), Require.Finite(b, "model.b"), Require.Finite(offset, "model.c"));
+        Structure = new ModelStructure(
+            Require.Finite(a, "model.a"), Require.Finite(b, "model.b"), Require.Finite(offset, "model.c"));
     }
 
     internal override ModelStructure Structure { get; }
@@ -40,7 +42,7 @@ public sealed class LinearModel : Model
     private static IEnumerable<string> Numbered(string prefix, int count) =>
         Enumerable.Range(0, count).Select(i => prefix + i);
 
-    private static int Columns(ReadOnlySpan<double> b, ReadOnlySpan<double> a)
+    private static int CountInputs(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         int states = Require.Square(a, "model.a");
         Require.That(b.Length % states == 0, "model.b",

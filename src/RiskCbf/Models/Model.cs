@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using RiskCbf.Models;
 using RiskCbf.Numerics;
 
 namespace RiskCbf;
@@ -6,8 +7,11 @@ namespace RiskCbf;
 /// <summary>A plant <c>x⁺ = f(x) + g(x)u + w</c>. A model never changes, and may serve any number of filters.</summary>
 public abstract class Model
 {
-    private protected Model(IEnumerable<string> states, IEnumerable<string> inputs) =>
-        (StateNames, InputNames) = ([.. states], [.. inputs]);
+    private protected Model(IEnumerable<string> states, IEnumerable<string> inputs)
+    {
+        StateNames = [.. states];
+        InputNames = [.. inputs];
+    }
 
     /// <summary>The names of the elements of x.</summary>
     public IReadOnlyList<string> StateNames { get; }
@@ -38,7 +42,8 @@ public abstract class Model
     {
         RequireLengths(state.Length, input.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(next.Length, StateCount);
-        Span<double> drift = stackalloc double[StateCount], gain = stackalloc double[StateCount * InputCount];
+        Span<double> drift = stackalloc double[StateCount];
+        Span<double> gain = stackalloc double[StateCount * InputCount];
         Evaluate(state, drift, gain);
         Dense.Multiply(gain, input, next);
         Dense.AddScaled(next, 1, drift);

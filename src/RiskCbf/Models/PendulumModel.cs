@@ -1,3 +1,5 @@
+using RiskCbf.Models;
+
 namespace RiskCbf;
 
 /// <summary>
@@ -14,7 +16,7 @@ public sealed class PendulumModel : Model
         : base(["theta", "omega"], ["torque"])
     {
         _dt = Require.Positive(dt, "dt");
-        Structure = new ModelStructure([1, dt, double.NaN, double.NaN], [0, dt], [0, 0]);
+        Structure = new ModelStructure(A: [1, dt, double.NaN, double.NaN], B: [0, dt], C: [0, 0]);
     }
 
     internal override ModelStructure Structure { get; }

@@ -5,17 +5,18 @@ using System.Runtime.InteropServices;
 namespace RiskCbf.Numerics;
 
 /// <summary>Small dense kernels on memory that the caller owns. Matrices are flat, row by row.</summary>
+/// <remarks>The methods that return an array allocate it, so they belong to start-up.</remarks>
 internal static class Dense
 {
     // Below this length a call, and gathering the lanes of a vector, cost more than the arithmetic.
-    private const int Long = 8;
+    private const int MinSimdLength = 8;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        if (a.Length >= Long)
+        if (a.Length >= MinSimdLength)
         {
-            return LongDot(a, b);
+            return SimdDot(a, b);
         }
 
         double sum = 0;
@@ -33,12 +34,13 @@ internal static class Dense
     public static double SumOfMagnitudes(ReadOnlySpan<double> a)
     {
         double sum = 0;
-        if (a.Length >= Long)
+        if (a.Length >= MinSimdLength)
         {
             Vector<double> sums = Vector<double>.Zero;
-            for (; a.Length >= Vector<double>.Count; a = a[Vector<double>.Count..])
+            while (a.Length >= Vector<double>.Count)
             {
                 sums += Vector.Abs(new Vector<double>(a));
+                a = a[Vector<double>.Count..];
             }
 
             sum = Vector.Sum(sums);
@@ -56,7 +58,8 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
-        for (int i = y.Length >= Long ? AddScaledVectors(y, factor, x) : 0; i < y.Length; i++)
+        int done = y.Length >= MinSimdLength ? SimdAddScaled(y, factor, x) : 0;
+        for (int i = done; i < y.Length; i++)
         {
             y[i] += factor * x[i];
         }
@@ -152,6 +155,22 @@ internal static class Dense
         return true;
     }
 
+    /// <summary>A x as a new vector, for a square A.</summary>
+    public static double[] Product(ReadOnlySpan<double> a, ReadOnlySpan<double> x)
+    {
+        var product = new double[x.Length];
+        Multiply(a, x, product);
+        return product;
+    }
+
+    /// <summary>B' A B as a new matrix, where B has <paramref name="columns"/> columns.</summary>
+    public static double[] Congruence(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int columns)
+    {
+        var result = new double[columns * columns];
+        AddCongruence(result, 1, a, b, columns);
+        return result;
+    }
+
     public static double[] Scaled(double factor, double[] values) => [.. values.Select(value => factor * value)];
 
     public static double[] Diagonal(ReadOnlySpan<double> diagonal)
@@ -167,9 +186,10 @@ internal static class Dense
 
     public static double[] Identity(int n, double factor = 1) => Diagonal([.. Enumerable.Repeat(factor, n)]);
 
-    private static double LongDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    private static double SimdDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        ReadOnlySpan<Vector<double>> left = Vectors(a), right = Vectors(b);
+        ReadOnlySpan<Vector<double>> left = Vectors(a);
+        ReadOnlySpan<Vector<double>> right = Vectors(b);
         Vector<double> sums = Vector<double>.Zero;
         for (int i = 0; i < left.Length; i++)
         {
@@ -186,7 +206,7 @@ internal static class Dense
     }
 
     /// <summary>Does as much of <see cref="AddScaled"/> as fills whole vectors, and returns how much that is.</summary>
-    private static int AddScaledVectors(Span<double> y, double factor, ReadOnlySpan<double> x)
+    private static int SimdAddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
         Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(y);
         ReadOnlySpan<Vector<double>> terms = Vectors(x);

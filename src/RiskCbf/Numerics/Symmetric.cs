@@ -8,23 +8,50 @@ internal static class Symmetric
     /// <summary>The eigenvalues in ascending order, and a unit eigenvector for each.</summary>
     public static (double[] Values, double[][] Vectors) Eigen(double[] matrix, int n)
     {
-        double size = matrix.Max(Math.Abs) is > 0 and var largest ? largest : 1;
-        var evd = Matrix<double>.Build
-            .Dense(n, n, (i, j) => (matrix[i * n + j] / size + matrix[j * n + i] / size) / 2)
-            .Evd(Symmetricity.Symmetric);
-        return ([.. evd.EigenValues.Select(value => value.Real * size)], evd.EigenVectors.ToColumnArrays());
+        // Scaled to a largest element of one, the decomposition neither overflows nor underflows.
+        double largest = matrix.Max(Math.Abs);
+        double scale = largest > 0 ? largest : 1;
+        var scaled = Matrix<double>.Build.Dense(
+            n, n, (i, j) => (matrix[i * n + j] / scale + matrix[j * n + i] / scale) / 2);
+        var decomposition = scaled.Evd(Symmetricity.Symmetric);
+        double[] values = [.. decomposition.EigenValues.Select(value => value.Real * scale)];
+        return (values, decomposition.EigenVectors.ToColumnArrays());
     }
 
+    public static double LargestEigenvalue(double[] matrix, int n) => Eigen(matrix, n).Values[^1];
+
     /// <summary>Scales a semidefinite matrix to a unit diagonal, which takes the states' units out of it.</summary>
-    public static double[] Correlation(double[] matrix, int n) =>
-        [.. matrix.Select((value, k) => value == 0 ? 0 : value / Root(matrix, n, k / n) / Root(matrix, n, k % n))];
+    public static double[] Correlation(double[] matrix, int n)
+    {
+        var correlation = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                if (matrix[i * n + j] != 0)
+                {
+                    correlation[i * n + j] = matrix[i * n + j] / StdDev(matrix, n, i) / StdDev(matrix, n, j);
+                }
+            }
+        }
+
+        return correlation;
+    }
 
     /// <summary>A square S with S S' equal to a semidefinite matrix, which may be singular.</summary>
     public static double[] Factor(double[] matrix, int n)
     {
         var (values, vectors) = Eigen(Correlation(matrix, n), n);
-        return [.. Enumerable.Range(0, n * n).Select(k =>
-            Root(matrix, n, k / n) * vectors[k % n][k / n] * Math.Sqrt(Math.Max(values[k % n], 0)))];
+        var factor = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                factor[i * n + j] = StdDev(matrix, n, i) * vectors[j][i] * Math.Sqrt(Math.Max(values[j], 0));
+            }
+        }
+
+        return factor;
     }
 
     /// <summary>The matrix with the same eigenvectors and <paramref name="map"/> applied to the eigenvalues.</summary>
@@ -40,5 +67,5 @@ internal static class Symmetric
         return result;
     }
 
-    private static double Root(double[] matrix, int n, int i) => Math.Sqrt(matrix[i * n + i]);
+    private static double StdDev(double[] covariance, int n, int i) => Math.Sqrt(covariance[i * n + i]);
 }

@@ -52,12 +52,16 @@ public sealed class Disturbance
     }
 
     /// <summary>The standard deviation of <c>direction · w</c>.</summary>
-    internal double Spread(ReadOnlySpan<double> direction) =>
+    internal double StdDevAlong(ReadOnlySpan<double> direction) =>
         Math.Sqrt(Math.Max(Dense.QuadraticForm(_covariance, direction), 0));
 
     /// <summary>The paper's w̄: the risk of each component by itself, about the mean.</summary>
-    internal double[] ComponentRisks(double epsilon) =>
-        [.. Dense.Identity(Dimension).Chunk(Dimension).Select(axis => WorstCaseCvar.Kappa(epsilon) * Spread(axis))];
+    internal double[] ComponentRisks(double epsilon)
+    {
+        double kappa = WorstCaseCvar.Kappa(epsilon);
+        IEnumerable<double[]> axes = Dense.Identity(Dimension).Chunk(Dimension);
+        return [.. axes.Select(axis => kappa * StdDevAlong(axis))];
+    }
 
     internal void RequireDimension(int states)
     {

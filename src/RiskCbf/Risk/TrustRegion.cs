@@ -1,12 +1,14 @@
-namespace RiskCbf;
+namespace RiskCbf.Risk;
 
 /// <summary>
-/// Minimises <c>m'Λm + 2b'm</c> over <c>‖m‖ ≤ radius</c>, for a diagonal Λ ⪰ 0. The minimiser is
+/// Minimises <c>m'Λm + 2b'm</c> over <c>‖m‖ ≤ radius</c>, for a diagonal Λ ⪰ 0: the trust-region subproblem, by
+/// Newton's method on the secular equation (Moré and Sorensen). The minimiser is
 /// <c>m = −(Λ + ν)⁻¹ b</c>, with the smallest ν ≥ 0 that brings it inside the ball.
 /// </summary>
 internal static class TrustRegion
 {
     private const int MaxIterations = 100;
+    private const double RadiusTolerance = 1e-15;
 
     /// <summary>Writes the minimiser and ν, and returns the minimum.</summary>
     public static double Minimise(
@@ -18,7 +20,9 @@ internal static class TrustRegion
 
         for (int iteration = 0; ; iteration++)
         {
-            double lengthSquared = 0, slope = 0, value = 0;
+            double lengthSquared = 0;
+            double slope = 0;
+            double value = 0;
             for (int i = 0; i < b.Length; i++)
             {
                 double inverse = b[i] == 0 ? 0 : 1 / (lambda[i] + nu);
@@ -29,7 +33,7 @@ internal static class TrustRegion
             }
 
             double excess = Math.Sqrt(lengthSquared) * inverseRadius - 1;
-            if (!(excess > 1e-15) || iteration == MaxIterations)
+            if (!(excess > RadiusTolerance) || iteration == MaxIterations)
             {
                 // This is the dual value, a lower bound for every ν: any error left in ν overstates the risk.
                 return nu == 0 ? value : value - nu * radius * radius;
@@ -45,15 +49,18 @@ internal static class TrustRegion
     /// </summary>
     private static double LowerBound(ReadOnlySpan<double> lambda, ReadOnlySpan<double> b, double inverseRadius)
     {
-        double each = 0, squares = 0, weighted = 0;
+        double elementwiseBound = 0;
+        double squares = 0;
+        double weightedSquares = 0;
         for (int i = 0; i < b.Length; i++)
         {
-            each = double.MaxNative(each, Math.Abs(b[i]) * inverseRadius - lambda[i]);
+            elementwiseBound = double.MaxNative(elementwiseBound, Math.Abs(b[i]) * inverseRadius - lambda[i]);
             squares += b[i] * b[i];
-            weighted += b[i] * b[i] * lambda[i];
+            weightedSquares += b[i] * b[i] * lambda[i];
         }
 
-        double whole = Math.Sqrt(squares) * inverseRadius - weighted / squares;
-        return whole > each && double.IsNormal(squares) ? whole : each;
+        // Squares that overflowed or underflowed give no bound.
+        double jensenBound = Math.Sqrt(squares) * inverseRadius - weightedSquares / squares;
+        return jensenBound > elementwiseBound && double.IsNormal(squares) ? jensenBound : elementwiseBound;
     }
 }

@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf;
 
@@ -14,9 +15,10 @@ public static class WorstCaseCvar
     public static double Linear(ReadOnlySpan<double> a, Disturbance disturbance, double epsilon)
     {
         ArgumentNullException.ThrowIfNull(disturbance);
-        disturbance.RequireDimension(Require.Finite(a, nameof(a)).Length);
+        Require.Finite(a, nameof(a));
+        disturbance.RequireDimension(a.Length);
         double kappa = Kappa(Require.Epsilon(epsilon, nameof(epsilon)));
-        return Dense.Dot(a, disturbance.Mean) + kappa * disturbance.Spread(a);
+        return Dense.Dot(a, disturbance.Mean) + kappa * disturbance.StdDevAlong(a);
     }
 
     /// <summary>The risk of <c>w'Pw + 2q'w + r</c>, for any <c>P</c>.</summary>
@@ -29,18 +31,19 @@ public static class WorstCaseCvar
         ReadOnlySpan<double> p, ReadOnlySpan<double> q, double r, Disturbance disturbance, double epsilon)
     {
         ArgumentNullException.ThrowIfNull(disturbance);
-        int n = Require.Finite(q, nameof(q)).Length;
+        int n = q.Length;
+        Require.Finite(q, nameof(q));
         disturbance.RequireDimension(n);
-        double[] given = Require.Length(Require.Finite(p, nameof(p)), n * n, nameof(p), "a square matrix, row by row");
-        double[] symmetric = [.. given.Select((value, k) => (value + given[k % n * n + k / n]) / 2)];
+        Require.Finite(p, nameof(p));
+        Require.Length(p, n * n, nameof(p), "a square matrix, row by row");
+        Require.Epsilon(epsilon, nameof(epsilon));
+        double[] symmetric = SymmetricPart(p, n);
 
         // About the mean μ, the loss has the same P, with Pμ + q for q and its value at μ for r.
-        var centred = new double[n];
-        Dense.Multiply(symmetric, disturbance.Mean, centred);
-        Dense.AddScaled(centred, 1, q);
-        double atMean = Dense.Dot(centred, disturbance.Mean) + Dense.Dot(q, disturbance.Mean) + r;
-        return atMean
-            + new QuadraticRisk(symmetric, disturbance, Require.Epsilon(epsilon, nameof(epsilon))).Of(centred);
+        double[] centredQ = Dense.Product(symmetric, disturbance.Mean);
+        Dense.AddScaled(centredQ, 1, q);
+        double lossAtMean = Dense.Dot(centredQ, disturbance.Mean) + Dense.Dot(q, disturbance.Mean) + r;
+        return lossAtMean + new QuadraticRisk(symmetric, disturbance, epsilon).Evaluate(centredQ);
     }
 
     /// <summary>The risk of a linear loss with zero mean, in standard deviations.</summary>
@@ -49,6 +52,28 @@ public static class WorstCaseCvar
     /// <summary>
     /// Cantelli's bound on the chance that a value with this mean and standard deviation is negative.
     /// </summary>
-    internal static double ChanceBelowZero(double mean, double stddev) =>
-        mean >= 0 && stddev == 0 ? 0 : mean > 0 ? 1 / (1 + mean / stddev * (mean / stddev)) : 1;
+    internal static double ChanceBelowZero(double mean, double stddev)
+    {
+        if (mean >= 0 && stddev == 0)
+        {
+            return 0;
+        }
+
+        double deviations = mean / stddev;
+        return mean > 0 ? 1 / (1 + deviations * deviations) : 1;
+    }
+
+    private static double[] SymmetricPart(ReadOnlySpan<double> matrix, int n)
+    {
+        var symmetric = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                symmetric[i * n + j] = (matrix[i * n + j] + matrix[j * n + i]) / 2;
+            }
+        }
+
+        return symmetric;
+    }
 }

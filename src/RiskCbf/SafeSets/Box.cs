@@ -13,7 +13,11 @@ public sealed class Box : SafeSet
     /// <param name="min">One value for each state, or negative infinity for no bound.</param>
     /// <param name="max">One value for each state, or positive infinity for no bound.</param>
     public Box(string name, ReadOnlySpan<double> min, ReadOnlySpan<double> max)
-        : base(name) => (_min, _max) = (min.ToArray(), max.ToArray());
+        : base(name)
+    {
+        _min = min.ToArray();
+        _max = max.ToArray();
+    }
 
     /// <summary>The middle of a state's range. It is not finite unless the state has both bounds.</summary>
     internal double Middle(int state) => (_min[state] + _max[state]) / 2;
@@ -21,19 +25,28 @@ public sealed class Box : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         Require.Ordered(PerState(_min, "min", context), PerState(_max, "max", context), Name);
-        Require.That(
-            _min.Concat(_max).Any(double.IsFinite), Setting("min"), "and max are all infinite: they bound nothing");
+        bool hasBound = _min.Any(double.IsFinite) || _max.Any(double.IsFinite);
+        Require.That(hasBound, Setting("min"), "and max are all infinite: they bound nothing");
         for (int i = 0; i < _min.Length; i++)
         {
-            foreach (var (key, sign, bound) in new[] { ("min", 1, _min[i]), ("max", -1, _max[i]) })
+            string state = context.Model.StateNames[i];
+            if (double.IsFinite(_min[i]))
             {
-                if (double.IsFinite(bound))
-                {
-                    var normal = new double[_min.Length];
-                    normal[i] = sign;
-                    yield return new($"{Name}.{key}[{context.Model.StateNames[i]}]", new Face(normal, -sign * bound));
-                }
+                yield return new BarrierDefinition($"{Name}.min[{state}]", AxisFace(i, 1, _min[i]));
+            }
+
+            if (double.IsFinite(_max[i]))
+            {
+                yield return new BarrierDefinition($"{Name}.max[{state}]", AxisFace(i, -1, _max[i]));
             }
         }
+    }
+
+    /// <summary><c>h(x) = sign · (x[state] − bound)</c></summary>
+    private Face AxisFace(int state, double sign, double bound)
+    {
+        var normal = new double[_min.Length];
+        normal[state] = sign;
+        return new Face(normal, -sign * bound);
     }
 }

@@ -1,5 +1,6 @@
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.SafeSets;
 
 namespace RiskCbf;
 
@@ -33,11 +34,18 @@ public sealed class Ellipsoid : SafeSet
 
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
-        Quadric h = _geometry.Function(-1, context.Model);
-        Condition condition = Condition == EllipsoidCondition.Bound
-            ? new EllipsoidBoundCondition(h, _geometry.Matrix, context.Disturbance, context.Epsilon)
-            : new CurvedCondition(
-                h, Dense.Scaled(2, _geometry.Matrix), Shape.Convex, context.Disturbance, context.Epsilon);
-        return [new(Name, h, condition, _geometry.SlopeAtBoundary)];
+        Quadric h = _geometry.PositiveInside(context.Model);
+        return [new BarrierDefinition(Name, h, ConditionOn(h, context), _geometry.SlopeAtBoundary())];
+    }
+
+    private Condition ConditionOn(Quadric h, SetContext context)
+    {
+        if (Condition == EllipsoidCondition.Bound)
+        {
+            return new EllipsoidBoundCondition(h, _geometry.Matrix, context.Disturbance, context.Epsilon);
+        }
+
+        double[] curvature = Dense.Scaled(2, _geometry.Matrix);
+        return new CurvedCondition(h, curvature, Convexity.Convex, context.Disturbance, context.Epsilon);
     }
 }

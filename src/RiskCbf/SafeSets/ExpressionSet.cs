@@ -17,6 +17,9 @@ public enum ExpansionPoint
 /// <summary>The states with <c>h(x) ≥ 0</c>, for an h written as a formula.</summary>
 public sealed class ExpressionSet : SafeSet
 {
+    // A stated curvature may fall short of the true one by this fraction, so that nine digits of it are enough.
+    private const double CurvatureRounding = 1e-9;
+
     private readonly string _h;
     private readonly double _curvature;
 
@@ -40,20 +43,24 @@ public sealed class ExpressionSet : SafeSet
         Model model = context.Model;
         Term term = new Parser(model.StateNames, model.Constants).Parse(_h, Setting("h"));
         Require.That(Calculus.Degree(term, 0, model.StateCount) > 0, Setting("h"), "does not depend on any state");
-        bool jumps = term.Fold<bool>((each, left, right) => left || right || each.Operation == Operation.Sign);
-        Require.That(!jumps, Setting("h"), "uses sign, whose jump no curvature can bound. h must be continuous");
+        Require.That(
+            !term.Uses(Operation.Sign),
+            Setting("h"),
+            "uses sign, whose jump no curvature can bound. h must be continuous");
         var function = new ExpressionFunction(term, model.StateCount, _curvature, Setting("h"));
 
         // Only a quadratic's curvature can be checked here once and for all.
-        Quadric? quadric = function.AsQuadric();
-        double needed = quadric is null ? 0 : Symmetric.Eigen(quadric.Curvature, model.StateCount).Values[^1];
-        Require.That(_curvature >= needed * (1 - 1e-9), Setting("curvature"),
-            $"is {_curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it "
-            + $"needs {needed:G9}");
+        if (function.AsQuadric() is { } quadric)
+        {
+            double needed = Symmetric.LargestEigenvalue(quadric.Curvature, model.StateCount);
+            Require.That(_curvature >= needed * (1 - CurvatureRounding), Setting("curvature"),
+                $"is {_curvature}, but the Hessian of {Setting("h")} has the eigenvalue {-needed:G9}, so it "
+                + $"needs {needed:G9}");
+        }
 
         double[]? shift = ExpandAt == ExpansionPoint.Cvar ? context.Disturbance.ComponentRisks(context.Epsilon) : null;
         var condition = new CurvedCondition(
-            function, function.Curvature, Shape.General, context.Disturbance, context.Epsilon, shift);
-        return [new(Name, function, condition)];
+            function, function.Curvature, Convexity.Nonconvex, context.Disturbance, context.Epsilon, shift);
+        return [new BarrierDefinition(Name, function, condition)];
     }
 }

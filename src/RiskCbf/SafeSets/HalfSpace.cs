@@ -22,5 +22,5 @@ public sealed class HalfSpace : SafeSet
     }
 
     internal override IEnumerable<BarrierDefinition> Define(SetContext context) =>
-        [new(Name, new Face(PerState(_normal, "normal", context), _offset))];
+        [new BarrierDefinition(Name, new Face(PerState(_normal, "normal", context), _offset))];
 }

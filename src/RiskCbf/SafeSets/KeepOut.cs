@@ -1,5 +1,6 @@
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.SafeSets;
 
 namespace RiskCbf;
 
@@ -19,9 +20,9 @@ public sealed class KeepOut : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         // The risk is concave in z, so each of its tangents errs on the safe side.
-        Quadric h = _geometry.Function(1, context.Model);
+        Quadric h = _geometry.PositiveOutside(context.Model);
         double[] curvature = Dense.Scaled(-2, _geometry.Matrix);
-        var condition = new CurvedCondition(h, curvature, Shape.General, context.Disturbance, context.Epsilon);
-        return [new(Name, h, condition, _geometry.SlopeAtBoundary)];
+        var condition = new CurvedCondition(h, curvature, Convexity.Nonconvex, context.Disturbance, context.Epsilon);
+        return [new BarrierDefinition(Name, h, condition, _geometry.SlopeAtBoundary())];
     }
 }

@@ -27,10 +27,10 @@ public sealed class Polytope : SafeSet
         int n = context.Model.StateCount;
         Require.Length(_normals, _offsets.Length * n, Setting("normals"),
             $"a row of {n} states for each of the {_offsets.Length} values of {Setting("offsets")}");
-        return _normals.Chunk(n).Select((normal, face) =>
+        foreach (var (face, normal) in _normals.Chunk(n).Index())
         {
             Require.That(!Dense.IsZero(normal), Setting("normals"), $"is zero in row {face}, so that has no direction");
-            return new BarrierDefinition($"{Name}[{face}]", new Face(normal, _offsets[face]));
-        });
+            yield return new BarrierDefinition($"{Name}[{face}]", new Face(normal, _offsets[face]));
+        }
     }
 }

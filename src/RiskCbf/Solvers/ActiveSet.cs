@@ -2,15 +2,20 @@ using RiskCbf.Numerics;
 
 namespace RiskCbf.Solvers;
 
-/// <summary>A row's place, what scales it to a unit normal, and its bound after that scaling.</summary>
+/// <summary>A row's index, the factor that scales it to a unit normal, and its bound after that scaling.</summary>
 internal readonly record struct ActiveRow(int Index, double InverseNorm, double Bound);
 
 /// <summary>
-/// The rows that hold with equality, as unit normals N = QR, with their bounds and multipliers.
-/// Working with Q and R, and never with N'N, keeps nearly parallel rows apart.
+/// Keeps a QR factorisation <c>N = QR</c> of the unit normals of the rows that hold with equality. A row is added by
+/// modified Gram-Schmidt with reorthogonalisation, and removed by Givens rotations. Working with Q and R, and never
+/// with N'N, keeps nearly parallel rows apart.
 /// </summary>
 internal sealed class ActiveSet(int dimension)
 {
+    // Gram-Schmidt loses orthogonality when less than this much of a unit vector is left. A second pass restores it.
+    private const double ReorthogonaliseBelow = 0.5;
+
+    // Q, R and N are stored column after column.
     private readonly double[] _q = new double[dimension * dimension];
     private readonly double[] _r = new double[dimension * dimension];
     private readonly double[] _normals = new double[dimension * dimension];
@@ -26,75 +31,95 @@ internal sealed class ActiveSet(int dimension)
 
     public void Clear() => Count = 0;
 
-    /// <summary>Splits a unit normal as <c>N · combination + rest</c>, and returns the length of the rest.</summary>
-    public double Split(ReadOnlySpan<double> normal, Span<double> combination, Span<double> rest)
+    /// <summary>
+    /// Writes a unit normal as <c>N · coefficients + orthogonal</c>, and returns the length of the orthogonal part.
+    /// </summary>
+    public double Decompose(ReadOnlySpan<double> normal, Span<double> coefficients, Span<double> orthogonal)
     {
-        normal.CopyTo(rest);
+        normal.CopyTo(orthogonal);
         if (Count == 0)
         {
             return 1;
         }
 
-        // Gram-Schmidt loses orthogonality when most of the normal cancels; a second pass restores it.
-        Span<double> column = _scratch.AsSpan(0, Count);
-        column.Clear();
+        Span<double> newColumnOfR = _scratch.AsSpan(0, Count);
+        newColumnOfR.Clear();
         double length = 0;
-        for (int pass = 0; pass < 2 && length < 0.5; pass++)
+        for (int pass = 0; pass < 2 && length < ReorthogonaliseBelow; pass++)
         {
             for (int k = 0; k < Count; k++)
             {
-                double along = Dense.Dot(Row(_q, k), rest);
-                column[k] += along;
-                Dense.AddScaled(rest, -along, Row(_q, k));
+                double projection = Dense.Dot(Column(_q, k), orthogonal);
+                newColumnOfR[k] += projection;
+                Dense.AddScaled(orthogonal, -projection, Column(_q, k));
             }
 
-            length = Dense.Norm(rest);
+            length = Dense.Norm(orthogonal);
         }
 
-        column.CopyTo(combination);
+        // Back substitution with R.
+        newColumnOfR.CopyTo(coefficients);
         for (int k = Count - 1; k >= 0; k--)
         {
-            combination[k] /= _r[k * dimension + k];
-            Dense.AddScaled(combination[..k], -combination[k], Row(_r, k));
+            coefficients[k] /= _r[k * dimension + k];
+            Dense.AddScaled(coefficients[..k], -coefficients[k], Column(_r, k));
         }
 
-        return Count == dimension ? 0 : length;
+        bool spansEverything = Count == dimension;
+        return spansEverything ? 0 : length;
     }
 
-    /// <summary>Adds the normal that was last given to <see cref="Split"/>, with what that returned.</summary>
+    /// <summary>Adds the normal that was last given to <see cref="Decompose"/>, with what that returned.</summary>
     public void Add(
-        ActiveRow row, ReadOnlySpan<double> normal, double multiplier, ReadOnlySpan<double> rest, double length)
+        ActiveRow row, ReadOnlySpan<double> normal, double multiplier, ReadOnlySpan<double> orthogonal, double length)
     {
-        int k = Count++;
-        (_rows[k], _multipliers[k]) = (row, multiplier);
+        int k = Count;
+        Count++;
+        _rows[k] = row;
+        _multipliers[k] = multiplier;
         _scratch[k] = length;
-        Span<double> normalColumn = Row(_normals, k), qColumn = Row(_q, k), rColumn = Row(_r, k);
+        Span<double> normalColumn = Column(_normals, k);
+        Span<double> qColumn = Column(_q, k);
+        Span<double> rColumn = Column(_r, k);
         double inverseLength = 1 / length;
         for (int j = 0; j < normalColumn.Length; j++)
         {
-            (normalColumn[j], qColumn[j], rColumn[j]) = (normal[j], rest[j] * inverseLength, _scratch[j]);
+            normalColumn[j] = normal[j];
+            qColumn[j] = orthogonal[j] * inverseLength;
+            rColumn[j] = _scratch[j];
         }
     }
 
     /// <summary>With one input, makes this the only row. Its normal is ±1.</summary>
-    public void SetOnly(ActiveRow row, double normal, double multiplier) =>
-        (Count, _rows[0], _multipliers[0], _normals[0], _q[0], _r[0]) = (1, row, multiplier, normal, normal, 1);
+    public void SetSingleRow(ActiveRow row, double normal, double multiplier)
+    {
+        Count = 1;
+        _rows[0] = row;
+        _multipliers[0] = multiplier;
+        _normals[0] = normal;
+        _q[0] = normal;
+        _r[0] = 1;
+    }
 
     public void RemoveAt(int position)
     {
         Count--;
         for (int k = position; k < Count; k++)
         {
-            (_rows[k], _multipliers[k]) = (_rows[k + 1], _multipliers[k + 1]);
-            Row(_normals, k + 1).CopyTo(Row(_normals, k));
-            Row(_r, k + 1).CopyTo(Row(_r, k));
+            _rows[k] = _rows[k + 1];
+            _multipliers[k] = _multipliers[k + 1];
+            Column(_normals, k + 1).CopyTo(Column(_normals, k));
+            Column(_r, k + 1).CopyTo(Column(_r, k));
         }
 
         // Each later column of R now has one element below its diagonal. Givens rotations take them out.
         for (int k = position; k < Count; k++)
         {
-            double top = _r[k * dimension + k], below = _r[k * dimension + k + 1];
-            double length = Math.Sqrt(top * top + below * below), cos = top / length, sin = below / length;
+            double diagonal = _r[k * dimension + k];
+            double below = _r[k * dimension + k + 1];
+            double length = Math.Sqrt(diagonal * diagonal + below * below);
+            double cos = diagonal / length;
+            double sin = below / length;
             for (int column = k; column < Count; column++)
             {
                 Rotate(ref _r[column * dimension + k], ref _r[column * dimension + k + 1], cos, sin);
@@ -108,18 +133,18 @@ internal sealed class ActiveSet(int dimension)
     }
 
     /// <summary>Moves a point by the least amount that puts it on every active row.</summary>
-    public void Restore(Span<double> point)
+    public void Project(Span<double> point)
     {
         Span<double> residuals = _scratch.AsSpan(0, Count);
         for (int k = 0; k < Count; k++)
         {
-            residuals[k] = Dense.Dot(Row(_normals, k), point) - _rows[k].Bound;
+            residuals[k] = Dense.Dot(Column(_normals, k), point) - _rows[k].Bound;
         }
 
         SolveTransposed(residuals);
         for (int k = 0; k < Count; k++)
         {
-            Dense.AddScaled(point, -residuals[k], Row(_q, k));
+            Dense.AddScaled(point, -residuals[k], Column(_q, k));
         }
     }
 
@@ -128,13 +153,12 @@ internal sealed class ActiveSet(int dimension)
     {
         for (int k = 0; k < Count; k++)
         {
-            v[k] = (v[k] - Dense.Dot(v[..k], Row(_r, k))) / _r[k * dimension + k];
+            v[k] = (v[k] - Dense.Dot(v[..k], Column(_r, k))) / _r[k * dimension + k];
         }
     }
 
     private static void Rotate(ref double x, ref double y, double cos, double sin) =>
         (x, y) = (cos * x + sin * y, cos * y - sin * x);
 
-    // Q, R and N are stored column after column.
-    private Span<double> Row(double[] matrix, int k) => matrix.AsSpan(k * dimension, dimension);
+    private Span<double> Column(double[] matrix, int k) => matrix.AsSpan(k * dimension, dimension);
 }

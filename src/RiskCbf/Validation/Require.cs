@@ -11,6 +11,10 @@ internal static class Require
     /// <summary>The most barriers in one filter. Each face of a polytope or a box counts as one.</summary>
     public const int MaxBarriers = 10_000;
 
+    // A matrix that was printed with ten digits still counts as symmetric and semidefinite.
+    private const double MatrixRounding = 1e-9;
+    private const string NotSemidefinite = "is not positive semidefinite";
+
     public static void That(bool holds, string setting, string problem)
     {
         if (!holds)
@@ -88,8 +92,6 @@ internal static class Require
     /// <summary>Checks a symmetric, positive semidefinite matrix, and evens out its rounding.</summary>
     public static double[] Semidefinite(ReadOnlySpan<double> matrix, string setting)
     {
-        const double Rounding = 1e-9;
-        const string NotSemidefinite = "is not positive semidefinite";
         int n = Square(matrix, setting);
         double[] a = Finite(matrix, setting);
         for (int i = 0; i < n; i++)
@@ -97,18 +99,21 @@ internal static class Require
             That(a[i * n + i] >= 0, setting, $"{NotSemidefinite}: diagonal element {i} is {a[i * n + i]}");
             for (int j = 0; j < i; j++)
             {
-                double lower = a[i * n + j], upper = a[j * n + i];
-                double most = Math.Sqrt(a[i * n + i]) * Math.Sqrt(a[j * n + j]);
-                That(Math.Abs(lower - upper) <= Rounding * most, setting,
+                double lower = a[i * n + j];
+                double upper = a[j * n + i];
+                double limit = Math.Sqrt(a[i * n + i]) * Math.Sqrt(a[j * n + j]);
+                That(Math.Abs(lower - upper) <= MatrixRounding * limit, setting,
                     $"is not symmetric: element ({j}, {i}) is {upper} and element ({i}, {j}) is {lower}");
-                That(Math.Abs(lower) <= (1 + Rounding) * most, setting,
-                    $"{NotSemidefinite}: element ({i}, {j}) is {lower}, but its diagonal elements allow ±{most:G6}");
-                a[i * n + j] = a[j * n + i] = lower / 2 + upper / 2;
+                That(Math.Abs(lower) <= (1 + MatrixRounding) * limit, setting,
+                    $"{NotSemidefinite}: element ({i}, {j}) is {lower}, but its diagonal elements allow ±{limit:G6}");
+                double mean = lower / 2 + upper / 2;
+                a[i * n + j] = mean;
+                a[j * n + i] = mean;
             }
         }
 
-        That(Symmetric.Eigen(Symmetric.Correlation(a, n), n).Values[0] >= -Rounding, setting,
-            $"{NotSemidefinite}: it has a negative eigenvalue");
+        double smallestEigenvalue = Symmetric.Eigen(Symmetric.Correlation(a, n), n).Values[0];
+        That(smallestEigenvalue >= -MatrixRounding, setting, $"{NotSemidefinite}: it has a negative eigenvalue");
         return a;
     }
 }

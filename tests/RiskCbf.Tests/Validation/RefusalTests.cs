@@ -1,4 +1,4 @@
-namespace RiskCbf.Tests;
+namespace RiskCbf.Tests.Validation;
 
 public class RefusalTests
 {

@@ -1,4 +1,4 @@
-namespace RiskCbf.Tests;
+namespace RiskCbf.Tests.Barriers;
 
 public class ConditionTests
 {

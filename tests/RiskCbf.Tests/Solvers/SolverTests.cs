@@ -1,6 +1,6 @@
 using RiskCbf.Solvers;
 
-namespace RiskCbf.Tests;
+namespace RiskCbf.Tests.Solvers;
 
 public class SolverTests
 {
@@ -8,7 +8,7 @@ public class SolverTests
     public void A_binding_row_is_found_in_every_lane_of_every_block()
     {
         const int Count = 70, Dimension = 9;
-        var rows = new Rows(Dimension, Count);
+        var rows = new ConstraintRows(Dimension, Count);
         var solver = new NearestPointSolver(rows);
         double[] ones = [.. Enumerable.Repeat(1.0, Dimension)], point = new double[Dimension];
         for (int binding = 0; binding < Count; binding++)
@@ -28,7 +28,7 @@ public class SolverTests
     public void A_row_that_is_missed_only_after_a_correction_is_found_in_any_block()
     {
         const int Count = 300;
-        var rows = new Rows(2, Count);
+        var rows = new ConstraintRows(2, Count);
         var solver = new NearestPointSolver(rows);
         var point = new double[2];
         for (int late = 1; late < Count; late++)
@@ -51,7 +51,7 @@ public class SolverTests
     [InlineData(-1.0)]
     public void The_rows_of_an_earlier_problem_leave_no_trace(double earlier)
     {
-        var rows = new Rows(2, 3);
+        var rows = new ConstraintRows(2, 3);
         var solver = new NearestPointSolver(rows);
         var point = new double[2];
         rows.Add([1, 0], 0);
@@ -86,7 +86,7 @@ public class SolverTests
 
     private static (SolverStatus Status, double[] Values) Solve(int inputs, (double A, double B)[] given, double target)
     {
-        var rows = new Rows(inputs, given.Length);
+        var rows = new ConstraintRows(inputs, given.Length);
         var solver = new NearestPointSolver(rows);
         double[] point = new double[inputs], multipliers = new double[given.Length];
         Array.ForEach(given, row => rows.Add([row.A, 0], row.B));
@@ -97,6 +97,6 @@ public class SolverTests
         }
 
         solver.Multipliers(multipliers);
-        return (status, [point[0], solver.Stiffness([.. given.Select(_ => 1.0)]), .. multipliers]);
+        return (status, [point[0], solver.MultiplierSensitivity([.. given.Select(_ => 1.0)]), .. multipliers]);
     }
 }

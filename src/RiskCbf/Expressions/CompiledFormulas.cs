@@ -4,7 +4,7 @@ namespace RiskCbf.Expressions;
 /// Formulas as one flat list of instructions, with each repeated part computed once. Evaluation needs no generated
 /// code and no heap, and is safe on several threads at once.
 /// </summary>
-internal sealed class Tape
+internal sealed class CompiledFormulas
 {
     /// <summary>The values live on the stack, and this keeps them within 256 kB of it.</summary>
     public const int MaxInstructions = 32_768;
@@ -12,17 +12,20 @@ internal sealed class Tape
     private readonly Instruction[] _instructions;
     private readonly int[] _outputs;
 
-    public Tape(IEnumerable<Term> terms, string setting)
+    public CompiledFormulas(IEnumerable<Term> terms, string setting)
     {
+        // An instruction's slot is its place in the list, and the place of its value during an evaluation.
         OrderedDictionary<Instruction, int> slots = [];
-        Dictionary<Term, int> known = [];
-        _outputs = [.. terms.Select(term => term.Fold(Emit, known))];
+        Dictionary<Term, int> slotOfTerm = [];
+        _outputs = [.. terms.Select(term => term.Fold(Emit, slotOfTerm))];
         _instructions = [.. slots.Keys];
 
-        int Emit(Term term, int left, int right)
+        int Emit(Term term, int leftSlot, int rightSlot)
         {
-            var instruction = new Instruction(term.Operation, term.Left is null ? term.Index : left, right, term.Value);
-            if (slots.TryAdd(instruction, slots.Count, out int slot) && slots.Count > MaxInstructions)
+            int left = term.Operation == Operation.Variable ? term.Index : leftSlot;
+            var instruction = new Instruction(term.Operation, left, rightSlot, term.Value);
+            slots.TryAdd(instruction, slots.Count, out int slot);
+            if (slots.Count > MaxInstructions)
             {
                 throw new FilterConfigurationException(
                     setting, $"is too large: with its derivatives it takes more than {MaxInstructions} operations");
@@ -52,5 +55,6 @@ internal sealed class Tape
         }
     }
 
+    /// <summary>Left and Right are the slots of the operands. For a variable, Left is its number.</summary>
     private readonly record struct Instruction(Operation Operation, int Left, int Right, double Constant);
 }

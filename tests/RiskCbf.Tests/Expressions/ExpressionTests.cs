@@ -1,6 +1,6 @@
 using RiskCbf.Expressions;
 
-namespace RiskCbf.Tests;
+namespace RiskCbf.Tests.Expressions;
 
 public class ExpressionTests
 {
@@ -10,7 +10,7 @@ public class ExpressionTests
     private static double Value(Term term, params double[] at)
     {
         double[] result = [0];
-        new Tape([term], "s.h").Evaluate(at, result);
+        new CompiledFormulas([term], "s.h").Evaluate(at, result);
         return result[0];
     }
 
