@@ -22,7 +22,11 @@ internal sealed class ScratchFolder : IDisposable
 
     public void Dispose()
     {
-        Array.ForEach(_signals, signal => signal.Dispose());
+        foreach (PosixSignalRegistration signal in _signals)
+        {
+            signal.Dispose();
+        }
+
         Remove();
     }
 

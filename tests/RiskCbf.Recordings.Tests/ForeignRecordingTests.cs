@@ -28,7 +28,7 @@ public sealed class ForeignRecordingTests
             var messages = bag.Read(bag.Topics).ToList();
 
             Assert.Equal(expected, messages.CountBy(m => m.Topic.Name).Select(c => (c.Key, (long)c.Value)).Order());
-            Assert.Equal(expected, bag.TopicsOf().Select(topic => (topic.Name, bag.CountOf(topic))).Order());
+            Assert.Equal(expected, bag.ReadableTopics().Select(topic => (topic.Name, bag.CountOf(topic))).Order());
             Assert.True(messages.Select(m => m.Time).Order().SequenceEqual(messages.Select(m => m.Time)));
             Assert.DoesNotContain(messages, message => message.Data is not [0, 1, ..]);
         });

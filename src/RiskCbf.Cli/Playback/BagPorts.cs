@@ -91,7 +91,7 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     }
 
     private string Explain(Listener listener) =>
-        bag.WhyNot(listener.Name, listener.Type) + $"\nChoose the topic with -r {listener.Topic}:=NAME"
+        bag.ExplainMissing(listener.Name, listener.Type) + $"\nChoose the topic with -r {listener.Topic}:=NAME"
         + (listener.TypeParameter is null ? "." : $", or another type with -p {listener.TypeParameter}:=TYPE.");
 
     private sealed record Listener(

@@ -1,3 +1,4 @@
+using RiskCbf.Recordings.Storage;
 using RiskCbf.Ros;
 
 namespace RiskCbf.Recordings.Bags;
@@ -6,47 +7,61 @@ namespace RiskCbf.Recordings.Bags;
 /// <example>
 /// <code>
 /// using var bag = Bag.Open(path, warn);
-/// var odometry = bag.Require("/odom", "nav_msgs/msg/Odometry");
-/// foreach (var (topic, time, data) in bag.Read([odometry])) { }
+/// BagTopic odometry = bag.Require("/odom", "nav_msgs/msg/Odometry");
+/// foreach (BagMessage message in bag.Read([odometry])) { }
 /// </code>
 /// </example>
 internal sealed class Bag : IDisposable
 {
     private const int MaxWarnings = 50;
-    private const long MaxWaitingBytes = 512 << 20;
 
     private readonly string _path;
     private readonly Action<string> _warn;
-    private readonly HashSet<string> _warned = [];
+    private readonly HashSet<string> _warnings = [];
     private readonly StorageOpener _opener;
     private readonly List<StorageFile> _files = [];
 
     private Bag(string path, Action<string> warn)
     {
-        (_path, _warn) = (path, warn);
-        _opener = new(Warn);
+        _path = path;
+        _warn = warn;
+        _opener = new StorageOpener(WarnOnce);
     }
 
     /// <summary>Every topic, in the order of their names.</summary>
     public IReadOnlyList<BagTopic> Topics { get; private set; } = [];
 
-    /// <summary>Whether a path is a recording rather than a CSV log: by its name, or else by its first bytes.</summary>
-    public static bool IsBag(string path) =>
-        Directory.Exists(path) || BagFolder.IsMetadata(path)
-        || BagFolder.IsStorage(Path.GetFileName(path)) || Path.GetExtension(path) == ".bag"
-        || (IsPlainFile(path) && StorageOpener.Recognises(path));
+    /// <summary>Whether a path is a bag rather than a CSV log: by its name, or else by its first bytes.</summary>
+    public static bool IsBag(string path)
+    {
+        bool isNamedLikeBag = BagFolder.IsMetadata(path)
+            || BagFolder.IsStorage(Path.GetFileName(path))
+            || Path.GetExtension(path) == ".bag";
+        if (isNamedLikeBag || Directory.Exists(path))
+        {
+            return true;
+        }
+
+        // Looking into a pipe, such as /dev/stdin, would use up its first bytes.
+        bool isRegularFile = File.Exists(path) && new FileInfo(path) is { Length: > 0, LinkTarget: null };
+        return isRegularFile && StorageOpener.Recognises(path);
+    }
 
     /// <param name="path">A folder, its <c>metadata.yaml</c>, or one file.</param>
-    /// <param name="warn">Hears once of each loss, now or during <see cref="Read"/>.</param>
-    /// <param name="progress">Hears the share of the opening that is done, at each whole percent.</param>
+    /// <param name="warn">Is told once of each loss, now or during <see cref="Read"/>.</param>
+    /// <param name="progress">Is told the share of the opening that is done, at each whole percent.</param>
     /// <exception cref="InputException">Nothing at the path can be read.</exception>
     public static Bag Open(string path, Action<string> warn, Action<double>? progress = null)
     {
-        var isMetadata = BagFolder.IsMetadata(path) && File.Exists(path);
-        var bag = new Bag(isMetadata ? Path.GetDirectoryName(Path.GetFullPath(path))! : path, warn);
+        if (BagFolder.IsMetadata(path) && File.Exists(path))
+        {
+            path = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        }
+
+        var bag = new Bag(path, warn);
         try
         {
-            bag.OpenFiles(InPercents(progress));
+            bag.OpenFiles(AtWholePercents(progress));
             return bag;
         }
         catch
@@ -59,78 +74,48 @@ internal sealed class Bag : IDisposable
     /// <summary>How many messages the topic has. Damage that only reading finds can leave fewer.</summary>
     public long CountOf(BagTopic topic) => _files.Sum(file => file.Counts.GetValueOrDefault(topic));
 
-    /// <summary>The ROS 2 topics that have messages of one of these types, or of any if none is given.</summary>
-    public IEnumerable<BagTopic> TopicsOf(params IReadOnlyCollection<string> types) => Topics
-        .Where(topic => topic.Encoding == "cdr" && (types.Count == 0 || types.Contains(topic.Type)))
-        .Where(topic => CountOf(topic) > 0);
+    /// <summary>The ROS 2 topics that have messages.</summary>
+    public IEnumerable<BagTopic> ReadableTopics() =>
+        Topics.Where(topic => topic.Encoding == BagTopic.Cdr && CountOf(topic) > 0);
 
-    /// <summary>The topic of this name, with or without its first slash, among <see cref="TopicsOf"/>.</summary>
-    public BagTopic? Find(string name, params IReadOnlyCollection<string> types) =>
-        TopicsOf(types).FirstOrDefault(topic => IsNamed(topic, name));
+    /// <summary>The readable topic of this name and type, if there is one.</summary>
+    public BagTopic? Find(string name, string type) =>
+        ReadableTopics().FirstOrDefault(topic => topic.IsNamed(name) && topic.Type == type);
 
     /// <summary>As <see cref="Find"/>, but says what is wrong and which topics would fit.</summary>
     /// <exception cref="InputException">There is no such topic.</exception>
-    public BagTopic Require(string name, params IReadOnlyCollection<string> types) =>
-        Find(name, types) ?? throw new InputException(WhyNot(name, types));
+    public BagTopic Require(string name, string type) =>
+        Find(name, type) ?? throw new InputException(ExplainMissing(name, type));
 
     /// <summary>Why <see cref="Find"/> finds nothing, with the topics that would fit.</summary>
-    public string WhyNot(string name, params IReadOnlyCollection<string> types)
+    public string ExplainMissing(string name, string type)
     {
-        var cause = Topics.FirstOrDefault(topic => IsNamed(topic, name)) switch
-        {
-            null => "is not in the recording",
-            { Encoding: not "cdr" } other => $"is encoded as {InputException.Quote(other.Encoding)}, not as CDR",
-            var other when CountOf(other) == 0 => "has no messages",
-            var other => $"has the type {InputException.Quote(other.Type)}",
-        };
-        var wanted = string.Join(" or ", types);
-        var choices = types.Count > 0 && TopicsOf(types).Any()
-            ? $"These topics have {wanted}:{Table(TopicsOf(types))}"
-            : $"{(types.Count > 0 ? $"No topic has {wanted}. " : "")}The recording has:{Table(TopicsOf())}";
-        return $"{_path}: the topic {InputException.Quote(name)} {cause}. {choices}";
+        BagTopic[] ofThatType = [.. ReadableTopics().Where(topic => topic.Type == type)];
+        string choices = ofThatType.Length > 0
+            ? $"These topics have {type}:{ListOf(ofThatType)}"
+            : $"No topic has {type}. The recording has:{ListOf(ReadableTopics())}";
+        return $"{_path}: the topic {InputException.Quote(name)} {FaultOfTopic(name)}. {choices}";
     }
 
     /// <summary>Streams the messages of some topics in the order of their times. It may be called again.</summary>
     /// <param name="topics">Some of <see cref="Topics"/>.</param>
-    /// <param name="progress">Hears the share that has been read, at each whole percent.</param>
+    /// <param name="progress">Is told the share that has been read, at each whole percent.</param>
     public IEnumerable<BagMessage> Read(IEnumerable<BagTopic> topics, Action<double>? progress = null)
     {
-        var report = InPercents(progress);
-        var wanted = topics.ToHashSet();
-        var blocks = _files.SelectMany(file => file.Blocks).OrderBy(block => block.StartTime).ToList();
-        var waiting = new PriorityQueue<BagMessage, (long Time, long Arrival)>();
-        long waitingBytes = 0, arrivals = 0, latest = long.MinValue;
-
-        // Blocks may overlap in time. A message is safe to give out once every block that starts by its time is in.
-        for (var next = 0; next < blocks.Count || waiting.Count > 0;)
+        IEnumerable<MessageBlock> blocks = _files.SelectMany(file => file.Blocks);
+        long latestTime = long.MinValue;
+        foreach (BagMessage message in TimeOrder.Merge(_path, blocks, topics.ToHashSet(), AtWholePercents(progress)))
         {
-            if (next < blocks.Count && (waiting.Count == 0 || blocks[next].StartTime <= waiting.Peek().Time))
+            if (message.Time < latestTime)
             {
-                foreach (var loaded in blocks[next].File.Read(blocks[next], wanted))
-                {
-                    waiting.Enqueue(loaded, (loaded.Time, arrivals++));
-                    waitingBytes += loaded.Data.Length + StorageFile.BytesBesideAMessage;
-                }
-
-                report((double)++next / blocks.Count);
-                if (waitingBytes > MaxWaitingBytes)
-                {
-                    throw new InputException(
-                        $"{_path}: putting the messages in order needs over the limit of {MaxWaitingBytes >> 20} MiB");
-                }
-
+                WarnOnce($"{_path}: messages that are earlier than their chunk says are skipped");
                 continue;
             }
 
-            var message = waiting.Dequeue();
-            waitingBytes -= message.Data.Length + StorageFile.BytesBesideAMessage;
-            if (message.Time < latest)
+            byte[]? data = Decompress(message);
+            if (data is not null)
             {
-                Warn($"{_path}: messages that are earlier than their chunk says are skipped");
-            }
-            else if (Unpack(message) is { } data)
-            {
-                latest = message.Time;
+                latestTime = message.Time;
                 yield return message with { Data = data };
             }
         }
@@ -138,73 +123,93 @@ internal sealed class Bag : IDisposable
 
     public void Dispose() => _opener.Dispose();
 
-    // Looking into a pipe, such as /dev/stdin, would use up its first bytes.
-    private static bool IsPlainFile(string path) =>
-        File.Exists(path) && new FileInfo(path) is { Length: > 0, LinkTarget: null };
-
-    private static bool IsNamed(BagTopic topic, string name) => topic.Name.TrimStart('/') == name.TrimStart('/');
-
-    private static Action<double> InPercents(Action<double>? progress)
+    private static Action<double> AtWholePercents(Action<double>? progress)
     {
-        var reported = -1;
+        int reportedPercent = -1;
         return share =>
         {
-            if ((int)(100 * share) != reported)
+            int percent = (int)(100 * share);
+            if (percent != reportedPercent)
             {
-                reported = (int)(100 * share);
-                progress?.Invoke(reported / 100.0);
+                reportedPercent = percent;
+                progress?.Invoke(percent / 100.0);
             }
         };
     }
 
-    private string Table(IEnumerable<BagTopic> topics) => string.Concat(topics
-        .Select(t => $"\n  {InputException.Quote(t.Name)}: {CountOf(t):N0} of {InputException.Quote(t.Type)}")
-        .DefaultIfEmpty(" no messages"));
-
     private void OpenFiles(Action<double> progress)
     {
-        var paths = Directory.Exists(_path) ? BagFolder.FilesIn(_path, Warn) : [_path];
+        List<string> paths = Directory.Exists(_path) ? BagFolder.FilesIn(_path, WarnOnce) : [_path];
         foreach (var (index, path) in paths.Index())
         {
+            bool isLastChance = _files.Count == 0 && index == paths.Count - 1;
             try
             {
                 _files.Add(_opener.Open(path, share => progress((index + share) / paths.Count)));
             }
-            catch (InputException error) when (_files.Count > 0 || index < paths.Count - 1)
+            catch (InputException error) when (!isLastChance)
             {
-                Warn($"{error.Message}, so it is skipped");
+                WarnOnce($"{error.Message}, so it is skipped");
             }
         }
 
-        var topics = _files.SelectMany(file => file.Counts.Keys).Distinct();
+        IEnumerable<BagTopic> topics = _files.SelectMany(file => file.Counts.Keys).Distinct();
         Topics = [.. topics.OrderBy(topic => topic.Name, StringComparer.Ordinal)];
     }
 
-    // Compression by message is told by each message's first bytes, since the metadata that declares it may be lost.
-    private byte[]? Unpack(BagMessage message)
+    private string FaultOfTopic(string name)
     {
+        BagTopic? topic = Topics.FirstOrDefault(topic => topic.IsNamed(name));
+        if (topic is null)
+        {
+            return "is not in the recording";
+        }
+
+        if (topic.Encoding != BagTopic.Cdr)
+        {
+            return $"is encoded as {InputException.Quote(topic.Encoding)}, not as CDR";
+        }
+
+        return CountOf(topic) == 0 ? "has no messages" : $"has the type {InputException.Quote(topic.Type)}";
+    }
+
+    private string ListOf(IEnumerable<BagTopic> topics)
+    {
+        IEnumerable<string> lines = topics.Select(topic =>
+            $"\n  {InputException.Quote(topic.Name)}: {CountOf(topic):N0} of {InputException.Quote(topic.Type)}");
+        return string.Concat(lines.DefaultIfEmpty(" no messages"));
+    }
+
+    /// <summary>The message's CDR bytes, or null if they are lost.</summary>
+    private byte[]? Decompress(BagMessage message)
+    {
+        // The first bytes decide, since the metadata that declares compression by message may be lost.
         if (!Decompression.IsZstd(message.Data))
         {
             return message.Data;
         }
 
         using var data = new MemoryStream();
-        var outcome = Decompression.Copy("zstd", new MemoryStream(message.Data), data, StorageFile.MaxBlockBytes);
-        if (outcome == Unpacked.Whole)
+        DecompressionResult result =
+            Decompression.Copy(Decompression.Zstd, new MemoryStream(message.Data), data, StorageFile.MaxBlockBytes);
+        if (result == DecompressionResult.Complete)
         {
             return data.ToArray();
         }
 
-        Warn($"{_path}: compressed messages on {InputException.Quote(message.Topic.Name)} that are damaged, or larger "
-            + $"than the limit of {StorageFile.MaxBlockBytes >> 20} MiB, are skipped");
+        WarnOnce($"{_path}: compressed messages on {InputException.Quote(message.Topic.Name)} that are damaged, or "
+            + $"larger than the limit of {StorageFile.MaxBlockMebibytes} MiB, are skipped");
         return null;
     }
 
-    private void Warn(string warning)
+    private void WarnOnce(string warning)
     {
-        if (_warned.Count <= MaxWarnings && _warned.Add(warning))
+        if (_warnings.Count > MaxWarnings || _warnings.Contains(warning))
         {
-            _warn(_warned.Count <= MaxWarnings ? warning : $"{_path}: there is more damage than is listed here");
+            return;
         }
+
+        _warnings.Add(warning);
+        _warn(_warnings.Count <= MaxWarnings ? warning : $"{_path}: there is more damage than is listed here");
     }
 }

@@ -1,7 +1,6 @@
 using RiskCbf.Recordings.Mcap;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
-using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Recordings.Bags;
 
@@ -11,36 +10,40 @@ namespace RiskCbf.Recordings.Bags;
 /// </summary>
 internal sealed class BagWriter : IDisposable
 {
-    private readonly string _path, _target;
-    private readonly bool _replace, _isSingleFile;
+    private readonly string _givenPath;
+    private readonly string _fullPath;
+    private readonly bool _replace;
+    private readonly bool _isSingleFile;
     private readonly ScratchFolder _scratch;
     private readonly FileStream _file;
     private readonly McapWriter _mcap;
     private readonly CdrWriter _cdr = new();
-    private readonly OrderedDictionary<(string Topic, string Type), ushort> _channels = [];
+    private readonly Dictionary<(string Topic, string Type), ushort> _channelIds = [];
 
     /// <param name="path">Where the bag goes.</param>
     /// <param name="replace">Whether a bag that is there may be replaced. Anything else there never is.</param>
     /// <exception cref="InputException">The path is taken, or cannot be written.</exception>
     public BagWriter(string path, bool replace = false)
     {
-        (_path, _replace) = (path, replace);
+        _givenPath = path;
+        _replace = replace;
         try
         {
-            _target = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-            _isSingleFile = Path.GetExtension(_target).Equals(".mcap", StringComparison.OrdinalIgnoreCase);
+            _fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+            _isSingleFile = Path.GetExtension(_fullPath).Equals(".mcap", StringComparison.OrdinalIgnoreCase);
             RefuseIfTaken();
-            var hidden = Path.Combine(Path.GetDirectoryName(_target)!, $".risk-cbf-{Path.GetRandomFileName()}");
-            _scratch = new(Directory.CreateDirectory(hidden).FullName);
+            string hidden = Path.Combine(Path.GetDirectoryName(_fullPath)!, $".risk-cbf-{Path.GetRandomFileName()}");
+            _scratch = new ScratchFolder(Directory.CreateDirectory(hidden).FullName);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException($"{path}: cannot write there: {error.Message}", error);
         }
 
-        var folder = Directory.CreateDirectory(Path.Combine(_scratch.Root, "new")).FullName;
-        _file = File.Create(Path.Combine(folder, $"{Path.GetFileName(_target).TrimStart('.')}_0.mcap"));
-        _mcap = new(_file);
+        string folder = Directory.CreateDirectory(Path.Combine(_scratch.Root, "new")).FullName;
+        string bagName = Path.GetFileName(_fullPath).TrimStart('.');
+        _file = File.Create(Path.Combine(folder, $"{bagName}_0.mcap"));
+        _mcap = new McapWriter(_file);
     }
 
     /// <param name="topic">A full name, such as <c>/command</c>.</param>
@@ -52,12 +55,13 @@ internal sealed class BagWriter : IDisposable
     /// <summary>Writes a message that is already serialized.</summary>
     public void Write(string topic, MessageType type, long time, ReadOnlySpan<byte> data)
     {
-        if (!_channels.TryGetValue((topic, type.Name), out var channel))
+        if (!_channelIds.TryGetValue((topic, type.Name), out ushort channelId))
         {
-            channel = _channels[(topic, type.Name)] = _mcap.AddChannel(topic, type);
+            channelId = _mcap.AddChannel(topic, type);
+            _channelIds.Add((topic, type.Name), channelId);
         }
 
-        _mcap.Write(channel, time, data);
+        _mcap.Write(channelId, time, data);
     }
 
     /// <summary>Finishes the bag and puts it in its place.</summary>
@@ -69,18 +73,19 @@ internal sealed class BagWriter : IDisposable
         RefuseIfTaken();
         if (_isSingleFile)
         {
-            File.Move(_file.Name, _target, _replace);
+            File.Move(_file.Name, _fullPath, _replace);
             return;
         }
 
-        var folder = Path.GetDirectoryName(_file.Name)!;
-        File.WriteAllText(Path.Combine(folder, BagFolder.MetadataName), Metadata());
-        if (Directory.Exists(_target))
+        string folder = Path.GetDirectoryName(_file.Name)!;
+        string metadata = BagMetadata.Describe(Path.GetFileName(_file.Name), _mcap);
+        File.WriteAllText(Path.Combine(folder, BagFolder.MetadataName), metadata);
+        if (Directory.Exists(_fullPath))
         {
-            Directory.Move(_target, Path.Combine(_scratch.Root, "old"));
+            Directory.Move(_fullPath, Path.Combine(_scratch.Root, "old"));
         }
 
-        Directory.Move(folder, _target);
+        Directory.Move(folder, _fullPath);
     }
 
     public void Dispose()
@@ -91,52 +96,28 @@ internal sealed class BagWriter : IDisposable
         _file.Dispose();
     }
 
+    private static bool HoldsOnlyABag(string folder) =>
+        Directory.Exists(folder) && new DirectoryInfo(folder).EnumerateFileSystemInfos().All(IsPartOfABag);
+
+    private static bool IsPartOfABag(FileSystemInfo entry) =>
+        entry is FileInfo && (entry.Name == BagFolder.MetadataName || BagFolder.IsStorage(entry.Name));
+
     private void RefuseIfTaken()
     {
-        if (!Path.Exists(_target))
+        if (!Path.Exists(_fullPath))
         {
             return;
         }
 
-        var isBag = _isSingleFile ? File.Exists(_target)
-            : Directory.Exists(_target) && new DirectoryInfo(_target).EnumerateFileSystemInfos().All(entry =>
-                entry is FileInfo && (entry.Name == BagFolder.MetadataName || BagFolder.IsStorage(entry.Name)));
-        if (!isBag || !_replace)
+        bool isBag = _isSingleFile ? File.Exists(_fullPath) : HoldsOnlyABag(_fullPath);
+        if (!isBag)
         {
-            throw new InputException(
-                $"{_path}: it exists already{(isBag ? "" : ", and is not just a bag")}; choose another name");
+            throw new InputException($"{_givenPath}: it exists already, and is not just a bag; choose another name");
         }
-    }
 
-    // Version 5 is Humble's, and the later distributions read it too.
-    private string Metadata()
-    {
-        var name = ParameterFileWriter.Format(Path.GetFileName(_file.Name));
-        var extent = $"starting_time: {{nanoseconds_since_epoch: {_mcap.StartTime}}}\n"
-            + $"duration: {{nanoseconds: {_mcap.EndTime - _mcap.StartTime}}}\n"
-            + $"message_count: {_mcap.Counts.Sum()}";
-        var topics = _channels.Keys.Zip(_mcap.Counts, (channel, count) => $"""
-
-                - topic_metadata:
-                    name: {ParameterFileWriter.Format(channel.Topic)}
-                    type: {ParameterFileWriter.Format(channel.Type)}
-                    serialization_format: cdr
-                    offered_qos_profiles: ""
-                  message_count: {count}
-            """);
-        return $"""
-            rosbag2_bagfile_information:
-              version: 5
-              storage_identifier: mcap
-              {extent.Replace("\n", "\n  ")}
-              topics_with_message_count:{string.Concat(topics.DefaultIfEmpty(" []"))}
-              compression_format: ""
-              compression_mode: ""
-              relative_file_paths: [{name}]
-              files:
-                - path: {name}
-                  {extent.Replace("\n", "\n      ")}
-
-            """;
+        if (!_replace)
+        {
+            throw new InputException($"{_givenPath}: it exists already; choose another name");
+        }
     }
 }

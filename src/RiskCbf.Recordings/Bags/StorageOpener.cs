@@ -1,37 +1,48 @@
 using Microsoft.Data.Sqlite;
 using RiskCbf.Recordings.Mcap;
 using RiskCbf.Recordings.Sqlite;
+using RiskCbf.Recordings.Storage;
 using RiskCbf.Ros;
 
 namespace RiskCbf.Recordings.Bags;
 
-/// <summary>Opens a recording's files by what they hold, and owns the temporary copies that some need.</summary>
+/// <summary>Opens a bag's files by what they hold, and owns the temporary copies that some need.</summary>
 internal sealed class StorageOpener(Action<string> warn) : IDisposable
 {
-    // A compressed file may unpack to this, or to this many times its size if that is more.
-    private const long UnpackedBytes = 256 << 20;
-    private const long UnpackedRatio = 1000;
+    // A compressed file may grow to this size, or by this ratio if that gives more.
+    private const long AlwaysAllowedBytes = 256 * 1024 * 1024;
+    private const long MaxCompressionRatio = 1000;
+
+    private const int LongestMagic = 16;
 
     private ScratchFolder? _scratch;
-    private int _copies;
+    private int _temporaryFiles;
 
     /// <summary>Whether a file starts as an MCAP file, a database or a zstd file does.</summary>
-    public static bool Recognises(string path) => StartOf(path) is var start
-        && (Decompression.IsZstd(start) || start.StartsWith(McapFormat.Magic) || start.StartsWith(SqliteFile.Magic));
+    public static bool Recognises(string path)
+    {
+        ReadOnlySpan<byte> start = FirstBytes(path);
+        return Decompression.IsZstd(start) || start.StartsWith(McapFormat.Magic) || start.StartsWith(SqliteFile.Magic);
+    }
 
     /// <exception cref="InputException">Nothing in the file can be read.</exception>
     public StorageFile Open(string name, Action<double> progress)
     {
         try
         {
-            var path = Decompression.IsZstd(StartOf(name)) ? Unpack(name) : name;
-            var start = StartOf(path);
-            return start.StartsWith(McapFormat.Magic) ? new McapFile(path, name, warn, progress)
-                : start.StartsWith(SqliteFile.Magic) ? OpenDatabase(path, name, progress)
-                : throw new InvalidDataException(
-                    start.IsEmpty ? "an empty file"
-                    : start.StartsWith("#ROSBAG"u8) ? "a ROS 1 bag; convert it to rosbag2 first"
-                    : "neither an MCAP file nor a sqlite3 database");
+            string path = Decompression.IsZstd(FirstBytes(name)) ? Decompress(name) : name;
+            ReadOnlySpan<byte> start = FirstBytes(path);
+            if (start.StartsWith(McapFormat.Magic))
+            {
+                return new McapFile(path, name, warn, progress);
+            }
+
+            if (start.StartsWith(SqliteFile.Magic))
+            {
+                return OpenDatabase(path, name, progress);
+            }
+
+            throw new InvalidDataException(DescribeOtherFile(start));
         }
         catch (InvalidDataException error)
         {
@@ -41,10 +52,35 @@ internal sealed class StorageOpener(Action<string> warn) : IDisposable
 
     public void Dispose() => _scratch?.Dispose();
 
-    private static ReadOnlySpan<byte> StartOf(string path)
+    private static string DescribeOtherFile(ReadOnlySpan<byte> start)
     {
-        using var file = InputFile.Open(path);
-        return file.CanSeek ? InputFile.ReadAtMost(file, 16) : throw new InvalidDataException("a pipe, not a file");
+        if (start.IsEmpty)
+        {
+            return "an empty file";
+        }
+
+        return start.StartsWith("#ROSBAG"u8)
+            ? "a ROS 1 bag; convert it to rosbag2 first"
+            : "neither an MCAP file nor a sqlite3 database";
+    }
+
+    private static ReadOnlySpan<byte> FirstBytes(string path)
+    {
+        using FileStream file = InputFile.Open(path);
+        if (!file.CanSeek)
+        {
+            throw new InvalidDataException("a pipe, not a file");
+        }
+
+        return InputFile.ReadAtMost(file, LongestMagic);
+    }
+
+    // Unlike File.Copy, this leaves the copy writable when the original is not.
+    private static void Copy(string from, string to)
+    {
+        using FileStream source = InputFile.Open(from);
+        using FileStream target = File.Create(to);
+        source.CopyTo(target);
     }
 
     private StorageFile OpenDatabase(string path, string name, Action<double> progress)
@@ -52,16 +88,18 @@ internal sealed class StorageOpener(Action<string> warn) : IDisposable
         try
         {
             // A recorder that was killed leaves its latest messages in a write-ahead log beside the database.
-            if (new FileInfo(path + "-wal") is { Exists: true, Length: > 0 } log)
+            if (new FileInfo(path + "-wal") is { Exists: true, Length: > 0 })
             {
-                var copy = Copy(path, NewPath());
-                Copy(log.FullName, copy + "-wal");
-                SqliteFile.Checkpoint(path = copy);
+                string copy = NewTemporaryPath();
+                Copy(path, copy);
+                Copy(path + "-wal", copy + "-wal");
+                path = copy;
+                SqliteFile.Checkpoint(copy);
             }
 
             // SQLite would pad a cut last page with zeros, and read them as data.
             using var pages = new SqlitePages(path);
-            if (pages.IsWhole)
+            if (pages.EndsWithWholePage)
             {
                 return new SqliteFile(path, name, warn, progress);
             }
@@ -74,36 +112,31 @@ internal sealed class StorageOpener(Action<string> warn) : IDisposable
         return new DamagedSqliteFile(path, name, warn, progress);
     }
 
-    private string Unpack(string path)
+    /// <returns>The path of the decompressed copy.</returns>
+    private string Decompress(string path)
     {
-        using var source = InputFile.Open(path);
-        using var target = File.Create(NewPath());
-        var limit = Math.Max(UnpackedBytes, UnpackedRatio * source.Length);
-        switch (Decompression.Copy("zstd", source, target, limit))
+        using FileStream source = InputFile.Open(path);
+        using FileStream target = File.Create(NewTemporaryPath());
+        long maxBytes = Math.Max(AlwaysAllowedBytes, MaxCompressionRatio * source.Length);
+        DecompressionResult result = Decompression.Copy(Decompression.Zstd, source, target, maxBytes);
+        if (result == DecompressionResult.TooLarge)
         {
-            case Unpacked.TooLarge:
-                throw new InputException(
-                    $"{path}: it unpacks to more than {UnpackedRatio} times its size; if that is right, unzstd it");
-            case Unpacked.Broken:
-                warn($"{path}: the compressed file is cut off or damaged; its first {target.Length:N0} bytes are read");
-                break;
+            throw new InputException(
+                $"{path}: it unpacks to more than {MaxCompressionRatio} times its size; if that is right, unzstd it");
+        }
+
+        if (result == DecompressionResult.Damaged)
+        {
+            warn($"{path}: the compressed file is cut off or damaged; its first {target.Length:N0} bytes are read");
         }
 
         return target.Name;
     }
 
-    // Unlike File.Copy, this leaves the copy writable when the recording is not.
-    private static string Copy(string from, string to)
+    private string NewTemporaryPath()
     {
-        using var source = InputFile.Open(from);
-        using var target = File.Create(to);
-        source.CopyTo(target);
-        return to;
-    }
-
-    private string NewPath()
-    {
-        _scratch ??= new(Directory.CreateTempSubdirectory("risk-cbf-").FullName);
-        return Path.Combine(_scratch.Root, $"{_copies++}");
+        _scratch ??= new ScratchFolder(Directory.CreateTempSubdirectory("risk-cbf-").FullName);
+        _temporaryFiles++;
+        return Path.Combine(_scratch.Root, $"{_temporaryFiles}");
     }
 }

@@ -15,6 +15,12 @@ namespace RiskCbf.Recordings.Csv;
 /// </example>
 internal sealed class CsvLog : IDisposable
 {
+    // A binary file has a zero among this many first characters.
+    private const int BinaryTestLength = 64;
+
+    // How far under the header a row of units may stand.
+    private const int MaxLinesToUnits = 2;
+
     private readonly string _path;
     private readonly Stream _stream;
     private readonly Action<string> _warn;
@@ -24,23 +30,22 @@ internal sealed class CsvLog : IDisposable
     private readonly CsvNumbers _numbers = new();
     private readonly double[] _values;
     private readonly int _cellsNeeded;
-    private long _rows, _emptyCells;
-    private int _firstEmptyLine;
-    private bool _ended;
+    private long _rows;
+    private long _emptyCells;
+    private int _firstLineWithEmptyCell;
+    private bool _hasEnded;
 
     private CsvLog(string path, Stream stream, IReadOnlyList<CsvColumn> columns, Action<string> warn)
     {
-        (_path, _stream, _warn) = (path, stream, warn);
+        _path = path;
+        _stream = stream;
+        _warn = warn;
         _text = new CsvText(path, stream);
-        if (_text.Start.AsSpan(0, Math.Min(_text.Start.Length, 64)).Contains('\0'))
-        {
-            string hint = _text.Start.StartsWith("PK", StringComparison.Ordinal) ? "; save the workbook as CSV" : "";
-            throw new InputException($"{path}: not a text file, so not a CSV log{hint}");
-        }
+        RefuseBinaryFile(path, _text.Start);
 
         _header = CsvHeader.Find(path, _text.Start, columns);
         _text.BeginAt(_header.End);
-        _parser = CsvHeader.Parser(_text, _header.Separator);
+        _parser = CsvCells.CreateParser(_text, _header.Separator);
         _values = new double[columns.Count];
         _cellsNeeded = 1 + _header.Positions.Max();
     }
@@ -60,7 +65,7 @@ internal sealed class CsvLog : IDisposable
     /// <exception cref="InputException">The file cannot be read, or lacks a column that is not optional.</exception>
     public static CsvLog Open(string path, IReadOnlyList<CsvColumn> columns, Action<string> warn)
     {
-        var stream = InputFile.Open(path);
+        FileStream stream = InputFile.Open(path);
         try
         {
             return new CsvLog(path, stream, columns, warn);
@@ -79,28 +84,34 @@ internal sealed class CsvLog : IDisposable
     /// <exception cref="InputException">The row is malformed, or the file has no rows at all.</exception>
     public bool Read()
     {
-        while (!_ended && NextCells() is { } cells)
+        if (_hasEnded)
         {
-            if (_rows == 0 && HoldsUnits(cells))
-            {
-                string row = InputException.Quote(string.Join(", ", cells));
-                _warn($"{_path}:{Line}: skipped the row {row}; if these are units, note that nothing is converted");
-                continue;
-            }
-
-            if (cells.Length < _cellsNeeded)
-            {
-                SkipIfLast(cells);
-                break;
-            }
-
-            Convert(cells);
-            _rows++;
-            return true;
+            return false;
         }
 
-        End();
-        return false;
+        string[]? cells = ReadCells();
+        while (cells is not null && IsRowOfUnits(cells))
+        {
+            string row = InputException.Quote(string.Join(", ", cells));
+            _warn($"{_path}:{Line}: skipped the row {row}; if these are units, note that nothing is converted");
+            cells = ReadCells();
+        }
+
+        if (cells is not null && cells.Length < _cellsNeeded)
+        {
+            SkipCutOffEnd(cells);
+            cells = null;
+        }
+
+        if (cells is null)
+        {
+            End();
+            return false;
+        }
+
+        ParseValues(cells);
+        _rows++;
+        return true;
     }
 
     public void Dispose()
@@ -110,7 +121,26 @@ internal sealed class CsvLog : IDisposable
         _stream.Dispose();
     }
 
-    private string[]? NextCells()
+    private static void RefuseBinaryFile(string path, string start)
+    {
+        if (!start.Take(BinaryTestLength).Contains('\0'))
+        {
+            return;
+        }
+
+        bool isZipArchive = start.StartsWith("PK", StringComparison.Ordinal);
+        string hint = isZipArchive ? "; save the workbook as CSV" : "";
+        throw new InputException($"{path}: not a text file, so not a CSV log{hint}");
+    }
+
+    private static bool IsComment(string[] cells) =>
+        cells[0] == "#" || cells[0].StartsWith("# ", StringComparison.Ordinal);
+
+    private static bool LooksLikeNumber(string cell) =>
+        CsvNumbers.TryParse(cell, out _) || (cell.Length > 0 && char.IsAsciiDigit(cell[0]));
+
+    /// <summary>The next row that is neither empty nor a comment, or null at the end.</summary>
+    private string[]? ReadCells()
     {
         while (true)
         {
@@ -121,55 +151,74 @@ internal sealed class CsvLog : IDisposable
                 return null;
             }
 
-            if (_header.Line + _parser.RawRow > Line && _parser.RawRecord.AsSpan().Count('"') % 2 == 1)
+            bool spansSeveralLines = _header.Line + _parser.RawRow > Line;
+            if (spansSeveralLines && int.IsOddInteger(_parser.RawRecord.Count('"')))
             {
                 throw Error("a quote opens here and never closes");
             }
 
-            string[] cells = CsvHeader.CellsOf(_parser);
-            if (cells.Any(cell => cell != "") && cells[0] is not ("#" or ['#', ' ', ..]))
+            string[] cells = CsvCells.Current(_parser);
+            if (!CsvCells.AreEmpty(cells) && !IsComment(cells))
             {
                 return cells;
             }
         }
     }
 
-    private bool HoldsUnits(string[] cells) =>
-        Line <= _header.Line + 2 && cells.Length >= _cellsNeeded && _cellsNeeded > 0
-        && cells.All(cell => CsvNumbers.Parse(cell) is null && cell is not [>= '0' and <= '9', ..]);
-
-    private void SkipIfLast(string[] cells)
+    private bool IsRowOfUnits(string[] cells)
     {
-        var fault = Error($"the row has {cells.Length} cells, but the header has {_header.Cells.Length}");
-        _warn(_rows > 0 && NextCells() is null ? $"{fault.Message}; skipped it as a cut-off end" : throw fault);
+        bool isUnderHeader = _rows == 0 && Line <= _header.Line + MaxLinesToUnits;
+        bool coversColumns = _cellsNeeded > 0 && cells.Length >= _cellsNeeded;
+        return isUnderHeader && coversColumns && !cells.Any(LooksLikeNumber);
     }
 
-    private void Convert(string[] cells)
+    /// <summary>A logger that was stopped leaves a short last row. Anywhere else, a short row is an error.</summary>
+    private void SkipCutOffEnd(string[] cells)
     {
-        if (cells.AsSpan(Math.Min(cells.Length, _header.Cells.Length)).ContainsAnyExcept(""))
+        InputException error = Error(DescribeCellCount(cells));
+        if (_rows == 0 || ReadCells() is not null)
         {
-            throw Error($"the row has {cells.Length} cells, but the header has {_header.Cells.Length}"
-                + (_header.Separator == ',' ? ". Decimal commas need ';' between the cells" : ""));
+            throw error;
+        }
+
+        _warn($"{error.Message}; skipped it as a cut-off end");
+    }
+
+    private void ParseValues(string[] cells)
+    {
+        int headerCells = _header.Cells.Length;
+        if (cells.Length > headerCells && !CsvCells.AreEmpty(cells.AsSpan(headerCells)))
+        {
+            string hint = _header.Separator == ',' ? ". Decimal commas need ';' between the cells" : "";
+            throw Error(DescribeCellCount(cells) + hint);
         }
 
         for (int i = 0; i < _values.Length; i++)
         {
-            _values[i] = Has(i) ? Number(cells[_header.Positions[i]], _header.Cells[_header.Positions[i]]) : double.NaN;
+            int position = _header.Positions[i];
+            _values[i] = Has(i) ? ParseValue(cells[position], _header.Cells[position]) : double.NaN;
         }
     }
 
-    private double Number(string cell, string column)
+    private double ParseValue(string cell, string column)
     {
         if (cell == "")
         {
-            _firstEmptyLine = _emptyCells++ == 0 ? Line : _firstEmptyLine;
+            if (_emptyCells == 0)
+            {
+                _firstLineWithEmptyCell = Line;
+            }
+
+            _emptyCells++;
             return double.NaN;
         }
 
-        double? value = CsvNumbers.Parse(cell);
-        return (value is null ? CsvNumbers.FaultOf(cell) : _numbers.Note(cell, Line)) is { } fault
-            ? throw Error($"{InputException.Quote(cell)} in the column {InputException.Quote(column)} {fault}")
-            : value!.Value;
+        if (!_numbers.TryRead(cell, Line, out double value, out string? fault))
+        {
+            throw Error($"{InputException.Quote(cell)} in the column {InputException.Quote(column)} {fault}");
+        }
+
+        return value;
     }
 
     private void End()
@@ -179,18 +228,21 @@ internal sealed class CsvLog : IDisposable
             throw new InputException($"{_path}: there are no rows of numbers under the header");
         }
 
-        if (!_ended && _emptyCells > 0)
+        if (_emptyCells > 0)
         {
-            _warn($"{_path}:{_firstEmptyLine}: an empty cell was read as NaN ({_emptyCells:N0} in all)");
+            _warn($"{_path}:{_firstLineWithEmptyCell}: an empty cell was read as NaN ({_emptyCells:N0} in all)");
         }
 
-        if (!_ended && _numbers.CommasAreInDoubt)
+        if (_numbers.CommasAreInDoubt)
         {
             _warn($"{_path}: numbers such as 1,234 were read with a decimal comma, not a thousands separator");
         }
 
-        _ended = true;
+        _hasEnded = true;
     }
+
+    private string DescribeCellCount(string[] cells) =>
+        $"the row has {cells.Length} cells, but the header has {_header.Cells.Length}";
 
     private InputException Error(string cause) => new($"{_path}:{Line}: {cause}");
 }

@@ -25,11 +25,15 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
     public void Write(string text)
     {
         // The library's own escaping is not used, because it would also turn negative numbers into text.
-        string inert = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" + text : text;
-        _csv.WriteField(inert, shouldQuote: inert.Any(c => c is ',' or ';' or '"' or < ' ') || inert != inert.Trim());
+        bool looksLikeFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..];
+        string cell = looksLikeFormula ? "'" + text : text;
+        bool hasSpecialCharacter = cell.Any(c => c is ',' or ';' or '"' or < ' ');
+        bool hasOuterSpaces = cell != cell.Trim();
+        _csv.WriteField(cell, shouldQuote: hasSpecialCharacter || hasOuterSpaces);
     }
 
-    public void Write(double value) => _csv.WriteField(value.ToString("R", CultureInfo.InvariantCulture), false);
+    public void Write(double value) =>
+        _csv.WriteField(value.ToString("R", CultureInfo.InvariantCulture), shouldQuote: false);
 
     public void Write(ReadOnlySpan<double> values)
     {

@@ -1,5 +1,4 @@
-using System.IO.Hashing;
-using RiskCbf.Ros;
+using RiskCbf.Recordings.Storage;
 
 namespace RiskCbf.Recordings.Mcap;
 
@@ -7,152 +6,153 @@ namespace RiskCbf.Recordings.Mcap;
 internal sealed class McapFile : StorageFile
 {
     // Enough for a record's names or counts. A schema's text, which follows its name, is of no use to us.
-    private const int MaxCatalogueBytes = 1 << 20;
+    private const int MaxDefinitionBytes = 1024 * 1024;
 
     private readonly string _path;
+    private readonly ChannelTable _channels = new();
     private readonly Dictionary<ushort, BagTopic> _topics;
 
     public McapFile(string path, string name, Action<string> warn, Action<double> progress)
         : base(name, warn)
     {
         _path = path;
-        using var file = InputFile.Open(path);
-        var catalogue = new McapCatalogue();
-        Survey(file, catalogue, progress);
+        using var file = new RecordReader(path, Warn);
+        FindBlocks(file, progress);
 
-        // Without a full summary at the end, only the chunks themselves can tell what is in them.
-        var counts = catalogue.Stated;
-        if (counts is null)
+        Dictionary<ushort, long> counts =
+            _channels.HasFullSummary ? _channels.Statistics : CountMessages(file, progress);
+        _topics = _channels.TopicsByChannel();
+        foreach (var (channelId, topic) in _topics)
         {
-            catalogue.Seen.Clear();
-            foreach (var block in Blocks)
-            {
-                ForEachRecord(file, block, catalogue.Note);
-                progress((double)block.From / file.Length);
-            }
-
-            counts = catalogue.Seen;
-        }
-
-        _topics = catalogue.Topics();
-        foreach (var (channel, topic) in _topics)
-        {
-            Count(topic, counts.GetValueOrDefault(channel));
+            AddCount(topic, counts.GetValueOrDefault(channelId));
         }
     }
 
     public override List<BagMessage> Read(MessageBlock block, IReadOnlySet<BagTopic> wanted)
     {
         List<BagMessage> messages = [];
-        using var file = InputFile.Open(_path);
-        ForEachRecord(file, block, (opcode, content) =>
+        using var file = new RecordReader(_path, Warn);
+        file.ForEachRecord(block, (opcode, content) =>
         {
             if (opcode != Opcode.Message)
             {
                 return;
             }
 
-            var (channel, _, time, _) = (content.UInt16(), content.UInt32(), content.Int64(), content.Int64());
-            if (!_topics.TryGetValue(channel, out var topic))
+            ushort channelId = content.ReadUInt16();
+            content.Skip(sizeof(uint)); // The sequence number.
+            long logTime = content.ReadUInt64();
+            content.Skip(sizeof(long)); // The publish time.
+            if (!_topics.TryGetValue(channelId, out BagTopic? topic))
             {
                 Warn("some messages are skipped, because the record that names their topic is lost");
             }
             else if (wanted.Contains(topic))
             {
-                messages.Add(new(topic, time, content.Rest.ToArray()));
+                messages.Add(new BagMessage(topic, logTime, content.Remaining.ToArray()));
             }
         });
         return messages;
     }
 
-    private static ReadOnlySpan<byte> ReadAt(FileStream file, long position, Span<byte> buffer)
+    /// <summary>Without a full summary at the end, only the chunks themselves can tell what is in them.</summary>
+    private Dictionary<ushort, long> CountMessages(RecordReader file, Action<double> progress)
     {
-        file.Position = position;
-        return buffer[..file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false)];
-    }
-
-    private static long? FindChunk(FileStream file, long position)
-    {
-        const int Stride = 1 << 16;
-        for (var buffer = new byte[Stride + ChunkHeader.MaxBytes]; position < file.Length; position += Stride)
+        foreach (MessageBlock block in Blocks)
         {
-            var bytes = ReadAt(file, position, buffer);
-            for (var i = 0; i < Math.Min(Stride, bytes.Length); i++)
-            {
-                if (ChunkHeader.TryRead(bytes[i..]) is not null)
-                {
-                    return position + i;
-                }
-            }
+            file.ForEachRecord(block, _channels.Add);
+            progress((double)block.From / file.Length);
         }
 
-        return null;
+        return _channels.Counted;
     }
 
-    /// <summary>Walks from record to record, stepping over the chunks' contents.</summary>
-    private void Survey(FileStream file, McapCatalogue catalogue, Action<double> progress)
+    /// <summary>Scans the whole file, and after damage goes on at the next chunk.</summary>
+    private void FindBlocks(RecordReader file, Action<double> progress)
     {
-        var length = file.Length;
-        for (long position = McapFormat.Magic.Length; ;)
+        long fileLength = file.Length;
+        long start = McapFormat.Magic.Length;
+        while (!TryScanToFooter(file, start, progress, out long stop))
         {
-            // A damaged length shows only where it leads, so the search for a chunk starts after the last good block.
-            var (stop, isEnd) = SurveyFrom(file, position, catalogue, at => progress((double)at / length));
-            var lastGood = Blocks.Count == 0 ? 0 : stop > length ? Blocks[^1].From + 1 : Blocks[^1].To;
-            if (isEnd)
+            long searchFrom = Math.Max(start + 1, EndOfTrustedPart(stop, fileLength));
+            if (file.FindChunk(searchFrom) is not long nextChunk)
             {
-                return;
-            }
-
-            if (FindChunk(file, Math.Max(position + 1, lastGood)) is not { } next)
-            {
-                Warn($"the file is cut off or damaged at byte {Math.Min(stop, length):N0} of {length:N0}; "
+                Warn($"the file is cut off or damaged at byte {Math.Min(stop, fileLength):N0} of {fileLength:N0}; "
                     + "the whole messages before that are read");
                 return;
             }
 
-            Warn($"the file is damaged before byte {next:N0}; reading goes on with the chunk there");
+            Warn($"the file is damaged before byte {nextChunk:N0}; reading goes on with the chunk there");
             EndBlock();
-            position = next;
+            start = nextChunk;
         }
     }
 
-    /// <returns>Where the walk stopped, and whether that is the file's proper end.</returns>
-    private (long Stop, bool IsEnd) SurveyFrom(
-        FileStream file, long position, McapCatalogue catalogue, Action<long> progress)
+    /// <summary>A damaged length shows only where it leads, so nothing after the last good block is trusted.</summary>
+    private long EndOfTrustedPart(long stop, long fileLength)
+    {
+        if (Blocks.Count == 0)
+        {
+            return 0;
+        }
+
+        // If the last chunk claims to go on past the file's end, others may lie within it.
+        MessageBlock last = Blocks[^1];
+        return stop > fileLength ? last.From + 1 : last.To;
+    }
+
+    /// <summary>Walks from record to record, stepping over the chunks' contents.</summary>
+    /// <param name="file">The open file.</param>
+    /// <param name="start">The position of a record.</param>
+    /// <param name="progress">Is told the share of the file that lies behind.</param>
+    /// <param name="position">Where the walk stopped.</param>
+    /// <returns>Whether that is the file's proper end.</returns>
+    private bool TryScanToFooter(RecordReader file, long start, Action<double> progress, out long position)
     {
         Span<byte> buffer = stackalloc byte[ChunkHeader.MaxBytes];
-        var fileLength = file.Length;
+        long fileLength = file.Length;
+        position = start;
         try
         {
-            for (long end; position <= fileLength; position = end)
+            while (position <= fileLength)
             {
-                var start = ReadAt(file, position, buffer);
-                var fields = new McapFields(start);
-                var (opcode, length) = ((Opcode)fields.Take(1)[0], Math.Min(fields.Int64(), fileLength));
-                end = position + McapFormat.PrefixBytes + length;
-                progress(position);
-                switch (opcode)
+                ReadOnlySpan<byte> firstBytes = file.ReadAt(position, buffer);
+                var fields = new FieldReader(firstBytes);
+                Opcode opcode = fields.ReadOpcode();
+                long length = Math.Min(fields.ReadUInt64(), fileLength);
+                long end = position + McapFormat.PrefixBytes + length;
+                progress((double)position / fileLength);
+
+                if (ChunkHeader.TryRead(firstBytes) is ChunkHeader chunk)
                 {
-                    case Opcode.Chunk when ChunkHeader.TryRead(start) is { } chunk:
-                        AddBlock(chunk.StartTime, position, Math.Min(end, fileLength));
-                        break;
-                    case Opcode.Chunk or Opcode.Invalid:
-                    case var _ when end > fileLength:
-                        return (position, false);
-                    case Opcode.Footer:
-                        return (position, length == 20 && fields.Rest[20..].StartsWith(McapFormat.Magic));
-                    case Opcode.Message:
-                        fields.Take(2 + 4);
-                        AddToBlock(fields.Int64(), position, end, length);
-                        break;
-                    case Opcode.Schema or Opcode.Channel or Opcode.Statistics:
-                        var content = new byte[Math.Min(length, MaxCatalogueBytes)];
-                        catalogue.Note(opcode, new(ReadAt(file, position + McapFormat.PrefixBytes, content)));
-                        break;
-                    default:
-                        EndBlock();
-                        break;
+                    AddBlock(chunk.StartTime, position, Math.Min(end, fileLength));
                 }
+                else if (opcode is Opcode.Chunk or Opcode.Invalid || end > fileLength)
+                {
+                    return false;
+                }
+                else if (opcode == Opcode.Footer)
+                {
+                    return length == McapFormat.FooterBytes
+                        && fields.Remaining[McapFormat.FooterBytes..].StartsWith(McapFormat.Magic);
+                }
+                else if (opcode == Opcode.Message)
+                {
+                    fields.Skip(sizeof(ushort) + sizeof(uint)); // The channel and the sequence number.
+                    long logTime = fields.ReadUInt64();
+                    AddToBlock(logTime, position, end, length);
+                }
+                else if (opcode is Opcode.Schema or Opcode.Channel or Opcode.Statistics)
+                {
+                    var content = new byte[Math.Min(length, MaxDefinitionBytes)];
+                    _channels.Add(opcode, new FieldReader(file.ReadAt(position + McapFormat.PrefixBytes, content)));
+                }
+                else
+                {
+                    EndBlock();
+                }
+
+                position = end;
             }
         }
         catch (InvalidDataException)
@@ -160,72 +160,6 @@ internal sealed class McapFile : StorageFile
             // The record at this position is the first that cannot be read.
         }
 
-        return (position, false);
+        return false;
     }
-
-    private void ForEachRecord(FileStream file, MessageBlock block, Action<Opcode, McapFields> visit)
-    {
-        if (block.To - block.From > MaxBlockBytes)
-        {
-            Skip(block, $"is larger than the limit of {MaxBlockBytes >> 20} MiB");
-            return;
-        }
-
-        var stored = GC.AllocateUninitializedArray<byte>((int)(block.To - block.From));
-        var records = ReadAt(file, block.From, stored);
-        var isCut = false;
-        if (ChunkHeader.TryRead(records) is { } chunk)
-        {
-            isCut = chunk.StoredSize > records.Length - chunk.Offset;
-            var storedSize = (int)Math.Min(chunk.StoredSize, records.Length - chunk.Offset);
-            records = Unpack(block, chunk, new MemoryStream(stored, chunk.Offset, storedSize), isCut);
-        }
-
-        var fields = new McapFields(records);
-        try
-        {
-            while (fields.TryRecord(out var opcode, out var content))
-            {
-                visit(opcode, content);
-            }
-
-            if (fields.Rest.IsEmpty || isCut)
-            {
-                return;
-            }
-        }
-        catch (InvalidDataException)
-        {
-            // Reported below, like a record that overruns its block.
-        }
-
-        Warn($"the block at byte {block.From:N0} holds a malformed record; its messages from there on are lost");
-    }
-
-    private ReadOnlySpan<byte> Unpack(MessageBlock block, ChunkHeader chunk, MemoryStream stored, bool isCut)
-    {
-        if (!Decompression.Knows(chunk.Compression) || chunk.Size > MaxBlockBytes)
-        {
-            Skip(block, chunk.Size > MaxBlockBytes
-                ? $"unpacks to more than the limit of {MaxBlockBytes >> 20} MiB"
-                : $"has the unknown compression {InputException.Quote(chunk.Compression)}");
-            return [];
-        }
-
-        using var unpacked = new MemoryStream((int)Math.Min(chunk.Size, 16 * stored.Length));
-        var outcome = Decompression.Copy(chunk.Compression, stored, unpacked, chunk.Size);
-        var records = unpacked.GetBuffer().AsSpan(0, (int)unpacked.Length);
-        var isSound = outcome == Unpacked.Whole && records.Length == chunk.Size
-            && (chunk.Crc == 0 || chunk.Crc == Crc32.HashToUInt32(records));
-        if (!isSound && !isCut)
-        {
-            Skip(block, "is damaged");
-            return [];
-        }
-
-        return records;
-    }
-
-    private void Skip(MessageBlock block, string cause) =>
-        Warn($"the block at byte {block.From:N0} {cause}, so its messages are lost");
 }

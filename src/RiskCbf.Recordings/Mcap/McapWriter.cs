@@ -1,5 +1,5 @@
 using System.IO.Hashing;
-using System.Text;
+using RiskCbf.Recordings.Storage;
 using RiskCbf.Ros.Messages;
 using ZstdSharp;
 
@@ -8,94 +8,87 @@ namespace RiskCbf.Recordings.Mcap;
 /// <summary>Writes an MCAP file in the <c>ros2</c> profile, with zstd chunks, checksums and every index.</summary>
 internal sealed class McapWriter : IDisposable
 {
+    private const int Rosbag2ChunkBytes = 768 * 1024;
+    private const uint NoChecksum = 0;
+
     private readonly Stream _file;
     private readonly int _chunkBytes;
     private readonly Compressor _compressor = new();
-    private readonly MemoryStream _chunk = new();
-    private readonly SortedDictionary<ushort, List<(long Time, long Offset)>> _chunkMessages = [];
     private readonly Dictionary<string, ushort> _schemaIds = [];
-    private readonly List<byte[]> _schemas = [], _channels = [], _chunkIndexes = [];
-    private readonly List<long> _counts = [];
-    private long _start = long.MaxValue, _end;
+    private readonly List<Channel> _channels = [];
+    private long _earliestTime = long.MaxValue;
+
+    // The open chunk, and where each channel's messages lie in it.
+    private readonly MemoryStream _chunk = new();
+    private readonly SortedDictionary<ushort, List<(long Time, long Offset)>> _messageIndexes = [];
+
+    // The records for the summary at the file's end.
+    private readonly List<byte[]> _schemaRecords = [];
+    private readonly List<byte[]> _channelRecords = [];
+    private readonly List<byte[]> _chunkIndexRecords = [];
 
     /// <param name="file">Left open.</param>
-    /// <param name="chunkBytes">The size at which a chunk ends. The default is rosbag2's.</param>
-    public McapWriter(Stream file, int chunkBytes = 768 << 10)
+    /// <param name="chunkBytes">The size at which a chunk ends.</param>
+    public McapWriter(Stream file, int chunkBytes = Rosbag2ChunkBytes)
     {
-        (_file, _chunkBytes) = (file, chunkBytes);
+        _file = file;
+        _chunkBytes = chunkBytes;
         file.Write(McapFormat.Magic);
-        file.Write(Record(Opcode.Header, "ros2", "risk_cbf_ros"));
+        file.Write(McapRecord.Create(Opcode.Header, "ros2", "risk_cbf_ros"));
     }
 
-    public long StartTime => Math.Min(_start, _end);
+    /// <summary>Zero if there are no messages.</summary>
+    public long StartTime => Math.Min(_earliestTime, EndTime);
 
-    public long EndTime => _end;
+    public long EndTime { get; private set; }
 
-    /// <summary>The number of messages on each channel, in the order they were added.</summary>
-    public IReadOnlyList<long> Counts => _counts;
+    public IReadOnlyList<Channel> Channels => _channels;
 
-    /// <summary>A record of little-endian numbers, strings with their lengths, and raw bytes.</summary>
-    public static byte[] Record(Opcode opcode, params ReadOnlySpan<object> fields)
-    {
-        var content = Join(fields);
-        return [(byte)opcode, .. Join(content.LongLength), .. content];
-    }
+    public long MessageCount => _channels.Sum(channel => channel.MessageCount);
 
     /// <returns>The channel's id.</returns>
     public ushort AddChannel(string topic, MessageType type)
     {
-        if (_schemaIds.TryAdd(type.Name, checked((ushort)(_schemas.Count + 1))))
-        {
-            _schemas.Add(Record(Opcode.Schema, _schemaIds[type.Name], type.Name, "ros2msg", type.Schema));
-            _chunk.Write(_schemas[^1]);
-        }
-
-        var id = checked((ushort)(_channels.Count + 1));
-        var metadata = Sized("offered_qos_profiles", "", "topic_type_hash", type.Hash);
-        _channels.Add(Record(Opcode.Channel, id, _schemaIds[type.Name], topic, "cdr", metadata));
-        _chunk.Write(_channels[^1]);
-        _counts.Add(0);
+        ushort schemaId = FindOrAddSchema(type);
+        ushort id = checked((ushort)(_channels.Count + 1));
+        byte[] metadata = McapRecord.WithLength("offered_qos_profiles", "", "topic_type_hash", type.Hash);
+        byte[] record = McapRecord.Create(Opcode.Channel, id, schemaId, topic, BagTopic.Cdr, metadata);
+        _channelRecords.Add(record);
+        _chunk.Write(record);
+        _channels.Add(new Channel(id, topic, type.Name));
         return id;
     }
 
-    public void Write(ushort channel, long time, ReadOnlySpan<byte> data)
+    public void Write(ushort channelId, long time, ReadOnlySpan<byte> data)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(time);
-        _chunkMessages.TryAdd(channel, []);
-        _chunkMessages[channel].Add((time, _chunk.Position));
-        _chunk.Write(Record(Opcode.Message, channel, (uint)_counts[channel - 1]++, time, time, data.ToArray()));
-        (_start, _end) = (Math.Min(_start, time), Math.Max(_end, time));
+        _messageIndexes.TryAdd(channelId, []);
+        _messageIndexes[channelId].Add((time, _chunk.Position));
+
+        Channel channel = _channels[channelId - 1];
+        uint sequence = (uint)channel.MessageCount;
+        _chunk.Write(McapRecord.Create(Opcode.Message, channelId, sequence, time, time, data.ToArray()));
+        channel.MessageCount++;
+
+        _earliestTime = Math.Min(_earliestTime, time);
+        EndTime = Math.Max(EndTime, time);
         if (_chunk.Length >= _chunkBytes)
         {
-            EndChunk();
+            WriteChunk();
         }
     }
 
     /// <summary>Writes the last chunk and the summary.</summary>
     public void Complete()
     {
-        EndChunk();
-        _file.Write(Record(Opcode.DataEnd, 0u));
-        var statistics = Record(
-            Opcode.Statistics,
-            Join(_counts.Sum(), (ushort)_schemas.Count, (uint)_channels.Count, 0u, 0u, (uint)_chunkIndexes.Count),
-            StartTime,
-            EndTime,
-            Sized([.. _counts.Select((count, i) => Join((ushort)(i + 1), count))]));
-
-        var summaryStart = _file.Position;
-        List<byte> summary = [], offsets = [];
-        foreach (var group in new[] { _schemas, _channels, [statistics], _chunkIndexes }.Where(g => g.Count > 0))
+        if (_chunk.Length > 0)
         {
-            var length = group.Sum(record => record.LongLength);
-            offsets.AddRange(Record(Opcode.SummaryOffset, group[0][..1], summaryStart + summary.Count, length));
-            group.ForEach(record => summary.AddRange(record));
+            WriteChunk();
         }
 
-        // The checksum covers the footer too, up to its own place there.
-        var footer = Record(Opcode.Footer, summaryStart, summaryStart + summary.Count, 0u);
-        byte[] covered = [.. summary, .. offsets, .. footer[..^4]];
-        _file.Write([.. covered, .. Join(Crc32.HashToUInt32(covered)), .. McapFormat.Magic]);
+        _file.Write(McapRecord.Create(Opcode.DataEnd, NoChecksum));
+        WriteSummary();
+        _file.Write(McapFormat.Magic);
     }
 
     public void Dispose()
@@ -104,72 +97,115 @@ internal sealed class McapWriter : IDisposable
         _chunk.Dispose();
     }
 
-    /// <summary>The fields after their length in bytes, as a map or an array is written.</summary>
-    private static byte[] Sized(params ReadOnlySpan<object> fields)
+    private ushort FindOrAddSchema(MessageType type)
     {
-        var content = Join(fields);
-        return Join((uint)content.Length, content);
+        if (_schemaIds.TryGetValue(type.Name, out ushort id))
+        {
+            return id;
+        }
+
+        id = checked((ushort)(_schemaIds.Count + 1));
+        _schemaIds.Add(type.Name, id);
+        byte[] record = McapRecord.Create(Opcode.Schema, id, type.Name, "ros2msg", type.Schema);
+        _schemaRecords.Add(record);
+        _chunk.Write(record);
+        return id;
     }
 
-    private static byte[] Join(params ReadOnlySpan<object> fields)
+    private void WriteChunk()
     {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
-        foreach (var field in fields)
-        {
-            switch (field)
-            {
-                case ushort number:
-                    writer.Write(number);
-                    break;
-                case uint number:
-                    writer.Write(number);
-                    break;
-                case long number:
-                    writer.Write(number);
-                    break;
-                case string text:
-                    writer.Write(Sized(Encoding.UTF8.GetBytes(text)));
-                    break;
-                default:
-                    writer.Write((byte[])field);
-                    break;
-            }
-        }
+        Span<byte> records = _chunk.GetBuffer().AsSpan(0, (int)_chunk.Length);
+        byte[] compressed = _compressor.Wrap(records).ToArray();
+        long[] times = [.. _messageIndexes.Values.SelectMany(index => index).Select(entry => entry.Time)];
+        long startTime = times.DefaultIfEmpty().Min();
+        long endTime = times.DefaultIfEmpty().Max();
 
-        return bytes.ToArray();
-    }
-
-    private void EndChunk()
-    {
-        if (_chunk.Length == 0)
-        {
-            return;
-        }
-
-        var records = _chunk.GetBuffer().AsSpan(0, (int)_chunk.Length);
-        var packed = _compressor.Wrap(records).ToArray();
-        var times = _chunkMessages.Values.SelectMany(list => list).Select(entry => entry.Time).DefaultIfEmpty();
-        var range = Join(times.Min(), times.Max());
-        var chunkStart = _file.Position;
-        _file.Write(Record(
-            Opcode.Chunk, range, _chunk.Length, Crc32.HashToUInt32(records), "zstd", packed.LongLength, packed));
-
-        var indexStart = _file.Position;
-        List<object> indexOffsets = [];
-        foreach (var (channel, entries) in _chunkMessages)
-        {
-            indexOffsets.AddRange([channel, _file.Position]);
-            var sorted = entries.Order().SelectMany(entry => new object[] { entry.Time, entry.Offset });
-            _file.Write(Record(Opcode.MessageIndex, channel, Sized([.. sorted])));
-        }
-
-        _chunkIndexes.Add(Record(
+        long chunkStart = _file.Position;
+        _file.Write(McapRecord.Create(
+            Opcode.Chunk,
+            startTime,
+            endTime,
+            _chunk.Length,
+            Crc32.HashToUInt32(records),
+            Decompression.Zstd,
+            compressed.LongLength,
+            compressed));
+        long chunkEnd = _file.Position;
+        byte[] indexOffsets = WriteMessageIndexes();
+        _chunkIndexRecords.Add(McapRecord.Create(
             Opcode.ChunkIndex,
-            Join(range, chunkStart, indexStart - chunkStart),
-            Join(Sized([.. indexOffsets]), _file.Position - indexStart),
-            Join("zstd", packed.LongLength, _chunk.Length)));
+            startTime,
+            endTime,
+            chunkStart,
+            chunkEnd - chunkStart,
+            indexOffsets,
+            _file.Position - chunkEnd,
+            Decompression.Zstd,
+            compressed.LongLength,
+            _chunk.Length));
+
         _chunk.SetLength(0);
-        _chunkMessages.Clear();
+        _messageIndexes.Clear();
+    }
+
+    /// <returns>The map from each channel to the position of its index.</returns>
+    private byte[] WriteMessageIndexes()
+    {
+        List<byte[]> offsets = [];
+        foreach (var (channelId, index) in _messageIndexes)
+        {
+            offsets.Add(McapRecord.Serialize(channelId, _file.Position));
+            IEnumerable<byte[]> entries = index.Order().Select(entry => McapRecord.Serialize(entry.Time, entry.Offset));
+            _file.Write(McapRecord.Create(Opcode.MessageIndex, channelId, McapRecord.WithLength([.. entries])));
+        }
+
+        return McapRecord.WithLength([.. offsets]);
+    }
+
+    private void WriteSummary()
+    {
+        long summaryStart = _file.Position;
+        List<byte> summary = [];
+        List<byte> summaryOffsets = [];
+        List<byte[]>[] groups = [_schemaRecords, _channelRecords, [StatisticsRecord()], _chunkIndexRecords];
+        foreach (List<byte[]> group in groups.Where(group => group.Count > 0))
+        {
+            byte[] records = McapRecord.Serialize([.. group]);
+            byte[] groupOpcode = records[..1];
+            long groupStart = summaryStart + summary.Count;
+            summaryOffsets.AddRange(
+                McapRecord.Create(Opcode.SummaryOffset, groupOpcode, groupStart, records.LongLength));
+            summary.AddRange(records);
+        }
+
+        // The checksum is the footer's last field, and covers everything from the summary's start up to itself.
+        byte[] footer = McapRecord.Create(Opcode.Footer, summaryStart, summaryStart + summary.Count, NoChecksum);
+        byte[] covered = [.. summary, .. summaryOffsets, .. footer[..^sizeof(uint)]];
+        _file.Write(covered);
+        _file.Write(McapRecord.Serialize(Crc32.HashToUInt32(covered)));
+    }
+
+    private byte[] StatisticsRecord()
+    {
+        const uint AttachmentCount = 0;
+        const uint MetadataCount = 0;
+        IEnumerable<byte[]> counts =
+            _channels.Select(channel => McapRecord.Serialize(channel.Id, channel.MessageCount));
+        return McapRecord.Create(
+            Opcode.Statistics,
+            MessageCount,
+            (ushort)_schemaRecords.Count,
+            (uint)_channels.Count,
+            AttachmentCount,
+            MetadataCount,
+            (uint)_chunkIndexRecords.Count,
+            StartTime,
+            EndTime,
+            McapRecord.WithLength([.. counts]));
+    }
+
+    internal sealed record Channel(ushort Id, string Topic, string Type)
+    {
+        public long MessageCount { get; set; }
     }
 }

@@ -1,14 +1,20 @@
+using RiskCbf.Recordings.Storage;
+
 namespace RiskCbf.Recordings.Sqlite;
 
 /// <summary>
 /// A sqlite3 file that is cut off or damaged. SQLite reaches rows through a tree whose inner pages may lie past the
-/// cut, and would then find none. Here each page is tried alone, and a row is known by its shape. A block is a range of
-/// pages.
+/// cut, and would then find none. Here each page is tried alone, and a row's table is told by the types of its
+/// columns. A block is a range of pages.
 /// </summary>
 internal sealed class DamagedSqliteFile : StorageFile
 {
+    // Page 1 holds the file's header and the tables' definitions.
+    private const long FirstDataPage = 2;
+
     private readonly string _path;
     private readonly Dictionary<long, BagTopic> _topics = [];
+    private readonly Dictionary<long, long> _countsByTopicId = [];
 
     /// <exception cref="InvalidDataException">Not even a topic is left.</exception>
     public DamagedSqliteFile(string path, string name, Action<string> warn, Action<double> progress)
@@ -16,34 +22,20 @@ internal sealed class DamagedSqliteFile : StorageFile
     {
         _path = path;
         using var pages = new SqlitePages(path);
-        Dictionary<long, long> counts = [];
-        for (long page = 2; page <= pages.Count; page++)
+        for (long page = FirstDataPage; page <= pages.Count; page++)
         {
-            var (earliest, bytes) = (long.MaxValue, 0L);
-            foreach (var (id, columns) in pages.RowsOn(page))
-            {
-                if (columns is [null, long topic, long time, byte[] data])
-                {
-                    counts[topic] = counts.GetValueOrDefault(topic) + 1;
-                    (earliest, bytes) = (Math.Min(earliest, time), bytes + data.Length + 1);
-                }
-                else if (columns is [null, string topicName, string type, "cdr", ..])
-                {
-                    _topics.TryAdd(id, new(topicName, type, "cdr"));
-                }
-            }
-
-            if (bytes > 0)
-            {
-                AddToBlock(earliest, page, page, bytes);
-            }
-
+            ScanPage(page, pages.RowsOn(page));
             progress((double)page / pages.Count);
         }
 
-        foreach (var (id, topic) in _topics.Count > 0 ? _topics : throw new InvalidDataException("a damaged database"))
+        if (_topics.Count == 0)
         {
-            Count(topic, counts.GetValueOrDefault(id));
+            throw new InvalidDataException("a damaged database");
+        }
+
+        foreach (var (topicId, topic) in _topics)
+        {
+            AddCount(topic, _countsByTopicId.GetValueOrDefault(topicId));
         }
 
         Warn($"the database is cut off or damaged; {Counts.Values.Sum():N0} whole messages are left, and are read");
@@ -53,18 +45,54 @@ internal sealed class DamagedSqliteFile : StorageFile
     {
         using var pages = new SqlitePages(_path);
         List<BagMessage> messages = [];
-        for (var page = block.From; page <= Math.Min(block.To, pages.Count); page++)
+        for (long page = block.From; page <= Math.Min(block.To, pages.Count); page++)
         {
-            foreach (var (_, columns) in pages.RowsOn(page))
+            foreach (MessageRow row in pages.RowsOn(page).Select(AsMessage).OfType<MessageRow>())
             {
-                if (columns is [null, long id, long time, byte[] data]
-                    && _topics.TryGetValue(id, out var topic) && wanted.Contains(topic))
+                if (_topics.TryGetValue(row.TopicId, out BagTopic? topic) && wanted.Contains(topic))
                 {
-                    messages.Add(new(topic, time, data));
+                    messages.Add(new BagMessage(topic, row.Time, row.Data));
                 }
             }
         }
 
         return messages;
     }
+
+    // In both tables the first column is the row's id, which SQLite stores as null.
+    private static MessageRow? AsMessage(SqliteRow row) =>
+        row.Columns is [null, long topicId, long time, byte[] data] ? new MessageRow(topicId, time, data) : null;
+
+    private static BagTopic? AsTopic(SqliteRow row) =>
+        row.Columns is [null, string name, string type, BagTopic.Cdr, ..]
+            ? new BagTopic(name, type, BagTopic.Cdr)
+            : null;
+
+    private void ScanPage(long page, List<SqliteRow> rows)
+    {
+        long earliestTime = long.MaxValue;
+        long bytes = 0;
+        foreach (SqliteRow row in rows)
+        {
+            if (AsMessage(row) is MessageRow message)
+            {
+                _countsByTopicId[message.TopicId] = _countsByTopicId.GetValueOrDefault(message.TopicId) + 1;
+                earliestTime = Math.Min(earliestTime, message.Time);
+
+                // One more, so that a page of empty messages is not taken for a page without any.
+                bytes += message.Data.Length + 1;
+            }
+            else if (AsTopic(row) is BagTopic topic)
+            {
+                _topics.TryAdd(row.Id, topic);
+            }
+        }
+
+        if (bytes > 0)
+        {
+            AddToBlock(earliestTime, page, page, bytes);
+        }
+    }
+
+    private sealed record MessageRow(long TopicId, long Time, byte[] Data);
 }

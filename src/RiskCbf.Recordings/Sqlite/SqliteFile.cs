@@ -1,74 +1,51 @@
 using Microsoft.Data.Sqlite;
+using RiskCbf.Recordings.Storage;
 
 namespace RiskCbf.Recordings.Sqlite;
 
-/// <summary>A sound sqlite3 file of rosbag2. A block is a range of row ids.</summary>
+/// <summary>An intact sqlite3 file of rosbag2. A block is a range of row ids.</summary>
 internal sealed class SqliteFile : StorageFile
 {
     private readonly string _path;
     private readonly Dictionary<long, BagTopic> _topics = [];
 
     /// <exception cref="SqliteException">The file is damaged.</exception>
-    /// <exception cref="InvalidDataException">It is a database, but not a recording.</exception>
+    /// <exception cref="InvalidDataException">It is a database, but not a bag.</exception>
     public SqliteFile(string path, string name, Action<string> warn, Action<double> progress)
         : base(name, warn)
     {
         _path = path;
-        using var database = Connect();
-
-        // A view in a table's place could compute without end.
-        const string Tables = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name IN ('topics', 'messages')";
-        if (Query(database, Tables).Count() != 2)
-        {
-            throw new InvalidDataException("a database without rosbag2's tables");
-        }
-
-        const string Topics = "SELECT rowid, name || '', type || '', serialization_format || '' FROM topics";
-        foreach (var row in Query(database, Topics).Where(IsFilled))
-        {
-            Count(_topics[row.GetInt64(0)] = new(row.GetString(1), row.GetString(2), row.GetString(3)), 0);
-        }
-
-        double bytes = 0, fileBytes = new FileInfo(path).Length;
-        const string Messages = "SELECT rowid, topic_id, timestamp, length(data) FROM messages ORDER BY rowid";
-        foreach (var row in Query(database, Messages).Where(IsFilled))
-        {
-            if (!_topics.TryGetValue(row.GetInt64(1), out var topic) || row.GetInt64(3) > MaxBlockBytes)
-            {
-                Warn($"messages with no topic, or larger than the limit of {MaxBlockBytes >> 20} MiB, are skipped");
-                EndBlock();
-                continue;
-            }
-
-            Count(topic, 1);
-            AddToBlock(row.GetInt64(2), row.GetInt64(0), row.GetInt64(0), row.GetInt64(3));
-            progress(Math.Min(1, (bytes += row.GetInt64(3)) / fileBytes));
-        }
+        using SqliteConnection database = Connect();
+        RequireTables(database);
+        ReadTopics(database);
+        FindBlocks(database, progress);
     }
 
     public static ReadOnlySpan<byte> Magic => "SQLite format 3\0"u8;
 
-    /// <summary>Folds a write-ahead log into its database. Both must be copies.</summary>
+    /// <summary>Folds a write-ahead log into its database. This changes both, so they must be copies.</summary>
     public static void Checkpoint(string copy)
     {
         var settings = new SqliteConnectionStringBuilder { DataSource = copy, Pooling = false };
         using var database = new SqliteConnection(settings.ToString());
         database.Open();
-        _ = Query(database, "PRAGMA wal_checkpoint(TRUNCATE)").Count();
+        using var command = new SqliteCommand("PRAGMA wal_checkpoint(TRUNCATE)", database);
+        command.ExecuteNonQuery();
     }
 
     public override List<BagMessage> Read(MessageBlock block, IReadOnlySet<BagTopic> wanted)
     {
-        var ids = string.Join(',', _topics.Keys.Where(id => wanted.Contains(_topics[id])));
-        var select = "SELECT topic_id, timestamp, CAST(data AS BLOB) FROM messages NOT INDEXED "
-            + $"WHERE rowid BETWEEN {block.From} AND {block.To} AND topic_id IN ({ids})";
+        string topicIds = string.Join(',', _topics.Keys.Where(id => wanted.Contains(_topics[id])));
+        string sql = "SELECT topic_id, timestamp, CAST(data AS BLOB) FROM messages NOT INDEXED "
+            + $"WHERE rowid BETWEEN {block.From} AND {block.To} AND topic_id IN ({topicIds})";
         List<BagMessage> messages = [];
         try
         {
-            using var database = Connect();
-            foreach (var row in Query(database, select).Where(IsFilled))
+            using SqliteConnection database = Connect();
+            foreach (SqliteDataReader row in CompleteRows(database, sql))
             {
-                messages.Add(new(_topics[row.GetInt64(0)], row.GetInt64(1), row.GetFieldValue<byte[]>(2)));
+                BagTopic topic = _topics[row.GetInt64(0)];
+                messages.Add(new BagMessage(topic, Time: row.GetInt64(1), Data: row.GetFieldValue<byte[]>(2)));
             }
         }
         catch (SqliteException)
@@ -79,31 +56,84 @@ internal sealed class SqliteFile : StorageFile
         return messages;
     }
 
-    private static IEnumerable<SqliteDataReader> Query(SqliteConnection database, string sql)
+    private static bool HasNull(SqliteDataReader row)
+    {
+        for (int i = 0; i < row.FieldCount; i++)
+        {
+            if (row.IsDBNull(i))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // They must be real tables: a view in a table's place could compute without end.
+    private void RequireTables(SqliteConnection database)
+    {
+        const string Sql = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name IN ('topics', 'messages')";
+        if (CompleteRows(database, Sql).Count() != 2)
+        {
+            throw new InvalidDataException("a database without rosbag2's tables");
+        }
+    }
+
+    private void ReadTopics(SqliteConnection database)
+    {
+        // Appending '' makes text of whatever a damaged column holds.
+        const string Sql = "SELECT rowid, name || '', type || '', serialization_format || '' FROM topics";
+        foreach (SqliteDataReader row in CompleteRows(database, Sql))
+        {
+            var topic = new BagTopic(Name: row.GetString(1), Type: row.GetString(2), Encoding: row.GetString(3));
+            _topics[row.GetInt64(0)] = topic;
+            AddCount(topic, 0);
+        }
+    }
+
+    private void FindBlocks(SqliteConnection database, Action<double> progress)
+    {
+        const string Sql = "SELECT rowid, topic_id, timestamp, length(data) FROM messages ORDER BY rowid";
+        double fileBytes = new FileInfo(_path).Length;
+        double bytesSeen = 0;
+        foreach (SqliteDataReader row in CompleteRows(database, Sql))
+        {
+            long rowId = row.GetInt64(0);
+            long topicId = row.GetInt64(1);
+            long time = row.GetInt64(2);
+            long bytes = row.GetInt64(3);
+            if (!_topics.TryGetValue(topicId, out BagTopic? topic) || bytes > MaxBlockBytes)
+            {
+                Warn($"messages with no topic, or larger than the limit of {MaxBlockMebibytes} MiB, are skipped");
+                EndBlock();
+                continue;
+            }
+
+            AddCount(topic, 1);
+            AddToBlock(time, rowId, rowId, bytes);
+            bytesSeen += bytes;
+            progress(Math.Min(1, bytesSeen / fileBytes));
+        }
+    }
+
+    /// <summary>The rows of a query that have a value in every column.</summary>
+    private IEnumerable<SqliteDataReader> CompleteRows(SqliteConnection database, string sql)
     {
         using var command = new SqliteCommand(sql, database);
-        using var row = command.ExecuteReader();
+        using SqliteDataReader row = command.ExecuteReader();
         while (row.Read())
         {
+            if (HasNull(row))
+            {
+                Warn("damaged rows are skipped");
+                continue;
+            }
+
             yield return row;
         }
     }
 
-    private bool IsFilled(SqliteDataReader row)
-    {
-        for (var i = 0; i < row.FieldCount; i++)
-        {
-            if (row.IsDBNull(i))
-            {
-                Warn("damaged rows are skipped");
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    // Merely read-only, SQLite would still make its -wal and -shm files beside the recording.
+    // If it were merely read-only, SQLite would still make its -wal and -shm files beside the bag.
     private SqliteConnection Connect()
     {
         var settings = new SqliteConnectionStringBuilder

@@ -1,59 +1,81 @@
 using System.Buffers.Binary;
-using System.Text;
+using RiskCbf.Recordings.Storage;
 using RiskCbf.Ros;
 
 namespace RiskCbf.Recordings.Sqlite;
 
+/// <summary>A row of some table, with its columns as long, string, byte[] or null.</summary>
+internal readonly record struct SqliteRow(long Id, object?[] Columns);
+
 /// <summary>Reads rows straight from a database's leaf pages (https://sqlite.org/fileformat2.html).</summary>
 internal sealed class SqlitePages : IDisposable
 {
-    private const byte TableLeaf = 0x0D;
+    // In the file's header.
+    private const int PageSizeOffset = 16;
+    private const int ReservedBytesOffset = 20;
+    private const int MinPageSize = 512;
+    private const int MaxPageSize = 65_536;
+
+    // In a page's header.
+    private const byte TableLeafType = 0x0D;
+    private const int CellCountOffset = 3;
+    private const int CellPointersOffset = 8;
+
+    // An overflow page starts with the number of the next.
+    private const int OverflowHeaderBytes = sizeof(uint);
 
     private readonly FileStream _file;
-    private readonly int _size, _usable;
+    private readonly int _pageSize;
+    private readonly int _usableSize;
 
     /// <exception cref="InvalidDataException">The file's header is damaged.</exception>
     public SqlitePages(string path)
     {
         _file = InputFile.Open(path);
-        var header = InputFile.ReadAtMost(_file, 21);
-        _size = header.Length < 21 ? 0 : BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(16));
-        _size = _size == 1 ? 1 << 16 : _size;
-        if (_size < 512 || !int.IsPow2(_size))
+        byte[] header = InputFile.ReadAtMost(_file, ReservedBytesOffset + 1);
+        _pageSize = PageSizeIn(header);
+        if (_pageSize < MinPageSize || !int.IsPow2(_pageSize))
         {
             _file.Dispose();
             throw new InvalidDataException("a database whose header is damaged");
         }
 
-        _usable = _size - header[20];
-        Count = _file.Length / _size;
-        IsWhole = _file.Length % _size == 0;
+        _usableSize = _pageSize - header[ReservedBytesOffset];
+        Count = _file.Length / _pageSize;
+        EndsWithWholePage = _file.Length % _pageSize == 0;
     }
 
     /// <summary>The number of whole pages. The first is page 1.</summary>
     public long Count { get; }
 
-    /// <summary>False if the file ends in the middle of a page.</summary>
-    public bool IsWhole { get; }
+    public bool EndsWithWholePage { get; }
 
-    /// <summary>The whole rows on a page, with their columns as long, string, byte[] or null.</summary>
-    public List<(long Id, object?[] Columns)> RowsOn(long number)
+    /// <summary>The whole rows on a page.</summary>
+    public List<SqliteRow> RowsOn(long pageNumber)
     {
-        var page = Page(number);
-        List<(long, object?[])> rows = [];
-        var cells = page[0] == TableLeaf ? BinaryPrimitives.ReadUInt16BigEndian(page.AsSpan(3)) : 0;
-        long room = StorageFile.MaxBlockBytes;
-        for (var i = 0; i < Math.Min(cells, (_size - 8) / 2); i++)
+        byte[] page = ReadPage(pageNumber);
+        if (page[0] != TableLeafType)
         {
+            return [];
+        }
+
+        int maxCells = (_pageSize - CellPointersOffset) / sizeof(ushort);
+        int cells = Math.Min(UInt16At(page, CellCountOffset), maxCells);
+        long bytesAllowed = StorageFile.MaxBlockBytes;
+        List<SqliteRow> rows = [];
+        for (int i = 0; i < cells; i++)
+        {
+            int offset = UInt16At(page, CellPointersOffset + i * sizeof(ushort));
+            var cell = new CellReader(page.AsSpan(Math.Min(offset, _pageSize)));
             try
             {
-                var offset = BinaryPrimitives.ReadUInt16BigEndian(page.AsSpan(8 + (2 * i)));
-                ReadOnlySpan<byte> cell = page.AsSpan(Math.Min(offset, _size));
-                var (length, id) = (Varint(ref cell), Varint(ref cell));
-                if (length >= 0 && length <= Math.Min(room, Count * _size))
+                long length = cell.ReadVarint();
+                long rowId = cell.ReadVarint();
+                if (length >= 0 && length <= Math.Min(bytesAllowed, Count * _pageSize))
                 {
-                    room -= length;
-                    rows.Add((id, Columns(Payload(cell, (int)length))));
+                    bytesAllowed -= length;
+                    byte[] payload = ReadPayload(cell, (int)length);
+                    rows.Add(new SqliteRow(rowId, CellReader.ReadColumns(payload)));
                 }
             }
             catch (InvalidDataException)
@@ -67,85 +89,59 @@ internal sealed class SqlitePages : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> bytes, long count)
-    {
-        var taken = count >= 0 && count <= bytes.Length ? bytes[..(int)count] : throw new InvalidDataException();
-        bytes = bytes[taken.Length..];
-        return taken;
-    }
+    private static int UInt16At(byte[] bytes, int offset) => BinaryPrimitives.ReadUInt16BigEndian(bytes.AsSpan(offset));
 
-    private static long Varint(ref ReadOnlySpan<byte> bytes)
+    private static int PageSizeIn(byte[] header)
     {
-        long value = 0;
-        for (var i = 0; i < 8; i++)
+        if (header.Length <= ReservedBytesOffset)
         {
-            var next = Take(ref bytes, 1)[0];
-            value = (value << 7) | (next & 0x7FL);
-            if (next < 0x80)
-            {
-                return value;
-            }
+            return 0;
         }
 
-        return (value << 8) | Take(ref bytes, 1)[0];
-    }
-
-    private static object?[] Columns(ReadOnlySpan<byte> payload)
-    {
-        const int MostColumns = 16;
-        var values = payload;
-        var types = Take(ref values, Varint(ref payload));
-        Varint(ref types);
-        List<object?> columns = [];
-        while (!types.IsEmpty && columns.Count < MostColumns)
-        {
-            var type = Varint(ref types);
-            columns.Add(type switch
-            {
-                0 => null,
-                >= 1 and <= 6 => Integer(Take(ref values, type switch { 5 => 6, 6 => 8, _ => type })),
-                8 or 9 => type - 8,
-                >= 12 when type % 2 == 0 => Take(ref values, (type - 12) / 2).ToArray(),
-                >= 13 => Encoding.UTF8.GetString(Take(ref values, (type - 13) / 2)),
-                _ => throw new InvalidDataException(),
-            });
-        }
-
-        return [.. columns];
-    }
-
-    private static long Integer(ReadOnlySpan<byte> bytes)
-    {
-        long value = (sbyte)bytes[0];
-        foreach (var next in bytes[1..])
-        {
-            value = (value << 8) | next;
-        }
-
-        return value;
+        // The largest size does not fit into the field, and is written as 1.
+        int size = UInt16At(header, PageSizeOffset);
+        return size == 1 ? MaxPageSize : size;
     }
 
     /// <summary>A row's bytes: the part on its own page, and the rest from its chain of overflow pages.</summary>
-    private byte[] Payload(ReadOnlySpan<byte> cell, int length)
+    private byte[] ReadPayload(CellReader cell, int length)
     {
-        int most = _usable - 35, least = ((_usable - 12) * 32 / 255) - 23;
-        var spill = least + ((length - least) % (_usable - 4));
         using var payload = new MemoryStream();
-        payload.Write(Take(ref cell, length <= most ? length : spill <= most ? spill : least));
+        payload.Write(cell.ReadBytes(BytesOnLeafPage(length)));
         while (payload.Length < length)
         {
-            var page = Page(BinaryPrimitives.ReadUInt32BigEndian(Take(ref cell, 4)));
-            payload.Write(page, 4, (int)Math.Min(_usable - 4, length - payload.Length));
-            cell = page;
+            byte[] page = ReadPage(cell.ReadPageNumber());
+            int count = (int)Math.Min(_usableSize - OverflowHeaderBytes, length - payload.Length);
+            payload.Write(page, OverflowHeaderBytes, count);
+            cell = new CellReader(page);
         }
 
         return payload.ToArray();
     }
 
-    private byte[] Page(long number)
+    /// <summary>The rule in section 1.6 of the file format, which calls these three sizes X, M and K.</summary>
+    private int BytesOnLeafPage(int payloadLength)
     {
-        var page = number >= 1 && number <= Count ? new byte[_size] : throw new InvalidDataException();
-        RandomAccess.Read(_file.SafeFileHandle, page, (number - 1) * _size);
+        int most = _usableSize - 35;
+        if (payloadLength <= most)
+        {
+            return payloadLength;
+        }
+
+        int least = (_usableSize - 12) * 32 / 255 - 23;
+        int withFullOverflowPages = least + (payloadLength - least) % (_usableSize - OverflowHeaderBytes);
+        return withFullOverflowPages <= most ? withFullOverflowPages : least;
+    }
+
+    private byte[] ReadPage(long number)
+    {
+        if (number < 1 || number > Count)
+        {
+            throw new InvalidDataException();
+        }
+
+        var page = new byte[_pageSize];
+        RandomAccess.Read(_file.SafeFileHandle, page, (number - 1) * _pageSize);
         return page;
     }
 }

@@ -97,7 +97,7 @@ public sealed class BagReplayTests : IDisposable
         using var bag = Bag.Open(_folder.PathOf("out"), Assert.Fail);
         Assert.Equal(rows.Length, bag.CountOf(bag.Require("/safety_filter/status", FilterStatus.RosType.Name)));
         Assert.Equal(rows.Length, bag.CountOf(bag.Require("/command", Command.RosType.Name)));
-        foreach (var (row, message) in rows.Zip(bag.Read([bag.Require("/command")])))
+        foreach (var (row, message) in rows.Zip(bag.Read([bag.Require("/command", Command.RosType.Name)])))
         {
             var command = new Command();
             Assert.True(CdrReader.TryDecode(message.Data, command));

@@ -179,7 +179,7 @@ public sealed class BagTests : IDisposable
     public void A_chunk_is_never_given_the_memory_that_it_claims(long claimed, string warning)
     {
         var packed = Zstd(new byte[1 << 20]);
-        var file = McapAround(McapWriter.Record(Opcode.Chunk, 0L, 0L, claimed, 0u, "zstd", packed.LongLength, packed));
+        var file = McapAround(McapRecord.Create(Opcode.Chunk, 0L, 0L, claimed, 0u, "zstd", packed.LongLength, packed));
         var before = GC.GetAllocatedBytesForCurrentThread();
 
         using var bag = Open(file);

@@ -55,22 +55,22 @@ internal static class SampleBags
     {
         byte[] records =
         [
-            .. McapWriter.Record(Opcode.Schema, (ushort)1, Type.Name, "ros2msg", Type.Schema),
-            .. McapWriter.Record(Opcode.Channel, (ushort)0, (ushort)1, "/even", "cdr", 0u),
-            .. McapWriter.Record(Opcode.Channel, (ushort)1, (ushort)1, "/odd", "cdr", 0u),
-            .. times.SelectMany(time => McapWriter.Record(
+            .. McapRecord.Create(Opcode.Schema, (ushort)1, Type.Name, "ros2msg", Type.Schema),
+            .. McapRecord.Create(Opcode.Channel, (ushort)0, (ushort)1, "/even", "cdr", 0u),
+            .. McapRecord.Create(Opcode.Channel, (ushort)1, (ushort)1, "/odd", "cdr", 0u),
+            .. times.SelectMany(time => McapRecord.Create(
                 Opcode.Message, (ushort)(time % 2), 0u, time, time, pack?.Invoke(DataAt(time)) ?? DataAt(time))),
         ];
         var stored = compression switch { "zstd" => Zstd(records), "lz4" => Lz4(records), _ => records };
         var crc = Crc32.HashToUInt32(records);
-        return McapAround(compression is null ? records : McapWriter.Record(
+        return McapAround(compression is null ? records : McapRecord.Create(
             Opcode.Chunk, times.Min(), times.Max(), records.LongLength, crc, compression, stored.LongLength, stored));
     }
 
     public static byte[] McapAround(byte[] data) =>
     [
-        .. McapFormat.Magic, .. McapWriter.Record(Opcode.Header, "ros2", ""), .. data,
-        .. McapWriter.Record(Opcode.DataEnd, 0u), .. McapWriter.Record(Opcode.Footer, 0L, 0L, 0u), .. McapFormat.Magic,
+        .. McapFormat.Magic, .. McapRecord.Create(Opcode.Header, "ros2", ""), .. data,
+        .. McapRecord.Create(Opcode.DataEnd, 0u), .. McapRecord.Create(Opcode.Footer, 0L, 0L, 0u), .. McapFormat.Magic,
     ];
 
     /// <summary>A database with rosbag2's tables, still open, as it is while the recorder runs.</summary>
