@@ -5,6 +5,7 @@ using RiskCbf.Cli.Check;
 using RiskCbf.Cli.Demo;
 using RiskCbf.Cli.Replay;
 using RiskCbf.Cli.Simulate;
+using RiskCbf.Cli.Streaming;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Transports;
 
@@ -21,6 +22,7 @@ internal static class CommandLine
             CheckCommand.Create(terminal),
             ReplayCommand.Create(terminal),
             SimulateCommand.Create(terminal),
+            StreamCommand.Create(terminal),
             DemoCommand.Create(terminal),
         };
 

@@ -1,2 +1,6 @@
+using RiskCbf.Cli;
+
+using var input = new StreamReader(Console.OpenStandardInput());
 using var output = new StreamWriter(Console.OpenStandardOutput());
-return RiskCbf.Cli.CommandLine.Run(args, new RiskCbf.Cli.Terminal(output, Console.Error, !Console.IsErrorRedirected));
+var terminal = new Terminal(output, Console.Error, interactive: !Console.IsErrorRedirected) { Input = input };
+return CommandLine.Run(args, terminal);

@@ -1,12 +1,16 @@
+using RiskCbf.Cli.Output;
+
 namespace RiskCbf.Cli.Tests;
 
 /// <summary>What a run of <c>risk-cbf</c> in this process left behind.</summary>
 internal sealed record Outcome(int Code, string Output, string Messages)
 {
-    public static Outcome Of(params string[] arguments)
+    public static Outcome Of(params string[] arguments) => WithInput("", arguments);
+
+    public static Outcome WithInput(string input, params string[] arguments)
     {
         using StringWriter output = new(), messages = new();
-        int code = CommandLine.Run(arguments, new Terminal(output, messages));
+        int code = CommandLine.Run(arguments, new Terminal(output, messages) { Input = new StringReader(input) });
         return new(code, output.ToString(), messages.ToString());
     }
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using RiskCbf.Cli.Playback;
+using RiskCbf.Cli.Logs;
 using RiskCbf.Ros;
 using RiskCbf.Stage.Setup;
 

@@ -1,4 +1,4 @@
-using RiskCbf.Cli.Playback;
+using RiskCbf.Cli.Logs;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
 using RiskCbf.Stage.ModelErrors;

@@ -3,7 +3,7 @@ using RiskCbf.Barriers;
 using RiskCbf.Ros;
 using RiskCbf.Stage.Robots;
 using RiskCbf.Stage.Setup;
-using static RiskCbf.Cli.Printing;
+using static RiskCbf.Cli.Output.Printing;
 
 namespace RiskCbf.Cli.Check;
 

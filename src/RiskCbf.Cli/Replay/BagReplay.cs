@@ -1,4 +1,4 @@
-using RiskCbf.Cli.Playback;
+using RiskCbf.Cli.Logs;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;

@@ -1,3 +1,4 @@
+using RiskCbf.Cli.Logs;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Stage;
 
@@ -13,14 +14,12 @@ internal static class CsvReplay
         Model model = config.Setup.Model;
         int n = model.StateCount, m = model.InputCount;
 
-        // An input named u0 would be mistaken for the column of a filter's output, so only its nominal name counts.
         using var log = CsvLog.Open(path, [
-            .. model.StateNames.Select((name, i) => new CsvColumn($"x{i}", name)),
-            .. model.InputNames.Select(
-                (name, j) => name == $"u{j}" ? new CsvColumn($"u_nom{j}") : new($"u_nom{j}", name)),
+            .. Columns.States(model),
+            .. Columns.NominalCommands(model),
             new CsvColumn("t") { Optional = true },
         ], terminal.Warn);
-        using var table = new ReplayTable(terminal.Output, m, timed: log.Has(n + m), withReasons: false);
+        using var table = new CommandTable(terminal.Output, m, withTime: log.Has(n + m), withReasons: false);
         while (log.Read())
         {
             stage.Reset();
@@ -33,7 +32,7 @@ internal static class CsvReplay
                 Nominal = log.Values.Slice(n, m),
                 Command = done.Published,
             };
-            table.Add(step);
+            table.Add(done, step.Time);
             report?.Add(step);
             terminal.Progress("replaying", log.Progress);
         }

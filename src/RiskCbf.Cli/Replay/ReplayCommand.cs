@@ -1,5 +1,5 @@
 using System.CommandLine;
-using RiskCbf.Cli.Playback;
+using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Reports;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros;
@@ -61,7 +61,7 @@ internal static class ReplayCommand
         config.RequireFilter();
         Model model = config.Setup.Model;
         using var replay = new BagReplay(config.Setup, bag, names, writer, terminal);
-        using var table = new ReplayTable(terminal.Output, model.InputCount, timed: true, withReasons: true);
+        using var table = new CommandTable(terminal.Output, model.InputCount, withTime: true);
         replay.Run(done =>
         {
             var step = new ReplayStep
@@ -72,7 +72,7 @@ internal static class ReplayCommand
                 Nominal = done.Nominal,
                 Command = done.Published,
             };
-            table.Add(step);
+            table.Add(done, step.Time);
             report?.Add(step);
         });
     }

@@ -2,7 +2,7 @@ using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 using RiskCbf.Numerics;
 using RiskCbf.Stage.Setup;
-using static RiskCbf.Cli.Printing;
+using static RiskCbf.Cli.Output.Printing;
 
 namespace RiskCbf.Cli.Replay;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using RiskCbf.Cli.Calibrate;
-using RiskCbf.Cli.Playback;
+using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 using RiskCbf.MobileBase;

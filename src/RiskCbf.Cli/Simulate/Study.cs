@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using static RiskCbf.Cli.Printing;
+using static RiskCbf.Cli.Output.Printing;
 
 namespace RiskCbf.Cli.Simulate;
 

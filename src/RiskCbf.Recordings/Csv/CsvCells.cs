@@ -39,5 +39,7 @@ internal static class CsvCells
         return parser.Read() ? Current(parser) : [];
     }
 
+    public static bool IsComment(string start) => start == "#" || start.StartsWith("# ", StringComparison.Ordinal);
+
     public static bool AreEmpty(ReadOnlySpan<string> cells) => !cells.ContainsAnyExcept("");
 }

@@ -66,6 +66,15 @@ internal sealed partial class CsvHeader
         return header;
     }
 
+    /// <summary>Whether a row has something in a cell beyond the header's last.</summary>
+    public bool IsTooLong(string[] row) => row.Length > Cells.Length && !CsvCells.AreEmpty(row.AsSpan(Cells.Length));
+
+    public string DescribeCellCount(string[] row) =>
+        $"the row has {row.Length} cells, but the header has {Cells.Length}";
+
+    public string DescribeCell(string[] row, int position, string fault) =>
+        $"{InputException.Quote(row[position])} in the column {InputException.Quote(Cells[position])} {fault}";
+
     /// <summary>Each of the first lines, split at each separator.</summary>
     private static IEnumerable<CsvHeader> Candidates(string start, IReadOnlyList<CsvColumn> columns)
     {

@@ -133,9 +133,6 @@ internal sealed class CsvLog : IDisposable
         throw new InputException($"{path}: not a text file, so not a CSV log{hint}");
     }
 
-    private static bool IsComment(string[] cells) =>
-        cells[0] == "#" || cells[0].StartsWith("# ", StringComparison.Ordinal);
-
     private static bool LooksLikeNumber(string cell) =>
         CsvNumbers.TryParse(cell, out _) || (cell.Length > 0 && char.IsAsciiDigit(cell[0]));
 
@@ -158,7 +155,7 @@ internal sealed class CsvLog : IDisposable
             }
 
             string[] cells = CsvCells.Current(_parser);
-            if (!CsvCells.AreEmpty(cells) && !IsComment(cells))
+            if (!CsvCells.AreEmpty(cells) && !CsvCells.IsComment(cells[0]))
             {
                 return cells;
             }
@@ -175,7 +172,7 @@ internal sealed class CsvLog : IDisposable
     /// <summary>A logger that was stopped leaves a short last row. Anywhere else, a short row is an error.</summary>
     private void SkipCutOffEnd(string[] cells)
     {
-        InputException error = Error(DescribeCellCount(cells));
+        InputException error = Error(_header.DescribeCellCount(cells));
         if (_rows == 0 || ReadCells() is not null)
         {
             throw error;
@@ -186,22 +183,21 @@ internal sealed class CsvLog : IDisposable
 
     private void ParseValues(string[] cells)
     {
-        int headerCells = _header.Cells.Length;
-        if (cells.Length > headerCells && !CsvCells.AreEmpty(cells.AsSpan(headerCells)))
+        if (_header.IsTooLong(cells))
         {
             string hint = _header.Separator == ',' ? ". Decimal commas need ';' between the cells" : "";
-            throw Error(DescribeCellCount(cells) + hint);
+            throw Error(_header.DescribeCellCount(cells) + hint);
         }
 
         for (int i = 0; i < _values.Length; i++)
         {
-            int position = _header.Positions[i];
-            _values[i] = Has(i) ? ParseValue(cells[position], _header.Cells[position]) : double.NaN;
+            _values[i] = Has(i) ? ParseValue(cells, _header.Positions[i]) : double.NaN;
         }
     }
 
-    private double ParseValue(string cell, string column)
+    private double ParseValue(string[] cells, int position)
     {
+        string cell = cells[position];
         if (cell == "")
         {
             if (_emptyCells == 0)
@@ -215,7 +211,7 @@ internal sealed class CsvLog : IDisposable
 
         if (!_numbers.TryRead(cell, Line, out double value, out string? fault))
         {
-            throw Error($"{InputException.Quote(cell)} in the column {InputException.Quote(column)} {fault}");
+            throw Error(_header.DescribeCell(cells, position, fault));
         }
 
         return value;
@@ -240,9 +236,6 @@ internal sealed class CsvLog : IDisposable
 
         _hasEnded = true;
     }
-
-    private string DescribeCellCount(string[] cells) =>
-        $"the row has {cells.Length} cells, but the header has {_header.Cells.Length}";
 
     private InputException Error(string cause) => new($"{_path}:{Line}: {cause}");
 }

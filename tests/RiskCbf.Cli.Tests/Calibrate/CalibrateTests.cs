@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
+using RiskCbf.Cli.Arguments;
 using RiskCbf.Cli.Calibrate;
+using RiskCbf.Cli.Output;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Parameters;

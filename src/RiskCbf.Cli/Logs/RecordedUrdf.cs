@@ -2,7 +2,7 @@ using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 
-namespace RiskCbf.Cli.Playback;
+namespace RiskCbf.Cli.Logs;
 
 internal static class RecordedUrdf
 {

@@ -2,7 +2,7 @@ using System.CommandLine;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Arguments;
 
-namespace RiskCbf.Cli.Playback;
+namespace RiskCbf.Cli.Logs;
 
 /// <summary>Which of a bag's topics the filter's own stand for, by the rules that the node would follow.</summary>
 internal sealed class Remapping

@@ -3,7 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Output;
 
 /// <summary>Results as people and programs read them.</summary>
 internal static class Printing

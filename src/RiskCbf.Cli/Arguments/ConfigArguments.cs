@@ -3,7 +3,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Stage.Setup;
 
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Arguments;
 
 /// <summary>
 /// The arguments by which every command names its parameter files, and a log after them if it takes one.

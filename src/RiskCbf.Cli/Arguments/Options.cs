@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using RiskCbf.Ros;
 
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Arguments;
 
 /// <summary>Options and kinds of value that several commands have.</summary>
 internal static class Options

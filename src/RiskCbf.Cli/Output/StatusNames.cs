@@ -1,4 +1,4 @@
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Output;
 
 internal static class StatusNames
 {

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Output;
 
 /// <summary>Where a command writes: results to one stream, and messages and progress to the other.</summary>
 /// <param name="output">Standard output.</param>
@@ -11,6 +11,9 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private readonly Lock _gate = new();
     private bool _progressShown;
+
+    /// <summary>Standard input.</summary>
+    public TextReader Input { get; init; } = TextReader.Null;
 
     public TextWriter Output => output;
 

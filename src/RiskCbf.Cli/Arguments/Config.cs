@@ -2,7 +2,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Stage.Setup;
 
-namespace RiskCbf.Cli;
+namespace RiskCbf.Cli.Arguments;
 
 /// <summary>Layered parameter files, and the filter that the node would build from them.</summary>
 internal sealed class Config

@@ -5,7 +5,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 
-namespace RiskCbf.Cli.Playback;
+namespace RiskCbf.Cli.Logs;
 
 /// <summary>
 /// Gives the node's adapters, or its whole loop, a bag in place of topics. Its owner moves the clock.

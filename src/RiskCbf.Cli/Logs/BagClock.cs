@@ -4,7 +4,7 @@ using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Inputs;
 
-namespace RiskCbf.Cli.Playback;
+namespace RiskCbf.Cli.Logs;
 
 /// <summary>
 /// The robot's time at each of the recorder's. The two differ in a bag from a simulator, whose stamps are simulated
