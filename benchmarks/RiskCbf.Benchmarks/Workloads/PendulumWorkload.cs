@@ -2,7 +2,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Workloads;
 
 /// <summary>The paper's pendulum near the edge of its ellipse, under the exact condition.</summary>
 internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum_ellipsoid.yaml")

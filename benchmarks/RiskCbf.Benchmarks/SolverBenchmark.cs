@@ -1,6 +1,6 @@
 using RiskCbf.Solvers;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary>Our solver beside DAQP, and beside itself on a tenth of the rows.</summary>
 internal static class SolverBenchmark

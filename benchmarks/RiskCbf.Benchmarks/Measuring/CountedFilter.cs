@@ -3,7 +3,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Setup;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>The node <c>safety_filter</c> with one more topic, on which it says how much it has allocated.</summary>
 internal static class CountedFilter

@@ -2,7 +2,7 @@ using System.Text.Json;
 using RiskCbf.Simulation.MobileBase;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Workloads;
 
 /// <summary>The point nearest to <paramref name="Target"/> with <c>Au ≤ b</c>, where A is flat, row by row.</summary>
 internal sealed record Problem(double[] A, double[] B, double[] Target, double[] Answer)

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary><c>risk-cbf simulate</c> from start to exit, on one core and on two. Both must print the same.</summary>
 internal static class MonteCarloBenchmark

@@ -3,7 +3,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Workloads;
 
 /// <summary>A base that drives into the end of a corridor. Each beam has a return, and each step a new scan.</summary>
 internal sealed class ScanWorkload : Workload

@@ -4,7 +4,7 @@ using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary>What running nodes take: allocation, resident memory, and the time until they serve.</summary>
 internal static class NodeBenchmark

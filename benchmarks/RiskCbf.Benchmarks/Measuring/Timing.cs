@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>Times rivals by turns, so that whatever else the machine does falls on both alike.</summary>
 internal static class Timing

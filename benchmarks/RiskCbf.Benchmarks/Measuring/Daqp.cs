@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>
 /// DAQP 0.9 on a list of problems of one size, used as its fastest caller would: one workspace, a Hessian that is

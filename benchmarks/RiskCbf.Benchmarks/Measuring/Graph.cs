@@ -8,7 +8,7 @@ using RiskCbf.Ros.Transports;
 using RiskCbf.Ros.Transports.Dds;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>
 /// Processes under measurement and the node that drives them. They keep to loopback, to a domain that nobody picks by

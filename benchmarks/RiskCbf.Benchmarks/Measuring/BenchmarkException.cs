@@ -1,4 +1,4 @@
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>An answer was wrong or did not come, so there is no figure to report.</summary>
 internal sealed class BenchmarkException(string message) : Exception(message)

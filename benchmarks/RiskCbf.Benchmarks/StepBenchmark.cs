@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary>Whole steps of the library: the usual one, the slowest, and how they grow with the beams.</summary>
 internal static class StepBenchmark

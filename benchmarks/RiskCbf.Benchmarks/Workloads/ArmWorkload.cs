@@ -2,7 +2,7 @@ using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Workloads;
 
 /// <summary>Seven joints anywhere within their limits, with the tip above a table, and any command.</summary>
 internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joints.yaml")

@@ -3,7 +3,7 @@ using RiskCbf.Ros.Parameters;
 using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Workloads;
 
 /// <summary>A filter's parameters and a seeded stream of hard moments, for the library or for a running node.</summary>
 internal abstract class Workload

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks.Measuring;
 
 /// <summary>The figures of one run. Each key is measured on several workloads, and less is better.</summary>
 internal sealed class Report

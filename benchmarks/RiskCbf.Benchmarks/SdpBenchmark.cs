@@ -2,7 +2,7 @@ using System.Diagnostics;
 using RiskCbf.Numerics;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary>
 /// A whole step with the exact ellipsoid active, beside one of the paper's semidefinite programs in CVXOPT. The program

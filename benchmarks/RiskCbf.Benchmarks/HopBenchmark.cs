@@ -4,7 +4,7 @@ using RiskCbf.Stage.Inputs;
 using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
-namespace RiskCbf.Speed;
+namespace RiskCbf.Benchmarks;
 
 /// <summary>
 /// From nominal command sent to command received, through the shipped filter and through a relay. Each gets a state
