@@ -52,11 +52,14 @@ internal sealed class Config
         _configuration.Names.Select(name => (name, _configuration.ValueOf(name)!));
 
     /// <summary>Reads the section of another node, such as the simulated pendulum, from the same files.</summary>
-    public T Section<T>(string node, Func<ParameterReader, T> read)
+    public T Section<T>(string node, Func<ParameterReader, T> read) =>
+        new Configuration<T>(ParametersOf(node), read).Value;
+
+    /// <summary>What the files set under another node's own name.</summary>
+    public ParameterOverrides ParametersOf(string node)
     {
         // Loaded again, since the -p rules and whatever stands under a wildcard are the filter's.
         ParameterOverrides all = ParameterSources.Load(Paths).For(node);
-        var own = new ParameterOverrides(all.Files, all.Values.Where(value => value.Audience == Audience.ThisNode), []);
-        return new Configuration<T>(own, read).Value;
+        return new ParameterOverrides(all.Files, all.Values.Where(value => value.Audience == Audience.ThisNode), []);
     }
 }

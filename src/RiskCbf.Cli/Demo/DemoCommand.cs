@@ -28,24 +28,21 @@ internal static class DemoCommand
         command.SetAction(parsed =>
         {
             Config config = arguments.Load(parsed, terminal);
+            if (!DemoCatalog.Demos.TryGetValue(config.Setup.ModelType, out Action<DemoRequest>? run))
+            {
+                throw new InputException($"the demo has no plant for the model '{config.Setup.ModelType}'; "
+                    + "'risk-cbf simulate' runs any model");
+            }
+
             using var graph = new DemoGraph(terminal);
             try
             {
-                switch (config.Setup.ModelType)
+                run(new DemoRequest(config, graph, terminal, parsed.GetRequiredValue(folder))
                 {
-                    case "pendulum":
-                        new PendulumDemo(config, graph, terminal)
-                            .Run(parsed.GetRequiredValue(folder), parsed.GetValue(noise), parsed.GetValue(fast));
-                        return 0;
-                    case "mobile_base" when parsed.GetValue(noise) is not null || parsed.GetValue(fast):
-                        throw new InputException("--noise and --fast are for the pendulum; the base runs in real time");
-                    case "mobile_base":
-                        new MobileBaseDemo(config, graph, terminal).Run(parsed.GetRequiredValue(folder));
-                        return 0;
-                    default:
-                        throw new InputException($"the demo has no plant for the model '{config.Setup.ModelType}'; "
-                            + "'risk-cbf simulate' runs any model");
-                }
+                    Noise = parsed.GetValue(noise),
+                    Fast = parsed.GetValue(fast),
+                });
+                return 0;
             }
             catch (DemoEndedException ended)
             {

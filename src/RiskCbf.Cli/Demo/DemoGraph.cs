@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Cli.Demo;
 
@@ -17,7 +18,10 @@ internal sealed class DemoEndedException(string message, int exitCode) : Excepti
 /// </summary>
 internal sealed class DemoGraph : IDisposable
 {
+    public static readonly Qos KeepEverything = Qos.Reliable(10_000);
+
     private const int SigTerm = 15;
+    private const int Interrupted = 130;
     private const string Setpriv = "/usr/bin/setpriv";
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
@@ -53,16 +57,25 @@ internal sealed class DemoGraph : IDisposable
     public void Start(
         string name, string group, IEnumerable<(string Name, object Value)> parameters, params string[] remaps)
     {
-        string program = Path.Combine(AppContext.BaseDirectory, name);
-        string[] command =
-        [
+        List<string> command = [];
+        if (File.Exists(Setpriv))
+        {
             // With this, a node ends even if the demo is killed outright.
-            .. File.Exists(Setpriv) ? [Setpriv, "--pdeathsig", "TERM"] : Array.Empty<string>(),
-            program, "--ros-args", "--log-level", "error", "-r", $"__ns:={_space}{group}",
-            .. remaps.SelectMany(rule => new[] { "-r", rule }),
-            .. parameters.SelectMany(
-                each => new[] { "-p", $"{each.Name}:={Ros.Parameters.ParameterFileWriter.Format(each.Value)}" }),
-        ];
+            command.AddRange([Setpriv, "--pdeathsig", "TERM"]);
+        }
+
+        command.Add(Path.Combine(AppContext.BaseDirectory, name));
+        command.AddRange(["--ros-args", "--log-level", "error", "-r", $"__ns:={_space}{group}"]);
+        foreach (string rule in remaps)
+        {
+            command.AddRange(["-r", rule]);
+        }
+
+        foreach (var (parameter, value) in parameters)
+        {
+            command.AddRange(["-p", $"{parameter}:={ParameterFileWriter.Format(value)}"]);
+        }
+
         var start = new ProcessStartInfo(command[0], command[1..]);
         foreach (var (variable, value) in _environment)
         {
@@ -72,6 +85,10 @@ internal sealed class DemoGraph : IDisposable
         _children.Add((name, Process.Start(start)!));
     }
 
+    /// <summary>Records until the condition holds.</summary>
+    /// <exception cref="DemoEndedException">A signal came, a node failed, or nothing happens.</exception>
+    public void RecordUntil(string job, Func<bool> condition) => RecordUntilDone(job, () => condition() ? 1 : 0);
+
     /// <summary>Records until <paramref name="progress"/> reaches 1.</summary>
     /// <exception cref="DemoEndedException">A signal came, a node failed, or nothing happens.</exception>
     public void RecordUntilDone(string job, Func<double> progress)
@@ -80,22 +97,12 @@ internal sealed class DemoGraph : IDisposable
         for (double share = 0; share < 1;)
         {
             Recorder.SpinOnce(TimeSpan.FromMilliseconds(50));
-            if (_signals.Token.IsCancellationRequested)
-            {
-                throw new DemoEndedException("The demo was interrupted, and wrote nothing.", 130);
-            }
-
-            if (_children.Find(
-                child => child.Process.HasExited && child.Process.ExitCode != 0) is ({ } name, { } failed))
-            {
-                throw new DemoEndedException(
-                    $"The node {name} failed.", failed.ExitCode == InputException.ExitCode ? 2 : 1);
-            }
-
+            ThrowIfEnded();
             if (progress() > share)
             {
                 stalled.Restart();
-                _terminal.Progress(job, share = progress());
+                share = progress();
+                _terminal.Progress(job, share);
             }
             else if (stalled.Elapsed > Patience)
             {
@@ -125,6 +132,23 @@ internal sealed class DemoGraph : IDisposable
 
         Recorder.Dispose();
         _signals.Dispose();
+    }
+
+    private void ThrowIfEnded()
+    {
+        if (_signals.Token.IsCancellationRequested)
+        {
+            throw new DemoEndedException("The demo was interrupted, and wrote nothing.", Interrupted);
+        }
+
+        foreach (var (name, process) in _children)
+        {
+            if (process.HasExited && process.ExitCode != 0)
+            {
+                bool refusedInput = process.ExitCode == InputException.ExitCode;
+                throw new DemoEndedException($"The node {name} failed.", refusedInput ? InputException.ExitCode : 1);
+            }
+        }
     }
 
     [DllImport("libc", EntryPoint = "kill")]

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using RiskCbf.Stage.Robots;
 
 namespace RiskCbf.Cli.Output;
 
@@ -37,8 +38,7 @@ internal static class Printing
     public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:g3} %";
 
     /// <summary>A state with its names, such as <c>theta = 0.3, omega = 0.2</c>.</summary>
-    public static string Named(Model model, double[] state) =>
-        string.Join(", ", model.StateNames.Zip(state, (name, value) => $"{name} = {value + 0.0:g6}"));
+    public static string Named(Model model, double[] state) => model.Describe(state);
 
     /// <summary>JSON has no NaN and no infinity.</summary>
     private sealed class FiniteOrNull : JsonConverter<double>

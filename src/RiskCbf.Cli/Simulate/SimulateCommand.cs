@@ -3,7 +3,9 @@ using RiskCbf.Cli.Calibrate;
 using RiskCbf.Cli.Logs;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
-using RiskCbf.MobileBase;
+using RiskCbf.Simulation;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Simulation.Runs;
 
 namespace RiskCbf.Cli.Simulate;
 
@@ -58,18 +60,19 @@ internal sealed class SimulateCommand
     private readonly Option<string> _report = Options.Report();
     private readonly Option<bool> _json = Options.Json();
 
-    public static Command Create(Terminal terminal)
+    public static Command Create(Terminal terminal) => new SimulateCommand().Build(terminal);
+
+    private Command Build(Terminal terminal)
     {
-        var o = new SimulateCommand();
-        o._noise.AcceptOnlyFromAmong([.. NoiseLaw.Names, ResampledLaw.LawName]);
+        _noise.AcceptOnlyFromAmong([.. NoiseLaw.Names, ResampledLaw.LawName]);
         var command = new Command(
             "simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
-            o._runs, o._seed, o._noise, o._log, o._remaps, o._start, o._nominal,
-            o._duration, o._sweep, o._threads, o._report, o._portraits, o._json,
+            _runs, _seed, _noise, _log, _remaps, _start, _nominal,
+            _duration, _sweep, _threads, _report, _portraits, _json,
         };
         var arguments = new ConfigArguments(command);
-        command.SetAction(parsed => o.Run(parsed, arguments.Load(parsed, terminal), terminal));
+        command.SetAction(parsed => Run(parsed, arguments.Load(parsed, terminal), terminal));
         return command;
     }
 
@@ -77,31 +80,13 @@ internal sealed class SimulateCommand
     {
         Require.That(parsed.GetValue(_runs) is >= 1 and <= MostRuns, _runs.Name, $"must be from 1 to {MostRuns}");
         Require.That(parsed.GetValue(_threads) >= 1, _threads.Name, "must be at least 1");
-        bool resampled = parsed.GetValue(_noise) == ResampledLaw.LawName;
-        Require.That(
-            resampled == parsed.GetValue(_log) is not null, _log.Name, "and --noise resampled need each other");
-        double[][]? errors = resampled
-            ? LoggedErrors.Read(config, parsed.GetValue(_log)!, parsed.GetRequiredValue(_remaps), terminal)
-            : null;
-        config.RequireFilter();
-        FilterOptions options = config.Setup.Options;
-        Func<Config, double[]?, string[], double?, NoiseLaw, long, Scenario> create =
-            options.Model is MobileBaseModel ? RoomScenario.Create : ModelScenario.Create;
-        Scenario scenario = create(
-            config,
-            parsed.State(_start, options.Model),
-            parsed.GetValue(_nominal) ?? [],
-            parsed.GetValue(_duration),
-            errors is null
-                ? NoiseLaw.Of(parsed.GetRequiredValue(_noise), options.Disturbance)
-                : new ResampledLaw(errors),
-            parsed.GetValue(_seed));
-        Sweep? values = parsed.GetValue(_sweep) is { } text ? Sweep.Parse(text) : null;
+        Scenario scenario = CreateScenario(parsed, config, terminal);
+        Sweep? sweep = parsed.GetValue(_sweep) is { } text ? Sweep.Parse(text) : null;
         HtmlReport? page = parsed.GetValue(_report) is { } path
             ? new(path, $"Simulation of {string.Join(", ", config.Paths)}")
             : null;
 
-        var study = new Study(scenario, values, parsed.GetValue(_runs), parsed.GetValue(_threads), terminal);
+        var study = new Study(scenario, sweep, parsed.GetValue(_runs), parsed.GetValue(_threads), terminal);
         terminal.EndProgress();
         Print(study, parsed.GetValue(_json), terminal);
 
@@ -120,6 +105,33 @@ internal sealed class SimulateCommand
                 File.WriteAllText(Path.Combine(folder, $"{name}.svg"), plot.ToSvg());
             }
         }
+    }
+
+    private Scenario CreateScenario(ParseResult parsed, Config config, Terminal terminal)
+    {
+        // A bag may bring the robot's description, so the log is read first.
+        NoiseLaw noise = ChooseNoise(parsed, config, terminal);
+        config.RequireFilter();
+        Model model = config.Setup.Model;
+        string[] formulas = parsed.GetValue(_nominal) ?? [];
+        var request = new ScenarioRequest(config.Setup, noise, parsed.GetValue(_seed), config.ParametersOf)
+        {
+            Start = parsed.State(_start, model),
+            Controller = formulas.Length > 0 ? NominalFormulas.Compile(formulas, model) : null,
+            Seconds = parsed.GetValue(_duration),
+        };
+        return ScenarioCatalog.Create(request);
+    }
+
+    private NoiseLaw ChooseNoise(ParseResult parsed, Config config, Terminal terminal)
+    {
+        string name = parsed.GetRequiredValue(_noise);
+        string? log = parsed.GetValue(_log);
+        bool resamples = name == ResampledLaw.LawName;
+        Require.That(resamples == (log is not null), _log.Name, "and --noise resampled need each other");
+        return log is null
+            ? NoiseLaw.Of(name, config.Setup.Options.Disturbance)
+            : new ResampledLaw(LoggedErrors.Read(config, log, parsed.GetRequiredValue(_remaps), terminal));
     }
 
     private static void Print(Study study, bool asJson, Terminal terminal)

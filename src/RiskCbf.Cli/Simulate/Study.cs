@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using RiskCbf.Simulation.Runs;
 using static RiskCbf.Cli.Output.Printing;
 
 namespace RiskCbf.Cli.Simulate;
@@ -8,16 +9,19 @@ internal sealed class Study
 {
     public Study(Scenario scenario, Sweep? sweep, int runs, int threads, Terminal terminal)
     {
-        (Scenario, Sweep) = (scenario, sweep);
+        Scenario = scenario;
+        Sweep = sweep;
         FilterOptions options = scenario.Setup.Options;
-        int jobs = 3 + (sweep?.Values.Length ?? 0), job = 0;
-        (Unfiltered, Standard) = (Run(null), Run(StandardOptions));
+        int jobs = 3 + (sweep?.Values.Length ?? 0);
+        int started = 0;
+        Unfiltered = Run(null);
+        Standard = Run(StandardOptions);
         Configured = options.Risk == RiskMeasure.Expectation ? Standard : Run(options);
         Swept = [.. (sweep?.Values ?? []).Select(value => (value, Run(sweep!.Apply(options, value))))];
 
         Tally Run(FilterOptions? filter)
         {
-            int before = job++;
+            int before = started++;
             return MonteCarlo.Run(
                 scenario, filter, runs, threads, share => terminal.Progress("simulating", (before + share) / jobs));
         }

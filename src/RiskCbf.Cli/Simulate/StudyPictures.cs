@@ -2,6 +2,8 @@ using OxyPlot;
 using OxyPlot.Annotations;
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Simulation.Runs;
 
 namespace RiskCbf.Cli.Simulate;
 
@@ -26,8 +28,8 @@ internal sealed class StudyPictures(Study study)
         Curve calm = Trace(_options, "filtered, calm", Charts.Filtered, calm: true).Path();
         Curve nominal = Trace(null, "no filter, calm", Charts.Unfiltered, calm: true).Path();
         Curve standard = Trace(study.StandardOptions, "standard, calm", Charts.Standard, calm: true).Path();
-        yield return ("filter", _scenario.Portrait("With and without the filter", nominal, calm, Filtered.Path()));
-        yield return ("standard", _scenario.Portrait(
+        yield return ("filter", Portrait("With and without the filter", nominal, calm, Filtered.Path()));
+        yield return ("standard", Portrait(
             "Beside the standard barrier", standard, Standard.Path(), calm, Filtered.Path()));
     }
 
@@ -46,6 +48,10 @@ internal sealed class StudyPictures(Study study)
                 .. Filtered.CommandCharts(_options.Model),
             ]);
     }
+
+    private PlotModel Portrait(string title, params Curve[] paths) => _scenario.FloorPlan is { } plan
+        ? RoomPicture.Create(title, plan, [], paths)
+        : PhasePortrait.Create(title, _options, _scenario.Start, paths);
 
     private PlotModel TradeOff()
     {
@@ -73,8 +79,10 @@ internal sealed class StudyPictures(Study study)
         }
 
         double widest = Math.Max(points.Max(point => point.Tally.MeanCorrection), 1e-9);
-        (plot.Axes[0].Minimum, plot.Axes[0].Maximum) = (-0.08 * widest, 1.1 * widest);
-        (plot.Axes[1].Minimum, plot.Axes[1].Maximum) = (-12, 112);
+        plot.Axes[0].Minimum = -0.08 * widest;
+        plot.Axes[0].Maximum = 1.1 * widest;
+        plot.Axes[1].Minimum = -12;
+        plot.Axes[1].Maximum = 112;
         return plot;
     }
 
@@ -82,7 +90,7 @@ internal sealed class StudyPictures(Study study)
     {
         var trace = new Trace(name, color, dashed: calm);
         Scenario chosen = calm ? _scenario with { Noise = NoiseLaw.Of("none", _options.Disturbance) } : _scenario;
-        chosen.CreateLoop(filter)(0, new Tally(), trace);
+        chosen.CreateLoop(filter)(0, new Tally(), trace.Add);
         return trace;
     }
 }

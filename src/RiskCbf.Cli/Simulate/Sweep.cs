@@ -5,6 +5,9 @@ namespace RiskCbf.Cli.Simulate;
 /// <summary>Values of ε or α to try. A set that has its own keeps it.</summary>
 internal sealed record Sweep(string Parameter, double[] Values)
 {
+    private static readonly double[] UsualEpsilons = [0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9];
+    private static readonly double[] UsualAlphas = [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95];
+
     /// <summary>Reads <c>epsilon=0.1,0.3</c>, or a name alone for a usual range.</summary>
     public static Sweep Parse(string text)
     {
@@ -13,12 +16,8 @@ internal sealed record Sweep(string Parameter, double[] Values)
         return parts[0].TrimEnd(':') switch
         {
             "epsilon" or "risk.epsilon" =>
-                new(
-                    "epsilon",
-                    Require.Each(
-                        values ?? [0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9], "--sweep epsilon", Require.Epsilon)),
-            "alpha" => new(
-                "alpha", Require.Each(values ?? [0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95], "--sweep alpha", Require.Alpha)),
+                new("epsilon", Require.Each(values ?? UsualEpsilons, "--sweep epsilon", Require.Epsilon)),
+            "alpha" => new("alpha", Require.Each(values ?? UsualAlphas, "--sweep alpha", Require.Alpha)),
             _ => throw new InputException(
                 $"--sweep is {InputException.Quote(text)}, but takes epsilon or alpha, as in alpha=0.5,0.8"),
         };

@@ -18,4 +18,13 @@ internal static class StandardNoise
         "student_t" => StudentT.Sample(random, 0, 1, 3) / Math.Sqrt(3),
         _ => throw new ArgumentOutOfRangeException(nameof(law), law, "unknown law"),
     };
+
+    /// <summary>Makes an independent draw for each element.</summary>
+    public static void Fill(string law, Random random, Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = Draw(law, random);
+        }
+    }
 }

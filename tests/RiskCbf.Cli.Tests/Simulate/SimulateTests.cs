@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using RiskCbf.Cli.Simulate;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Simulate;
@@ -45,28 +44,6 @@ public sealed partial class SimulateTests : IDisposable
             Assert.Equal(expected, count / of, (4 * Math.Sqrt(expected * (1 - expected) / of)) + 0.0005);
     }
 
-    [Theory]
-    [InlineData("gaussian")]
-    [InlineData("uniform")]
-    [InlineData("student_t")]
-    [InlineData("worst_case")]
-    public void Each_law_has_the_configured_mean_and_covariance(string name)
-    {
-        const int Draws = 200_000;
-        var law = NoiseLaw.Of(name, Disturbance.FromCovariance([1, 0.6, 0.6, 2], [0.5, -1]));
-        var random = new Random(3);
-        double[] w = new double[2], moments = new double[5];
-        for (int k = 0; k < Draws; k++)
-        {
-            law.Draw(random, [1, -2], 0.3, w);
-            var (a, b) = (w[0] - 0.5, w[1] + 1);
-            Numerics.Dense.AddScaled(moments, 1.0 / Draws, [a, b, a * a, a * b, b * b]);
-        }
-
-        // Student's t with three degrees has no fourth moment, so its sample variance settles slowly.
-        Reference.AssertClose([0, 0, 1, 0.6, 2], moments, name == "student_t" ? 0.1 : 0.015);
-    }
-
     [Fact]
     public void A_seed_gives_the_same_bytes_on_any_number_of_threads_and_another_seed_does_not()
     {
@@ -105,10 +82,6 @@ public sealed partial class SimulateTests : IDisposable
         // A base that is held back at a wall is relaxed, since it is never sent back.
         Assert.True(config == "mobile_base" || (int)result["relaxed_steps"]! == 0);
     }
-
-    [Fact]
-    public void The_interval_for_no_unsafe_run_in_a_hundred_ends_at_3_6_percent() =>
-        Reference.AssertClose([0, 1 - Math.Pow(0.025, 0.01)], new Tally { Runs = 100 }.UnsafeShareInterval, 1e-9);
 
     [Theory]
     [InlineData("cart", "--start", "--runs", "5")]

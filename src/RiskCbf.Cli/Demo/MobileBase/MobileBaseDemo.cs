@@ -12,7 +12,7 @@ using RiskCbf.Stage.Robots;
 using RiskCbf.Stage.Robots.MobileBase;
 using RiskCbf.Stage.Setup;
 
-namespace RiskCbf.Cli.Demo;
+namespace RiskCbf.Cli.Demo.MobileBase;
 
 /// <summary>
 /// Two simulated bases in copies of one room, each with a reckless driver. One of them has the filter.
@@ -20,14 +20,27 @@ namespace RiskCbf.Cli.Demo;
 internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal terminal)
 {
     private const string Unfiltered = "/unfiltered";
-    private static readonly Qos Everything = Qos.Reliable(10_000);
 
     private readonly MobileBaseModel _model = (MobileBaseModel)config.Setup.Model;
     private readonly Track _filtered = new(graph.Recorder, SimulatedBaseNames.TruthTopic);
     private readonly Track _unfiltered = new(graph.Recorder, $"{Unfiltered[1..]}/{SimulatedBaseNames.TruthTopic}");
     private readonly List<StepStatus> _statuses = [];
+    private bool _filterIsReady;
 
-    public void Run(string folder)
+    public static void Run(DemoRequest request)
+    {
+        if (request.Noise is not null || request.Fast)
+        {
+            throw new InputException("--noise and --fast are for the pendulum; the base runs in real time");
+        }
+
+        var demo = new MobileBaseDemo(request.Config, request.Graph, request.Terminal);
+        int seed = demo.Record(request.Folder);
+        demo.WriteResults(request, Room.Cluttered(seed));
+    }
+
+    /// <summary>Runs the nodes, and returns the seed of their room.</summary>
+    private int Record(string folder)
     {
         List<(string Name, object Value)> plant = [];
         var (_, seed, seconds) = config.Section(SimulatedBaseNames.NodeName, reader =>
@@ -38,12 +51,8 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             return read;
         });
         Directory.CreateDirectory(folder);
-        bool heard = false;
-        graph.Recorder.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", status =>
-        {
-            heard |= !double.IsNaN(status.MinH);
-            _statuses.AddRange(_filtered.Count > 0 ? [(StepStatus)status.Status] : []);
-        }, Everything);
+        graph.Recorder.CreateSubscription<FilterStatus>(
+            $"{FilterSetup.NodeName}/status", Record, DemoGraph.KeepEverything);
 
         terminal.Say($"Running simulated_base, reckless_driver and safety_filter over DDS for {seconds} s.");
         StartFilter();
@@ -57,7 +66,7 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         plant.AddRange(config.InForce().Where(each => shape.Any(parameter => parameter.Name == each.Name)));
         graph.Start(SimulatedBaseNames.NodeName, "", plant);
         graph.Start(SimulatedBaseNames.NodeName, Unfiltered, plant);
-        graph.RecordUntilDone("starting", () => heard ? 1 : 0);
+        graph.RecordUntil("starting", () => _filterIsReady);
 
         var driver = plant.Concat(config.InForce())
             .Where(each =>
@@ -67,22 +76,32 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             SimulatedBaseNames.DriverNodeName, Unfiltered, driver,
             $"{SimulatedBaseNames.DriverTopic}:={SimulatedBaseNames.CommandTopic}");
         graph.RecordUntilDone("running", () => Math.Min(_filtered.Seconds, _unfiltered.Seconds) / seconds);
+        return seed;
+    }
 
-        string table = Path.Combine(folder, "paths.csv"), picture = Path.Combine(folder, "room.svg");
-        WriteTable(table);
-        File.WriteAllText(picture, Draw(Room.Cluttered(seed)).ToSvg(760, 640));
-        foreach (var (name, last) in
-            new[] { ("With the filter:   ", _filtered[^1]), ("Without the filter:", _unfiltered[^1]) })
+    private void Record(FilterStatus status)
+    {
+        _filterIsReady |= !double.IsNaN(status.MinH);
+        if (_filtered.Count > 0)
         {
-            terminal.Output.WriteLine(
-                $"{name} {last.Contacts} contacts in {last.Distance:F1} m, least gap {last.LeastGap:F3} m");
+            _statuses.Add((StepStatus)status.Status);
         }
+    }
 
-        var counts = _statuses.CountBy(status => status).OrderBy(count => count.Key);
-        terminal.Output.WriteLine(
-            $"{_statuses.Count} steps: {string.Join(", ", counts.Select(c => $"{c.Value} {c.Key.Name()}"))}");
+    private void WriteResults(DemoRequest request, Room room)
+    {
+        string table = Path.Combine(request.Folder, "paths.csv");
+        string picture = Path.Combine(request.Folder, "room.svg");
+        WriteTable(table);
+        File.WriteAllText(picture, Draw(room).ToSvg(760, 640));
+        PrintOutcome("With the filter:", _filtered[^1]);
+        PrintOutcome("Without the filter:", _unfiltered[^1]);
+        request.PrintStatuses(_statuses);
         terminal.Output.WriteLine($"Wrote {table} and {picture}");
     }
+
+    private void PrintOutcome(string name, Sample last) => terminal.Output.WriteLine(
+        $"{name,-19} {last.Contacts} contacts in {last.Distance:F1} m, least gap {last.LeastGap:F3} m");
 
     /// <summary>With the user's settings, but the simulator's topics, types and laser.</summary>
     private void StartFilter()
@@ -122,14 +141,23 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
 
     private PlotModel Draw(Room room) => RoomPicture.Create(
         $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
-        room,
-        _model.Footprint,
-        from track in new[] { _filtered, _unfiltered }
-        from pair in track.Zip(track.Skip(1))
-        where pair.Second.Contacts > pair.First.Contacts
-        select pair.Second.Pose,
+        RoomPlan.Of(room, _model.Footprint),
+        [.. Contacts(_filtered), .. Contacts(_unfiltered)],
         new Curve($"without the filter: {_unfiltered[^1].Contacts} contacts", _unfiltered.Path, Charts.Unfiltered),
         new Curve($"with the filter: {_filtered[^1].Contacts} contacts", _filtered.Path, Charts.Filtered));
+
+    private IEnumerable<Contact> Contacts(Track track)
+    {
+        foreach (var (before, after) in track.Zip(track.Skip(1)))
+        {
+            if (after.Contacts > before.Contacts)
+            {
+                Pose2 pose = after.Pose;
+                var outline = _model.Footprint.Outline().Select(point => pose.Place(point.X, point.Y));
+                yield return new Contact(pose.X, pose.Y, [.. outline]);
+            }
+        }
+    }
 
     private sealed record Sample(double Time, Pose2 Pose, double Distance, double Contacts, double LeastGap);
 
@@ -138,7 +166,8 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     {
         private long? _start;
 
-        public Track(Node recorder, string topic) => recorder.CreateSubscription<State>(topic, Record, Everything);
+        public Track(Node recorder, string topic) =>
+            recorder.CreateSubscription<State>(topic, Record, DemoGraph.KeepEverything);
 
         public double Seconds => Count == 0 ? 0 : this[^1].Time;
 

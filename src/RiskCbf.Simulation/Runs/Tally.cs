@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 
-namespace RiskCbf.Cli.Simulate;
+namespace RiskCbf.Simulation.Runs;
 
 /// <summary>What happened in some runs. Its public properties are the keys of <c>simulate --json</c>.</summary>
 internal sealed class Tally
@@ -22,8 +22,8 @@ internal sealed class Tally
     public long CorrectedSteps { get; set; }
 
     /// <summary>
-    /// Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command. Null for a mobile base,
-    /// whose condition is another.
+    /// Corrected steps with <c>h(x⁺) &lt; αh(x)</c>, for the barrier that set the command. Null for a robot whose
+    /// condition is another, such as a mobile base.
     /// </summary>
     public long? MissedSteps { get; set; } = 0;
 
@@ -46,14 +46,20 @@ internal sealed class Tally
         CorrectedSteps += status == StepStatus.Corrected ? 1 : 0;
         RelaxedSteps += status == StepStatus.Relaxed ? 1 : 0;
         FallbackSteps += status == StepStatus.Fallback ? 1 : 0;
+        if (status is not (StepStatus.Corrected or StepStatus.Relaxed))
+        {
+            return;
+        }
+
         double squares = 0;
-        for (int j = 0; j < command.Length && status is StepStatus.Corrected or StepStatus.Relaxed; j++)
+        for (int j = 0; j < command.Length; j++)
         {
             squares += (command[j] - nominal[j]) * (command[j] - nominal[j]);
         }
 
-        TotalCorrection += Math.Sqrt(squares);
-        MaxCorrection = Math.Max(MaxCorrection, Math.Sqrt(squares));
+        double correction = Math.Sqrt(squares);
+        TotalCorrection += correction;
+        MaxCorrection = Math.Max(MaxCorrection, correction);
     }
 
     public void AddRun(double leastH, bool safe)

@@ -1,4 +1,4 @@
-namespace RiskCbf.Cli.Simulate;
+namespace RiskCbf.Simulation.Runs;
 
 /// <summary>Many runs on several threads, with a result that does not depend on how many.</summary>
 internal static class MonteCarlo
@@ -13,29 +13,31 @@ internal static class MonteCarlo
     public static Tally Run(Scenario scenario, FilterOptions? options, int runs, int threads, Action<double> progress)
     {
         // The batches are fixed and are added in order, since the rounding of a sum depends on its order.
-        Tally[] batches = new Tally[Math.Min(runs, MostBatches)];
+        var batches = new Tally[Math.Min(runs, MostBatches)];
         int done = 0;
         Parallel.For(
             0,
             batches.Length,
             new ParallelOptions { MaxDegreeOfParallelism = threads },
-            () => scenario.CreateLoop(options),
-            (batch, _, loop) =>
-            {
-                var tally = new Tally();
-                for (long run = batch; run < runs; run += batches.Length)
-                {
-                    loop(run, tally);
-                }
-
-                batches[batch] = tally;
-                progress(Interlocked.Increment(ref done) / (double)batches.Length);
-                return loop;
-            },
-            _ => { });
+            localInit: () => scenario.CreateLoop(options),
+            body: (batch, _, loop) => RunBatch(batch, loop),
+            localFinally: _ => { });
 
         var total = new Tally();
         Array.ForEach(batches, total.Add);
         return total;
+
+        ClosedLoop RunBatch(int batch, ClosedLoop loop)
+        {
+            var tally = new Tally();
+            for (long run = batch; run < runs; run += batches.Length)
+            {
+                loop(run, tally);
+            }
+
+            batches[batch] = tally;
+            progress(Interlocked.Increment(ref done) / (double)batches.Length);
+            return loop;
+        }
     }
 }
