@@ -17,11 +17,42 @@ internal sealed class Definition(string name, string className)
     /// <summary>The declarations as written, without comments.</summary>
     public List<string> Lines { get; } = [];
 
+    /// <summary>The size of each number, at any depth, or null if the type holds a string or a sequence.</summary>
+    public List<int>? FixedFieldSizes()
+    {
+        List<int> sizes = [];
+        foreach (Field field in Fields)
+        {
+            if (field.Shape == Shape.Single && field.Nested?.FixedFieldSizes() is { } nestedSizes)
+            {
+                sizes.AddRange(nestedSizes);
+            }
+            else if (field.Shape is Shape.Single or Shape.Array && field.Primitive?.Size is int size)
+            {
+                sizes.AddRange(Enumerable.Repeat(size, Math.Max(field.Capacity, 1)));
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return sizes;
+    }
+
     /// <summary>Every type that this one contains, at any depth, in the order that the type hash uses.</summary>
-    public IEnumerable<Definition> Referenced() => Fields
-        .Select(field => field.Nested)
-        .OfType<Definition>()
-        .SelectMany(nested => nested.Referenced().Append(nested))
-        .Distinct()
-        .OrderBy(nested => nested.Name, StringComparer.Ordinal);
+    public IEnumerable<Definition> NestedTypes()
+    {
+        var found = new HashSet<Definition>();
+        foreach (Field field in Fields)
+        {
+            if (field.Nested is not null)
+            {
+                found.Add(field.Nested);
+                found.UnionWith(field.Nested.NestedTypes());
+            }
+        }
+
+        return found.OrderBy(type => type.Name, StringComparer.Ordinal);
+    }
 }

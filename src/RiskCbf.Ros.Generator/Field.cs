@@ -24,6 +24,9 @@ internal sealed class Field(string name, string typeName, Shape shape, int capac
 
     public string? DefaultValue { get; } = defaultValue;
 
+    /// <summary>Whether earlier distributions end the message before this field.</summary>
+    public bool MayBeAbsent { get; set; }
+
     public Primitive? Primitive { get; } = Primitive.Named(typeName);
 
     /// <summary>The element's definition, if it is a message. Set once all files have been read.</summary>

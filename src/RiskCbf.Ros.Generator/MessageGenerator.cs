@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.CodeAnalysis;
 
 namespace RiskCbf.Ros.Generator;
@@ -16,19 +17,21 @@ public sealed class MessageGenerator : IIncrementalGenerator
             .Where(file => Path.GetExtension(file.Path) is ".msg" or ".interfaces")
             .Select((file, cancellation) => (file.Path, Text: file.GetText(cancellation)?.ToString() ?? ""))
             .Collect();
-        context.RegisterSourceOutput(files, (output, texts) =>
+        context.RegisterSourceOutput(files, Generate);
+    }
+
+    private static void Generate(SourceProductionContext output, ImmutableArray<(string Path, string Text)> files)
+    {
+        try
         {
-            try
+            foreach (Definition definition in DefinitionParser.Parse(files))
             {
-                foreach (var definition in DefinitionParser.Parse(texts))
-                {
-                    output.AddSource($"{definition.ClassName}.g.cs", ClassWriter.Write(definition));
-                }
+                output.AddSource($"{definition.ClassName}.g.cs", ClassWriter.Write(definition));
             }
-            catch (FormatException error)
-            {
-                output.ReportDiagnostic(Diagnostic.Create(BadDefinition, Location.None, error.Message));
-            }
-        });
+        }
+        catch (FormatException error)
+        {
+            output.ReportDiagnostic(Diagnostic.Create(BadDefinition, Location.None, error.Message));
+        }
     }
 }

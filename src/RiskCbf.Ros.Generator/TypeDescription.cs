@@ -8,38 +8,51 @@ internal static class TypeDescription
 {
     private const int NestedTypeId = 1;
 
+    private static readonly string SchemaSeparator = new('=', 80);
+
     // ROS gives a type with no fields this one, since IDL has no empty structures.
     private static readonly Field[] Placeholder =
-        [new("structure_needs_at_least_one_member", "uint8", Shape.Single, 0, null)];
+        [new("structure_needs_at_least_one_member", "uint8", Shape.Single, capacity: 0, defaultValue: null)];
 
     /// <summary>The RIHS01 hash of REP 2011: SHA-256 of a JSON text whose every space matters.</summary>
     public static string Hash(Definition definition)
     {
-        var referenced = string.Join(", ", definition.Referenced().Select(Json));
-        var json = $$"""{"type_description": {{Json(definition)}}, "referenced_type_descriptions": [{{referenced}}]}""";
-        using var sha = SHA256.Create();
-        return "RIHS01_" + string.Concat(sha.ComputeHash(Encoding.UTF8.GetBytes(json)).Select(b => b.ToString("x2")));
+        string own = ToJson(definition);
+        string nested = string.Join(", ", definition.NestedTypes().Select(ToJson));
+        string json = $$"""{"type_description": {{own}}, "referenced_type_descriptions": [{{nested}}]}""";
+
+        using var sha256 = SHA256.Create();
+        byte[] hash = sha256.ComputeHash(Encoding.UTF8.GetBytes(json));
+        return "RIHS01_" + string.Concat(hash.Select(part => part.ToString("x2")));
     }
 
     /// <summary>The <c>ros2msg</c> schema of MCAP: the definition, then that of each type in it.</summary>
-    public static string Schema(Definition definition) => Text(definition) + string.Concat(
-        definition.Referenced().Select(nested =>
-            $"{new string('=', 80)}\nMSG: {nested.Name.Replace("/msg/", "/")}\n{Text(nested)}"));
-
-    private static string Text(Definition definition) => string.Concat(definition.Lines.Select(line => line + "\n"));
-
-    private static string Json(Definition definition)
+    public static string Schema(Definition definition)
     {
-        IEnumerable<Field> fields = definition.Fields.Count > 0 ? definition.Fields : Placeholder;
-        return $$"""{"type_name": "{{definition.Name}}", "fields": [{{string.Join(", ", fields.Select(Json))}}]}""";
+        List<string> lines = [.. definition.Lines];
+        foreach (Definition nested in definition.NestedTypes())
+        {
+            lines.Add(SchemaSeparator);
+            lines.Add($"MSG: {nested.Name.Replace("/msg/", "/")}");
+            lines.AddRange(nested.Lines);
+        }
+
+        return string.Concat(lines.Select(line => line + "\n"));
     }
 
-    private static string Json(Field field)
+    private static string ToJson(Definition definition)
     {
-        var id = (field.Primitive?.TypeId ?? NestedTypeId) + (int)field.Shape;
-        return $$"""{"name": "{{field.Name}}", "type": {"type_id": {{id}}, "capacity": {{field.Capacity}}, """
-            + $$$"""
-                "string_capacity": 0, "nested_type_name": "{{{field.Nested?.Name}}}"}}
-                """;
+        IEnumerable<Field> fields = definition.Fields.Count > 0 ? definition.Fields : Placeholder;
+        string list = string.Join(", ", fields.Select(ToJson));
+        return $$"""{"type_name": "{{definition.Name}}", "fields": [{{list}}]}""";
+    }
+
+    private static string ToJson(Field field)
+    {
+        int elementId = field.Primitive?.TypeId ?? NestedTypeId;
+        int typeId = elementId + (int)field.Shape;
+        string type = $"\"type_id\": {typeId}, \"capacity\": {field.Capacity}, \"string_capacity\": 0, "
+            + $"\"nested_type_name\": \"{field.Nested?.Name}\"";
+        return $"{{\"name\": \"{field.Name}\", \"type\": {{{type}}}}}";
     }
 }

@@ -4,9 +4,9 @@ namespace RiskCbf.Ros;
 internal static class Durations
 {
     // A century, which leaves room to add any clock's reading.
-    private const long MostTicks = 36_500 * TimeSpan.TicksPerDay;
+    private const long MaxTicks = 36_500 * TimeSpan.TicksPerDay;
 
     /// <summary>A duration as a timeout: a negative one has already passed, and a huge one does not overflow.</summary>
     public static long ToNanoseconds(this TimeSpan span) =>
-        Math.Clamp(span.Ticks, 0, MostTicks) * TimeSpan.NanosecondsPerTick;
+        Math.Clamp(span.Ticks, 0, MaxTicks) * TimeSpan.NanosecondsPerTick;
 }

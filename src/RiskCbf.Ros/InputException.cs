@@ -8,11 +8,16 @@ internal sealed class InputException(string message, Exception? cause = null) : 
 {
     public const int ExitCode = 2;
 
+    private const int MaxQuotedLength = 80;
+
     /// <summary>Quotes a user's text for a message: short, and without characters that a terminal would obey.</summary>
     public static string Quote(string text)
     {
-        const int Longest = 80;
-        var shown = text.Take(Longest).Select(c => char.IsControl(c) ? $"\\x{(int)c:x2}" : c.ToString());
-        return $"'{string.Concat(shown)}{(text.Length > Longest ? "..." : "")}'";
+        string shown = string.Concat(text.Take(MaxQuotedLength).Select(Escape));
+        string ellipsis = text.Length > MaxQuotedLength ? "..." : "";
+        return $"'{shown}{ellipsis}'";
     }
+
+    private static string Escape(char character) =>
+        char.IsControl(character) ? $"\\x{(int)character:x2}" : character.ToString();
 }

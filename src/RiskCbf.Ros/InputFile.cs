@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -6,19 +7,20 @@ namespace RiskCbf.Ros;
 /// <summary>Opens users' files for reading, however they were saved.</summary>
 internal static class InputFile
 {
+    private const int FileBufferSize = 64 * 1024;
+    private const int BlockSize = 16 * 1024;
+    private const int WindowsWesternCodePage = 1252;
+
     /// <summary>Opens a file, which its writer may still have open, or says why it cannot be read.</summary>
     public static FileStream Open(string path)
     {
         try
         {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, FileBufferSize);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = Directory.Exists(path) ? "this is a folder, not a file"
-                : File.Exists(path) ? $"cannot read the file: {error.Message}"
-                : "no such file";
-            throw new InputException($"{path}: {cause}", error);
+            throw new InputException($"{path}: {WhyUnreadable(path, error)}", error);
         }
     }
 
@@ -26,10 +28,16 @@ internal static class InputFile
     public static byte[] ReadAtMost(Stream stream, int count)
     {
         using var bytes = new MemoryStream();
-        var block = new byte[1 << 14];
-        while (bytes.Length < count
-            && stream.Read(block, 0, (int)Math.Min(block.Length, count - bytes.Length)) is > 0 and var read)
+        var block = new byte[BlockSize];
+        while (bytes.Length < count)
         {
+            int wanted = (int)Math.Min(block.Length, count - bytes.Length);
+            int read = stream.Read(block, 0, wanted);
+            if (read == 0)
+            {
+                break;
+            }
+
             bytes.Write(block, 0, read);
         }
 
@@ -46,11 +54,24 @@ internal static class InputFile
         [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         _ when IsUtf8(start) => Encoding.UTF8,
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
+        _ => CodePagesEncodingProvider.Instance.GetEncoding(WindowsWesternCodePage) ?? Encoding.Latin1,
     };
 
-    // The bytes may end in the middle of a character, which is no fault of the file.
-    private static bool IsUtf8(ReadOnlySpan<byte> start) =>
-        Utf8.ToUtf16(start, new char[start.Length], out _, out _, replaceInvalidSequences: false, isFinalBlock: false)
-            != System.Buffers.OperationStatus.InvalidData;
+    private static bool IsUtf8(ReadOnlySpan<byte> start)
+    {
+        // This is not the final block: the bytes may end in the middle of a character, which is no fault of the file.
+        OperationStatus status = Utf8.ToUtf16(
+            start, new char[start.Length], out _, out _, replaceInvalidSequences: false, isFinalBlock: false);
+        return status != OperationStatus.InvalidData;
+    }
+
+    private static string WhyUnreadable(string path, Exception error)
+    {
+        if (Directory.Exists(path))
+        {
+            return "this is a folder, not a file";
+        }
+
+        return File.Exists(path) ? $"cannot read the file: {error.Message}" : "no such file";
+    }
 }

@@ -1,24 +1,25 @@
 namespace RiskCbf.Ros;
 
 /// <summary>A node's clocks, in nanoseconds. Any thread may read them.</summary>
-/// <param name="subscribe">Called once, when <c>/clock</c> is first needed.</param>
-internal sealed class RosClock(TimeProvider time, Action subscribe)
+/// <param name="subscribeToClock">Called once, when <c>/clock</c> is first needed.</param>
+internal sealed class RosClock(TimeProvider time, Action subscribeToClock)
 {
     private readonly long _start = time.GetTimestamp();
     private long _simulated;
     private volatile bool _useSimTime;
     private bool _subscribed;
-    private (long Now, bool UseSimTime) _lastSeen = (long.MinValue, false);
+    private long? _previousNow;
+    private bool _previousUseSimTime;
 
     /// <summary>
-    /// Time went backwards, or changed its source, so stamps from before mean nothing now. Raised by
-    /// <see cref="Node.SpinOnce"/> ahead of any message.
+    /// Time went backwards, or changed its source, so stamps from before mean nothing now. The control thread
+    /// raises it ahead of any message.
     /// </summary>
     public event Action? Jumped;
 
     /// <summary>
     /// ROS time: the system's, or the last on <c>/clock</c>. That is zero until the first comes, stands still while
-    /// the simulation is paused, and moves only in <see cref="Node.SpinOnce"/>, so never during a step.
+    /// the simulation is paused, and moves only when the node spins, so never during a step.
     /// </summary>
     public long Now => _useSimTime ? Volatile.Read(ref _simulated) : SystemNow;
 
@@ -35,9 +36,15 @@ internal sealed class RosClock(TimeProvider time, Action subscribe)
         set
         {
             _useSimTime = value;
-            if (value && !Interlocked.Exchange(ref _subscribed, true))
+            if (!value)
             {
-                subscribe();
+                return;
+            }
+
+            bool wasSubscribed = Interlocked.Exchange(ref _subscribed, true);
+            if (!wasSubscribed)
+            {
+                subscribeToClock();
             }
         }
     }
@@ -48,9 +55,14 @@ internal sealed class RosClock(TimeProvider time, Action subscribe)
     /// <summary>Raises <see cref="Jumped"/> if it is due. For the control thread alone.</summary>
     public void DetectJump()
     {
-        var (before, wasSimulated) = _lastSeen;
-        _lastSeen = (Now, _useSimTime);
-        if (before != long.MinValue && (_lastSeen.Now < before || _lastSeen.UseSimTime != wasSimulated))
+        long now = Now;
+        bool useSimTime = _useSimTime;
+        bool isFirstCall = _previousNow is null;
+        bool wentBack = now < _previousNow;
+        bool changedSource = useSimTime != _previousUseSimTime;
+        _previousNow = now;
+        _previousUseSimTime = useSimTime;
+        if (!isFirstCall && (wentBack || changedSource))
         {
             Jumped?.Invoke();
         }

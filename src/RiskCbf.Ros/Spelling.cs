@@ -11,25 +11,49 @@ internal static class Spelling
     /// Whether one word is likely a slip for the other. Short words get little room, since <c>min</c> and <c>max</c>,
     /// or <c>a</c> and <c>b</c>, are different words.
     /// </summary>
-    public static bool Resembles(string typed, string word) =>
-        Distance(typed, word) <= Math.Max(typed.Length, word.Length) switch { <= 2 => 0, <= 6 => 1, _ => 2 };
-
-    /// <summary>Insertions, deletions, substitutions and swaps of neighbours, whatever the letter case.</summary>
-    public static int Distance(string first, string second)
+    public static bool Resembles(string typed, string word)
     {
-        string a = first.ToUpperInvariant(), b = second.ToUpperInvariant();
-        int[] older = new int[b.Length + 1], above = new int[b.Length + 1];
+        int allowedEdits = Math.Max(typed.Length, word.Length) switch
+        {
+            <= 2 => 0,
+            <= 6 => 1,
+            _ => 2,
+        };
+        return Distance(typed, word) <= allowedEdits;
+    }
+
+    /// <summary>
+    /// The optimal string alignment distance: insertions, deletions, substitutions and swaps of neighbours, whatever
+    /// the letter case.
+    /// </summary>
+    private static int Distance(string first, string second)
+    {
+        string a = first.ToUpperInvariant();
+        string b = second.ToUpperInvariant();
+
+        // Entry j of row i is the distance from the first i letters of a to the first j letters of b.
+        int[] twoRowsUp = new int[b.Length + 1];
+        int[] rowAbove = new int[b.Length + 1];
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];
         for (int i = 1; i <= a.Length; i++)
         {
-            (older, above, row) = (above, row, older);
+            int[] spare = twoRowsUp;
+            twoRowsUp = rowAbove;
+            rowAbove = row;
+            row = spare;
+
             row[0] = i;
             for (int j = 1; j <= b.Length; j++)
             {
-                row[j] = Math.Min(Math.Min(above[j], row[j - 1]) + 1, above[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                int substitutionCost = a[i - 1] == b[j - 1] ? 0 : 1;
+                int bySubstitution = rowAbove[j - 1] + substitutionCost;
+                int byDeletionOrInsertion = Math.Min(rowAbove[j], row[j - 1]) + 1;
+                row[j] = Math.Min(bySubstitution, byDeletionOrInsertion);
+
+                bool areSwapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+                if (areSwapped)
                 {
-                    row[j] = Math.Min(row[j], older[j - 2] + 1);
+                    row[j] = Math.Min(row[j], twoRowsUp[j - 2] + 1);
                 }
             }
         }

@@ -26,6 +26,8 @@ struct Qos {
     int32_t transient_local;
 };
 
+enum class EndpointKind : int32_t { publisher, subscription };
+
 // The C structure of a request or a response, known only by the functions generated for it.
 struct StructType {
     const rosidl_message_type_support_t *support;
@@ -197,7 +199,7 @@ struct WaitSet : Entity {
 };
 
 // Raised with any change to these functions or structures, here and in Shim.cs.
-EXPORT int rcbf_interface_version() { return 2; }
+EXPORT int rcbf_interface_version() { return 3; }
 
 EXPORT const char *rcbf_distribution() { return RISK_CBF_DISTRIBUTION; }
 
@@ -358,13 +360,24 @@ EXPORT int rcbf_wake(WaitSet *set) {
     });
 }
 
-EXPORT int rcbf_list_publishers(
-    Node *node, const char *topic, void *state,
+EXPORT int rcbf_count_endpoints(Node *node, const char *topic, EndpointKind kind) {
+    return guarded([&] {
+        const auto count_them = kind == EndpointKind::publisher ? rcl_count_publishers : rcl_count_subscribers;
+        size_t count = 0;
+        check(count_them(&node->handle, topic, &count));
+        return static_cast<int>(count);
+    });
+}
+
+EXPORT int rcbf_list_endpoints(
+    Node *node, const char *topic, EndpointKind kind, void *state,
     void (*found)(void *state, const char *space, const char *name, const char *type, int reliable, int latched)) {
     return guarded([&] {
         rcl_allocator_t allocator = rcl_get_default_allocator();
         rcl_topic_endpoint_info_array_t list = rcl_get_zero_initialized_topic_endpoint_info_array();
-        check(rcl_get_publishers_info_by_topic(&node->handle, &allocator, topic, false, &list));
+        const auto list_them =
+            kind == EndpointKind::publisher ? rcl_get_publishers_info_by_topic : rcl_get_subscriptions_info_by_topic;
+        check(list_them(&node->handle, &allocator, topic, false, &list));
         for (size_t i = 0; i < list.size; i++) {
             const rcl_topic_endpoint_info_t &info = list.info_array[i];
             found(

@@ -1,3 +1,4 @@
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 

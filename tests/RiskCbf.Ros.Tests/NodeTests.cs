@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Logging;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Transports;

@@ -50,12 +50,15 @@ internal sealed class MemoryBus
 
         public IWaitSet CreateWaitSet() => new WaitSet(bus._gate);
 
-        public IReadOnlyList<PublisherInfo> PublishersOf(string topic)
+        public int CountEndpoints(string topic, EndpointKind kind) => ListEndpoints(topic, kind).Count;
+
+        public IReadOnlyList<EndpointInfo> ListEndpoints(string topic, EndpointKind kind)
         {
             lock (bus._gate)
             {
-                return [.. bus._publishers.Where(p => p.Topic == topic).Select(
-                    p => new PublisherInfo(p.Owner.Node, p.Type.Name, p.Qos.IsReliable, p.Qos.IsTransientLocal))];
+                List<Endpoint> all = kind == EndpointKind.Publisher ? bus._publishers : bus._subscriptions;
+                return [.. all.Where(end => end.Topic == topic).Select(end =>
+                    new EndpointInfo(end.Owner.Node, end.Type.Name, end.Qos.IsReliable, end.Qos.IsTransientLocal))];
             }
         }
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Testing;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Testing;
 

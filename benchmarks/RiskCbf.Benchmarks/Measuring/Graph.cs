@@ -4,6 +4,7 @@ using System.Text;
 using Microsoft.Extensions.Logging.Abstractions;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Transports;
 using RiskCbf.Ros.Transports.Dds;
 using RiskCbf.Testing;

@@ -1,4 +1,5 @@
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 

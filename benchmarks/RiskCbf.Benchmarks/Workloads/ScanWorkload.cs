@@ -1,5 +1,6 @@
 using RiskCbf.MobileBase;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage.Inputs;
 

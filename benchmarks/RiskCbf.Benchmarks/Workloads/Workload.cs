@@ -1,4 +1,5 @@
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;

@@ -24,6 +24,14 @@ internal sealed class NodePorts(Node node) : IPorts
         return subscription.Topic;
     }
 
+    public string SubscribeOnSensorThread<T>(string topic, Qos qos, Action<T> callback)
+        where T : IMessage<T>, new()
+    {
+        Subscription subscription = node.CreateSensorSubscription(topic, callback, qos);
+        _subscriptions.Add((subscription, null));
+        return subscription.Topic;
+    }
+
     public Action<T> Advertise<T>(string topic)
         where T : IMessage<T>, new()
     {

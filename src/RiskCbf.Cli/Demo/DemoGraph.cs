@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Arguments;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Cli.Demo;

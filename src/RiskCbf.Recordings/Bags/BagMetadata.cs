@@ -74,5 +74,5 @@ internal static class BagMetadata
     }
 
     private static YamlItem? Child(YamlItem? parent, string key) =>
-        parent is YamlMap map ? map.Entries.Find(entry => entry.Key.Value.Text == key).Value : null;
+        parent is YamlMap map ? map.Entries.Find(entry => entry.Key.Value.Text == key)?.Value : null;
 }

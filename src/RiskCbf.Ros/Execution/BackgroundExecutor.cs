@@ -5,12 +5,12 @@ using RiskCbf.Ros.Transports;
 namespace RiskCbf.Ros.Execution;
 
 /// <summary>
-/// The thread for all that must not hold up commands. Its callbacks run one at a time. One that throws is logged,
+/// A thread for work that must not hold up commands. Its callbacks run one at a time. One that throws is logged,
 /// and the rest go on.
 /// </summary>
 internal sealed class BackgroundExecutor : IDisposable
 {
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(10);
 
     private readonly Executor _executor;
@@ -21,10 +21,12 @@ internal sealed class BackgroundExecutor : IDisposable
     private volatile bool _stopping;
     private string? _lastFailure;
 
-    public BackgroundExecutor(IWaitSet waitSet, RosClock clock, ILogger logger)
+    public BackgroundExecutor(string name, IWaitSet waitSet, RosClock clock, ILogger logger)
     {
-        (_executor, _clock, _logger) = (new Executor(waitSet), clock, logger);
-        _thread = Threads.Start("background", Run);
+        _executor = new Executor(waitSet);
+        _clock = clock;
+        _logger = logger;
+        _thread = Threads.Start(name, Run);
     }
 
     public void Add(IDispatchable member) => _executor.Add(member);
@@ -32,7 +34,8 @@ internal sealed class BackgroundExecutor : IDisposable
     public void AddTimer(TimeSpan period, Action callback)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(period, TimeSpan.Zero);
-        var timer = new Timer(period.ToNanoseconds(), callback) { Due = _clock.Monotonic + period.ToNanoseconds() };
+        long nanoseconds = period.ToNanoseconds();
+        var timer = new Timer(nanoseconds, callback) { Due = _clock.Monotonic + nanoseconds };
         ImmutableInterlocked.Update(ref _timers, timers => timers.Add(timer));
         _executor.Wake();
     }
@@ -51,52 +54,65 @@ internal sealed class BackgroundExecutor : IDisposable
         {
             try
             {
-                var timeout = RunTimers();
-                foreach (var member in _executor.Wait(timeout))
+                TimeSpan timeout = RunDueTimers();
+                foreach (IDispatchable member in _executor.Wait(timeout))
                 {
-                    Guard(member, static member => member.Dispatch());
+                    Dispatch(member);
                 }
             }
             catch (TransportException error)
             {
-                Report(error);
+                LogFailure(error);
             }
         }
     }
 
     /// <returns>The time until the next is due.</returns>
-    private TimeSpan RunTimers()
+    private TimeSpan RunDueTimers()
     {
-        var next = _clock.Monotonic + LongestWait.ToNanoseconds();
-        foreach (var timer in _timers)
+        long nextDue = _clock.Monotonic + MaxWait.ToNanoseconds();
+        foreach (Timer timer in _timers)
         {
-            var now = _clock.Monotonic;
-            if (timer.Due <= now)
+            long lateness = _clock.Monotonic - timer.Due;
+            if (lateness >= 0)
             {
                 // Periods that were missed are skipped, not made up for.
-                timer.Due += (((now - timer.Due) / timer.Period) + 1) * timer.Period;
-                Guard(timer, static timer => timer.Callback());
+                long missedPeriods = lateness / timer.Period;
+                timer.Due += (missedPeriods + 1) * timer.Period;
+                Fire(timer);
             }
 
-            next = Math.Min(next, timer.Due);
+            nextDue = Math.Min(nextDue, timer.Due);
         }
 
-        return TimeSpan.FromTicks((next - _clock.Monotonic) / TimeSpan.NanosecondsPerTick);
+        return TimeSpan.FromTicks((nextDue - _clock.Monotonic) / TimeSpan.NanosecondsPerTick);
     }
 
-    private void Guard<T>(T state, Action<T> action)
+    private void Fire(Timer timer)
     {
         try
         {
-            action(state);
+            timer.Callback();
         }
         catch (Exception error)
         {
-            Report(error);
+            LogFailure(error);
         }
     }
 
-    private void Report(Exception error)
+    private void Dispatch(IDispatchable member)
+    {
+        try
+        {
+            member.Dispatch();
+        }
+        catch (Exception error)
+        {
+            LogFailure(error);
+        }
+    }
+
+    private void LogFailure(Exception error)
     {
         if (error.Message != _lastFailure)
         {

@@ -11,27 +11,19 @@ internal sealed class ClockStepWatch : IDisposable
     private static readonly TimeSpan Tolerance = TimeSpan.FromMilliseconds(2);
 
     private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
+    private readonly TimeProvider _time;
+    private readonly long _startTimestamp;
+    private readonly Action _onSetBack;
     private readonly Thread _thread;
+    private DateTimeOffset _previousStart;
 
-    public ClockStepWatch(TimeProvider time, Action setBack)
+    public ClockStepWatch(TimeProvider time, Action onSetBack)
     {
-        var start = time.GetTimestamp();
-        var last = StartByTheSystemClock();
-        _thread = Threads.Start("clock watch", () =>
-        {
-            while (!_stop.Wait(Interval))
-            {
-                var current = StartByTheSystemClock();
-                if (last - current > Tolerance)
-                {
-                    setBack();
-                }
-
-                last = current;
-            }
-        });
-
-        DateTimeOffset StartByTheSystemClock() => time.GetUtcNow() - time.GetElapsedTime(start);
+        _time = time;
+        _startTimestamp = time.GetTimestamp();
+        _onSetBack = onSetBack;
+        _previousStart = StartBySystemClock();
+        _thread = Threads.Start("clock watch", Watch);
     }
 
     public void Dispose()
@@ -40,4 +32,21 @@ internal sealed class ClockStepWatch : IDisposable
         _thread.Join();
         _stop.Dispose();
     }
+
+    private void Watch()
+    {
+        while (!_stop.Wait(Interval))
+        {
+            DateTimeOffset start = StartBySystemClock();
+            if (_previousStart - start > Tolerance)
+            {
+                _onSetBack();
+            }
+
+            _previousStart = start;
+        }
+    }
+
+    // This stays the same for as long as both clocks run together, and moves with each step of the system's.
+    private DateTimeOffset StartBySystemClock() => _time.GetUtcNow() - _time.GetElapsedTime(_startTimestamp);
 }

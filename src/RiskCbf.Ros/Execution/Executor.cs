@@ -8,8 +8,8 @@ internal sealed class Executor(IWaitSet waitSet)
 {
     private readonly ConcurrentQueue<IDispatchable> _added = new();
     private readonly List<IDispatchable> _members = [];
-    private bool[] _ready = [];
-    private IDispatchable[] _found = [];
+    private bool[] _isReady = [];
+    private IDispatchable[] _readyMembers = [];
 
     public void Add(IDispatchable member)
     {
@@ -22,23 +22,31 @@ internal sealed class Executor(IWaitSet waitSet)
     /// <summary>Those that have something to take, in the order added. Valid until the next call.</summary>
     public ReadOnlySpan<IDispatchable> Wait(TimeSpan timeout)
     {
-        while (_added.TryDequeue(out var member))
-        {
-            waitSet.Add(member.Receiver);
-            _members.Add(member);
-            (_ready, _found) = (new bool[_members.Count], new IDispatchable[_members.Count]);
-        }
+        AttachAddedMembers();
+        waitSet.Wait(timeout < TimeSpan.Zero ? TimeSpan.Zero : timeout, _isReady);
 
-        waitSet.Wait(timeout < TimeSpan.Zero ? TimeSpan.Zero : timeout, _ready);
-        var count = 0;
-        for (var i = 0; i < _ready.Length; i++)
+        int count = 0;
+        for (int i = 0; i < _members.Count; i++)
         {
-            if (_ready[i])
+            if (_isReady[i])
             {
-                _found[count++] = _members[i];
+                _readyMembers[count] = _members[i];
+                count++;
             }
         }
 
-        return _found.AsSpan(0, count);
+        return _readyMembers.AsSpan(0, count);
+    }
+
+    // Only the waiting thread may change the wait set.
+    private void AttachAddedMembers()
+    {
+        while (_added.TryDequeue(out IDispatchable? member))
+        {
+            waitSet.Add(member.Receiver);
+            _members.Add(member);
+            _isReady = new bool[_members.Count];
+            _readyMembers = new IDispatchable[_members.Count];
+        }
     }
 }

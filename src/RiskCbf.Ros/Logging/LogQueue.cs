@@ -16,24 +16,19 @@ internal sealed class LogQueue : IDisposable
     private int _dropped;
 
     /// <summary>Starts delivery, with the entries that came before.</summary>
-    public void Start(string name, Action<LogEntry> sink) => _thread = Threads.Start(name, () =>
-    {
-        foreach (var entry in _entries.GetConsumingEnumerable())
-        {
-            sink(entry);
-            if (_entries.Count == 0 && Interlocked.Exchange(ref _dropped, 0) is > 0 and var dropped)
-            {
-                sink(new(entry.Time, LogLevel.Warning, $"Dropped {dropped} messages while the {name} was blocked."));
-            }
-        }
-    });
+    public void Start(string name, Action<LogEntry> sink) => _thread = Threads.Start(name, () => Deliver(name, sink));
 
     /// <summary>Never waits for the sink.</summary>
     public void Add(LogEntry entry)
     {
         lock (_closing)
         {
-            if (!_entries.IsAddingCompleted && !_entries.TryAdd(entry))
+            if (_entries.IsAddingCompleted)
+            {
+                return;
+            }
+
+            if (!_entries.TryAdd(entry))
             {
                 Interlocked.Increment(ref _dropped);
             }
@@ -49,5 +44,24 @@ internal sealed class LogQueue : IDisposable
         }
 
         _thread?.Join(FlushTimeout);
+    }
+
+    private void Deliver(string name, Action<LogEntry> sink)
+    {
+        foreach (LogEntry entry in _entries.GetConsumingEnumerable())
+        {
+            sink(entry);
+            if (_entries.Count > 0)
+            {
+                continue;
+            }
+
+            int dropped = Interlocked.Exchange(ref _dropped, 0);
+            if (dropped > 0)
+            {
+                string text = $"Dropped {dropped} messages while the {name} was blocked.";
+                sink(new LogEntry(entry.Time, LogLevel.Warning, text));
+            }
+        }
     }
 }

@@ -8,8 +8,6 @@ namespace RiskCbf.Ros.Logging;
 /// <summary>A node's log: to the console in ROS's format, and to <c>/rosout</c>. Neither blocks the caller.</summary>
 internal sealed class RosLogger : ILogger, IDisposable
 {
-    private static readonly Qos RosoutQos = Qos.Latched(1000) with { Lifespan = TimeSpan.FromSeconds(10) };
-
     private readonly string _name;
     private readonly LogLevel _level;
     private readonly RosClock _clock;
@@ -21,20 +19,13 @@ internal sealed class RosLogger : ILogger, IDisposable
         _name = arguments.FullName[1..].Replace('/', '.');
         _level = arguments.Logging.LevelOf(_name);
         _clock = clock;
-        _rosout = arguments.Logging.ToRosout ? new() : null;
-        _console = arguments.Logging.ToConsole ? new() : null;
+        _rosout = arguments.Logging.ToRosout ? new LogQueue() : null;
+        _console = arguments.Logging.ToConsole ? new LogQueue() : null;
         _console?.Start("console", entry => Print(console, entry));
     }
 
     /// <summary>Starts publishing, with what was logged so far.</summary>
-    public void StartRosout(Node node)
-    {
-        if (_rosout is not null)
-        {
-            var publisher = node.CreatePublisher<Log>("/rosout", RosoutQos);
-            _rosout.Start("rosout", entry => Publish(publisher, entry));
-        }
-    }
+    public void StartRosout(Action<Log> publish) => _rosout?.Start("rosout", entry => Publish(publish, entry));
 
     /// <summary>Publishes what is left. Comes before the transport closes.</summary>
     public void StopRosout() => _rosout?.Dispose();
@@ -51,13 +42,20 @@ internal sealed class RosLogger : ILogger, IDisposable
         Exception? exception,
         Func<TState, Exception?, string> formatter)
     {
-        if (IsEnabled(logLevel))
+        if (!IsEnabled(logLevel))
         {
-            var text = formatter(state, exception);
-            var entry = new LogEntry(_clock.SystemNow, logLevel, exception is null ? text : $"{text} {exception}");
-            _console?.Add(entry);
-            _rosout?.Add(entry);
+            return;
         }
+
+        string text = formatter(state, exception);
+        if (exception is not null)
+        {
+            text += $" {exception}";
+        }
+
+        var entry = new LogEntry(_clock.SystemNow, logLevel, text);
+        _console?.Add(entry);
+        _rosout?.Add(entry);
     }
 
     public void Dispose()
@@ -75,10 +73,16 @@ internal sealed class RosLogger : ILogger, IDisposable
         _ => ("DEBUG", Messages.Log.DEBUG),
     };
 
+    // Names from the network reach the log, and must not be able to drive a terminal.
+    private static char MakePrintable(char character)
+    {
+        bool isLayout = character is '\n' or '\t';
+        return char.IsControl(character) && !isLayout ? '?' : character;
+    }
+
     private void Print(TextWriter console, LogEntry entry)
     {
-        // Names from the network reach the log, and must not be able to drive a terminal.
-        var text = string.Concat(entry.Text.Select(c => char.IsControl(c) && c is not ('\n' or '\t') ? '?' : c));
+        string text = string.Concat(entry.Text.Select(MakePrintable));
         var time = new Time { Nanoseconds = entry.Time };
         try
         {
@@ -90,17 +94,17 @@ internal sealed class RosLogger : ILogger, IDisposable
         }
     }
 
-    private void Publish(Publisher<Log> publisher, LogEntry entry)
+    private void Publish(Action<Log> publish, LogEntry entry)
     {
         try
         {
             var message = new Log { Level = Severity(entry.Level).Number, Name = _name, Msg = entry.Text };
             message.Stamp.Nanoseconds = entry.Time;
-            publisher.Publish(message);
+            publish(message);
         }
         catch (TransportException error)
         {
-            _console?.Add(new(entry.Time, LogLevel.Error, $"Could not publish on /rosout. {error.Message}"));
+            _console?.Add(new LogEntry(entry.Time, LogLevel.Error, $"Could not publish on /rosout. {error.Message}"));
         }
     }
 }

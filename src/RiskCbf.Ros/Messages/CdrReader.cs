@@ -11,30 +11,32 @@ namespace RiskCbf.Ros.Messages;
 internal ref struct CdrReader
 {
     private readonly ReadOnlySpan<byte> _body;
-    private readonly bool _swap;
+    private readonly bool _swapBytes;
     private int _position;
     private bool _failed;
 
     private CdrReader(ReadOnlySpan<byte> body, bool littleEndian)
     {
         _body = body;
-        _swap = littleEndian != BitConverter.IsLittleEndian;
+        _swapBytes = littleEndian != BitConverter.IsLittleEndian;
     }
 
     /// <summary>Fills <paramref name="message"/> from a payload that starts with its encapsulation header.</summary>
     /// <returns>False if the payload is malformed. The message's values then mean nothing.</returns>
     /// <remarks>Bytes after the last field are ignored, since Fast DDS appends some.</remarks>
-    public static bool TryDecode(ReadOnlySpan<byte> payload, IMessage message)
-    {
-        if (payload is not [0, 0 or 1, _, _, ..])
-        {
-            return false;
-        }
+    public static bool TryDecode(ReadOnlySpan<byte> payload, IMessage message) =>
+        Cdr.HasPlainHeader(payload) && TryDecodeBody(payload, Cdr.IsLittleEndian(payload), message);
 
-        var reader = new CdrReader(payload[CdrWriter.HeaderSize..], littleEndian: payload[1] == 1);
-        message.Read(ref reader);
-        return !reader._failed;
-    }
+    /// <summary>
+    /// For a payload whose header may name the wrong byte order. In the wrong order the length of a string or a
+    /// sequence is far more than the payload holds, so the other order is tried if the named one fails.
+    /// </summary>
+    public static bool TryDecodeEitherOrder(ReadOnlySpan<byte> payload, IMessage message) =>
+        TryDecode(payload, message)
+        || (Cdr.HasPlainHeader(payload) && TryDecodeBody(payload, !Cdr.IsLittleEndian(payload), message));
+
+    /// <summary>Whether the payload goes on for a field that later distributions added to a message's end.</summary>
+    public readonly bool HasRoomFor(int size) => _position + Cdr.PaddingAt(_position, size) + size <= _body.Length;
 
     public T Read<T>()
         where T : unmanaged
@@ -49,36 +51,57 @@ internal ref struct CdrReader
     /// <param name="previous">Returned in place of a new string if the text is the same.</param>
     public string ReadString(string? previous)
     {
-        var bytes = Take(Read<uint>(), 1);
-        if (bytes is [.. var text, 0])
-        {
-            return StringPool.Get(text, previous);
-        }
+        uint size = Read<uint>();
+        ReadOnlySpan<byte> bytes = Take(size, alignment: 1);
 
         // Some writers give an empty string no terminator, and ROS's own readers accept that.
-        _failed |= !bytes.IsEmpty;
-        return "";
+        if (bytes.IsEmpty)
+        {
+            return "";
+        }
+
+        if (bytes[^1] != 0)
+        {
+            _failed = true;
+            return "";
+        }
+
+        return StringPool.Get(bytes[..^1], previous);
     }
 
     public void ReadArray<T>(scoped Span<T> values)
         where T : unmanaged
     {
-        var size = Unsafe.SizeOf<T>();
-        var target = MemoryMarshal.AsBytes(values);
-        var source = Take((uint)target.Length, values.IsEmpty ? 1 : size);
-        source.CopyTo(target);
-        for (var start = 0; _swap && start < source.Length; start += size)
+        // No element, no padding.
+        if (values.IsEmpty)
         {
-            target.Slice(start, size).Reverse();
+            return;
+        }
+
+        int elementSize = Unsafe.SizeOf<T>();
+        Span<byte> target = MemoryMarshal.AsBytes(values);
+        ReadOnlySpan<byte> source = Take((uint)target.Length, alignment: elementSize);
+        source.CopyTo(target);
+        if (_swapBytes && elementSize > 1)
+        {
+            for (int start = 0; start < source.Length; start += elementSize)
+            {
+                target.Slice(start, elementSize).Reverse();
+            }
         }
     }
 
     public void ReadSequence<T>(Sequence<T> values, int bound = int.MaxValue)
-        where T : unmanaged => ReadArray(values.Resize(ReadCount(Unsafe.SizeOf<T>(), bound)));
+        where T : unmanaged
+    {
+        int count = ReadCount(Unsafe.SizeOf<T>(), bound);
+        ReadArray(values.Resize(count));
+    }
 
     public void ReadSequence(Sequence<bool> values, int bound = int.MaxValue)
     {
-        foreach (ref var value in values.Resize(ReadCount(1, bound)))
+        int count = ReadCount(sizeof(bool), bound);
+        foreach (ref bool value in values.Resize(count))
         {
             value = ReadBool();
         }
@@ -86,7 +109,8 @@ internal ref struct CdrReader
 
     public void ReadSequence(Sequence<string> values, int bound = int.MaxValue)
     {
-        foreach (ref var value in values.Resize(ReadCount(sizeof(uint), bound)))
+        int count = ReadCount(minElementSize: sizeof(uint), bound);
+        foreach (ref string value in values.Resize(count))
         {
             value = ReadString(value);
         }
@@ -96,26 +120,39 @@ internal ref struct CdrReader
         where T : class, IMessage<T>, new()
     {
         values.Clear();
-        for (var left = ReadCount(1, bound); left > 0 && !_failed; left--)
+        int count = ReadCount(minElementSize: 1, bound);
+        for (int i = 0; i < count && !_failed; i++)
         {
-            values.AddUnreset().Read(ref this);
+            values.AddWithoutReset().Read(ref this);
         }
     }
 
     /// <summary>Reads the length of a sequence, which must fit in what is left of the payload.</summary>
-    public int ReadCount(int leastElementSize, int bound = int.MaxValue)
+    public int ReadCount(int minElementSize, int bound = int.MaxValue)
     {
-        var count = Read<uint>();
-        _failed |= count > bound || (long)count * leastElementSize > _body.Length - _position;
+        uint count = Read<uint>();
+        int bytesLeft = _body.Length - _position;
+        if (count > bound || (long)count * minElementSize > bytesLeft)
+        {
+            _failed = true;
+        }
+
         return _failed ? 0 : (int)count;
+    }
+
+    private static bool TryDecodeBody(ReadOnlySpan<byte> payload, bool littleEndian, IMessage message)
+    {
+        var reader = new CdrReader(payload[Cdr.HeaderSize..], littleEndian);
+        message.Read(ref reader);
+        return !reader._failed;
     }
 
     private ReadOnlySpan<byte> Take(uint size, int alignment)
     {
-        var start = (long)_position + (-_position & (alignment - 1));
-        _failed |= start + size > _body.Length;
-        if (_failed)
+        long start = (long)_position + Cdr.PaddingAt(_position, alignment);
+        if (_failed || start + size > _body.Length)
         {
+            _failed = true;
             return default;
         }
 

@@ -7,10 +7,9 @@ namespace RiskCbf.Ros.Messages;
 /// <summary>Encodes messages as plain CDR (XCDR1) in this machine's byte order, into a buffer that it reuses.</summary>
 internal sealed class CdrWriter
 {
-    /// <summary>The length of the encapsulation header. Alignment counts from its end.</summary>
-    public const int HeaderSize = 4;
+    private const int InitialCapacity = 256;
 
-    private byte[] _buffer = new byte[256];
+    private byte[] _buffer = new byte[InitialCapacity];
     private int _length;
 
     /// <summary>The payload so far, valid until the next write.</summary>
@@ -27,18 +26,22 @@ internal sealed class CdrWriter
     /// <summary>Starts a new payload with its encapsulation header.</summary>
     public void Begin()
     {
-        _buffer[1] = BitConverter.IsLittleEndian ? (byte)1 : (byte)0;
-        _length = HeaderSize;
+        Cdr.NativeHeader.CopyTo(_buffer);
+        _length = Cdr.HeaderSize;
     }
 
     public void Write<T>(T value)
-        where T : unmanaged => MemoryMarshal.Write(Reserve(Unsafe.SizeOf<T>(), Unsafe.SizeOf<T>()), in value);
+        where T : unmanaged
+    {
+        int size = Unsafe.SizeOf<T>();
+        MemoryMarshal.Write(Reserve(size, alignment: size), in value);
+    }
 
     public void Write(string value)
     {
-        var size = Encoding.UTF8.GetByteCount(value) + 1;
-        Write(size);
-        var bytes = Reserve(size, 1);
+        int sizeWithTerminator = Encoding.UTF8.GetByteCount(value) + 1;
+        Write(sizeWithTerminator);
+        Span<byte> bytes = Reserve(sizeWithTerminator, alignment: 1);
         Encoding.UTF8.GetBytes(value, bytes);
         bytes[^1] = 0;
     }
@@ -50,7 +53,7 @@ internal sealed class CdrWriter
         if (!values.IsEmpty)
         {
             var bytes = MemoryMarshal.AsBytes(values);
-            bytes.CopyTo(Reserve(bytes.Length, Unsafe.SizeOf<T>()));
+            bytes.CopyTo(Reserve(bytes.Length, alignment: Unsafe.SizeOf<T>()));
         }
     }
 
@@ -82,8 +85,8 @@ internal sealed class CdrWriter
 
     private Span<byte> Reserve(int size, int alignment)
     {
-        var padding = (HeaderSize - _length) & (alignment - 1);
-        var end = checked(_length + padding + size);
+        int padding = Cdr.PaddingAt(_length - Cdr.HeaderSize, alignment);
+        int end = checked(_length + padding + size);
         if (end > _buffer.Length)
         {
             Array.Resize(ref _buffer, Math.Max(end, 2 * _buffer.Length));

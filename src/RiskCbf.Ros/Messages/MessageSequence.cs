@@ -18,13 +18,13 @@ internal sealed class MessageSequence<T> : IReadOnlyList<T>
     /// <summary>Appends an element with default values, for the caller to fill.</summary>
     public T Add()
     {
-        var item = AddUnreset();
+        var item = AddWithoutReset();
         item.Reset();
         return item;
     }
 
     /// <summary>Appends a copy.</summary>
-    public void Add(T item) => AddUnreset().CopyFrom(item);
+    public void Add(T item) => AddWithoutReset().CopyFrom(item);
 
     /// <summary>Replaces the elements with copies of <paramref name="items"/>.</summary>
     public void Set(ReadOnlySpan<T> items)
@@ -39,7 +39,12 @@ internal sealed class MessageSequence<T> : IReadOnlyList<T>
     public void Clear() => _items.Clear();
 
     /// <summary>Appends an element that may hold old values, for a caller that overwrites every field.</summary>
-    public T AddUnreset() => _items.Resize(Count + 1)[^1] ??= new T();
+    public T AddWithoutReset()
+    {
+        Span<T> items = _items.Resize(Count + 1);
+        items[^1] ??= new T();
+        return items[^1];
+    }
 
     public IEnumerator<T> GetEnumerator() => _items.GetEnumerator();
 

@@ -33,7 +33,11 @@ internal sealed class Sequence<T> : IReadOnlyList<T>
 
     public void Set(ReadOnlySpan<T> values) => values.CopyTo(Resize(values.Length));
 
-    public void Add(T value) => Resize(Count + 1)[^1] = value;
+    public void Add(T value)
+    {
+        Span<T> items = Resize(Count + 1);
+        items[^1] = value;
+    }
 
     public void Clear() => Count = 0;
 

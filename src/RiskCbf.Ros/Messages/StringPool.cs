@@ -8,8 +8,8 @@ namespace RiskCbf.Ros.Messages;
 /// </summary>
 internal static class StringPool
 {
-    private const int LongestPooled = 256;
-    private const int MostPooled = 1024;
+    private const int MaxLength = 256;
+    private const int MaxCount = 1024;
 
     [ThreadStatic]
     private static HashSet<string>? _pool;
@@ -21,24 +21,31 @@ internal static class StringPool
             return previous;
         }
 
-        if (utf8.Length > LongestPooled)
+        if (utf8.Length > MaxLength)
         {
             return Encoding.UTF8.GetString(utf8);
         }
 
-        Span<char> text = stackalloc char[LongestPooled];
-        text = text[..Encoding.UTF8.GetChars(utf8, text)];
-        var pool = _pool ??= [];
-        if (!pool.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out var pooled))
-        {
-            if (pool.Count == MostPooled)
-            {
-                pool.Clear();
-            }
+        Span<char> buffer = stackalloc char[MaxLength];
+        int length = Encoding.UTF8.GetChars(utf8, buffer);
+        return FindOrAdd(buffer[..length]);
+    }
 
-            pool.Add(pooled = new string(text));
+    private static string FindOrAdd(ReadOnlySpan<char> text)
+    {
+        _pool ??= [];
+        if (_pool.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out string? pooled))
+        {
+            return pooled;
         }
 
-        return pooled;
+        if (_pool.Count == MaxCount)
+        {
+            _pool.Clear();
+        }
+
+        string added = text.ToString();
+        _pool.Add(added);
+        return added;
     }
 }

@@ -10,9 +10,17 @@ internal sealed partial class Time
         get => (Sec * NanosecondsPerSecond) + Nanosec;
         set
         {
-            var (seconds, rest) = Math.DivRem(value, NanosecondsPerSecond);
-            Sec = (int)(rest < 0 ? seconds - 1 : seconds);
-            Nanosec = (uint)(rest < 0 ? rest + NanosecondsPerSecond : rest);
+            long seconds = value / NanosecondsPerSecond;
+            long nanoseconds = value % NanosecondsPerSecond;
+            if (nanoseconds < 0)
+            {
+                // Only the seconds have a sign.
+                seconds--;
+                nanoseconds += NanosecondsPerSecond;
+            }
+
+            Sec = (int)seconds;
+            Nanosec = (uint)nanoseconds;
         }
     }
 }

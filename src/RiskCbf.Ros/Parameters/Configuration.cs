@@ -8,17 +8,18 @@ internal sealed class Configuration<T>
     private readonly ParameterOverrides _overrides;
     private readonly Func<ParameterReader, T> _build;
     private readonly Dictionary<string, ParameterSetting> _settings;
-    private readonly bool _frozen;
+    private readonly bool _allAreReadOnly;
 
     /// <exception cref="InputException">A value is bad or missing, or a key is unknown.</exception>
     public Configuration(ParameterOverrides overrides, Func<ParameterReader, T> build)
     {
-        (_overrides, _build) = (overrides, build);
+        _overrides = overrides;
+        _build = build;
         var reader = new ParameterReader(overrides);
         Value = build(reader);
         Warnings = reader.Finish();
         UseSimTime = reader.Get(StandardParameters.UseSimTime);
-        _frozen = reader.Get(StandardParameters.ReadOnly);
+        _allAreReadOnly = reader.Get(StandardParameters.ReadOnly);
         _settings = reader.Settings.ToDictionary(setting => setting.Declaration.Name);
     }
 
@@ -44,7 +45,7 @@ internal sealed class Configuration<T>
     public bool Holds(string name, object? value) =>
         StructuralComparisons.StructuralEqualityComparer.Equals(ValueOf(name), value);
 
-    public bool IsReadOnly(Parameter parameter) => _frozen || !parameter.Live;
+    public bool IsReadOnly(Parameter parameter) => _allAreReadOnly || !parameter.Live;
 
     /// <summary>The same parameters built again, for when something else that the build reads has changed.</summary>
     public Configuration<T> Rebuilt() => new(_overrides, _build);
@@ -55,45 +56,52 @@ internal sealed class Configuration<T>
     public Configuration<T> With(IEnumerable<(string Name, object? Value)> changes)
     {
         // Giving a read-only parameter the value that it has is no error, so that a dump can be loaded again.
-        var real = changes.Reverse().DistinctBy(change => change.Name).Where(IsReal).ToList();
-        if (real.Count == 0)
+        var lastForEachName = changes.Reverse().DistinctBy(change => change.Name);
+        var effective = lastForEachName.Where(change => WouldChange(change.Name, change.Value)).ToList();
+        if (effective.Count == 0)
         {
             return this;
         }
 
         // Before the build, whose complaint about the consequences would hide the plain reason.
-        real.ForEach(change => RefuseIfReadOnly(DeclarationOf(change.Name)));
-        var next = new Configuration<T>(_overrides.With(real), _build);
-        foreach (var (name, _) in real.Where(change => DeclarationOf(change.Name) is null))
+        effective.ForEach(change => RefuseIfReadOnly(DeclarationOf(change.Name)));
+        var next = new Configuration<T>(_overrides.With(effective), _build);
+        var newNames = effective.Select(change => change.Name).Where(name => DeclarationOf(name) is null);
+        foreach (string name in newNames)
         {
-            RefuseIfReadOnly(next.DeclarationOf(name)
-                ?? throw new InputException($"unknown parameter {InputException.Quote(name)}"));
+            RefuseIfReadOnly(next.DeclarationOf(name) ?? throw Unknown(name));
         }
 
         return next;
     }
 
-    private bool IsReal((string Name, object? Value) change)
+    private static InputException Unknown(string name) => new($"unknown parameter {InputException.Quote(name)}");
+
+    private bool WouldChange(string name, object? value)
     {
-        if (change.Name.Length > ParameterFile.MaxNameLength || change.Name.Any(char.IsControl))
+        if (!ParameterFile.IsPrintableName(name))
         {
-            throw new InputException($"unknown parameter {InputException.Quote(change.Name)}");
+            throw Unknown(name);
         }
 
-        if (DeclarationOf(change.Name) is not { } parameter)
+        Parameter? parameter = DeclarationOf(name);
+        if (parameter is null)
         {
             return true;
         }
 
-        return change.Value is null
-            ? _overrides.Find(change.Name) is not null
-            : !Holds(change.Name, ParameterConversion.Convert(
-                parameter, new ParameterOverride(change.Name, WrittenValue.Of(change.Value), new("", 0, 0))));
+        if (value is null)
+        {
+            return _overrides.Find(name) is not null;
+        }
+
+        var request = new ParameterOverride(name, WrittenValue.Of(value), new ParameterOrigin("", Line: 0, Layer: 0));
+        return !Holds(name, ParameterConversion.Convert(parameter, request));
     }
 
     private void RefuseIfReadOnly(Parameter? parameter)
     {
-        if (_frozen)
+        if (_allAreReadOnly)
         {
             throw new InputException($"the node was started with '{StandardParameters.ReadOnly.Name}'");
         }

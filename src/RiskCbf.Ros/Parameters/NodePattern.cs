@@ -1,15 +1,16 @@
-using RiskCbf.Ros.Arguments;
-
 namespace RiskCbf.Ros.Parameters;
 
 /// <summary>The key that says which nodes a section is for. <c>*</c> is one level of a name, <c>**</c> any.</summary>
 internal sealed class NodePattern
 {
+    private const string OneLevel = "*";
+    private const string AnyLevels = "**";
+
     private readonly string[] _levels;
 
     private NodePattern(string[] levels) => _levels = levels;
 
-    public static NodePattern EveryNode { get; } = new(["**"]);
+    public static NodePattern EveryNode { get; } = new([AnyLevels]);
 
     /// <summary>The last level: a node's name or a wildcard.</summary>
     public string Name => _levels[^1];
@@ -22,36 +23,62 @@ internal sealed class NodePattern
     /// <summary>Reads a key such as <c>safety_filter</c> or <c>/robot1/**</c>. Null if it is malformed.</summary>
     public static NodePattern? TryParse(string key)
     {
-        string[] levels = (key.StartsWith('/') ? key[1..] : key).Split('/');
-        return levels.All(level => IsWildcard(level) || RemapRule.IsToken(level)) ? new(levels) : null;
+        string relative = key.StartsWith('/') ? key[1..] : key;
+        string[] levels = relative.Split('/');
+        bool isValid = levels.All(level => IsWildcard(level) || RosNames.IsToken(level));
+        return isValid ? new NodePattern(levels) : null;
     }
 
     public bool Matches(string fullName)
     {
-        // reached[i]: the levels of the pattern so far can stand for the first i levels of the name.
         string[] name = fullName.Split('/', StringSplitOptions.RemoveEmptyEntries);
-        bool[] reached = [true, .. new bool[name.Length]];
+
+        // Entry i says whether the pattern's levels so far can stand for the first i levels of the name.
+        bool[] matched = new bool[name.Length + 1];
+        matched[0] = true;
         foreach (string level in _levels)
         {
-            bool[] before = reached;
-            reached = new bool[before.Length];
-            for (int i = 0; i < reached.Length; i++)
-            {
-                reached[i] = level == "**"
-                    ? before[i] || (i > 0 && reached[i - 1])
-                    : i > 0 && before[i - 1] && (level == "*" || level == name[i - 1]);
-            }
+            matched = level == AnyLevels ? MatchAnyLevels(matched) : MatchOneLevel(matched, level, name);
         }
 
-        return reached[^1];
+        return matched[^1];
     }
 
     /// <summary>The shortest full name that matches and ends in <paramref name="name"/>, if there is one.</summary>
-    public string? Example(string name) => NamesANode && Name != name
-        ? null
-        : string.Concat(_levels[..^1].Where(level => level != "**").Append(name).Select(level => "/" + level));
+    public string? Example(string name)
+    {
+        if (NamesANode && Name != name)
+        {
+            return null;
+        }
+
+        var levels = _levels[..^1].Where(level => level != AnyLevels).Append(name);
+        return "/" + string.Join('/', levels);
+    }
 
     public override string ToString() => "/" + string.Join('/', _levels);
 
-    private static bool IsWildcard(string level) => level is "*" or "**";
+    private static bool IsWildcard(string level) => level is OneLevel or AnyLevels;
+
+    private static bool[] MatchAnyLevels(bool[] before)
+    {
+        bool[] after = [.. before];
+        for (int i = 1; i < after.Length; i++)
+        {
+            after[i] |= after[i - 1];
+        }
+
+        return after;
+    }
+
+    private static bool[] MatchOneLevel(bool[] before, string level, string[] name)
+    {
+        bool[] after = new bool[before.Length];
+        for (int i = 0; i < name.Length; i++)
+        {
+            after[i + 1] = before[i] && (level == OneLevel || level == name[i]);
+        }
+
+        return after;
+    }
 }

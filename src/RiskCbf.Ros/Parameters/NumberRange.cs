@@ -18,18 +18,33 @@ internal sealed record NumberRange(double Min, double Max, bool IncludesMin, boo
 
     public static NumberRange AtLeast(double min) => new(min, double.PositiveInfinity, true, false);
 
-    public bool Contains(double value) =>
-        (IncludesMin ? value >= Min : value > Min) && (IncludesMax ? value <= Max : value < Max);
+    public bool Contains(double value)
+    {
+        bool meetsMin = IncludesMin ? value >= Min : value > Min;
+        bool meetsMax = IncludesMax ? value <= Max : value < Max;
+        return meetsMin && meetsMax;
+    }
 
     /// <summary>In words that follow "must be", such as "at least 0 and below 1".</summary>
     public override string ToString()
     {
-        string?[] bounds =
-        [
-            double.IsFinite(Min) ? $"{(IncludesMin ? "at least" : "above")} {Min}" : null,
-            double.IsFinite(Max) ? $"{(IncludesMax ? "at most" : "below")} {Max}" : null,
-            (double.IsFinite(Min) || IncludesMin) && (double.IsFinite(Max) || IncludesMax) ? null : "finite",
-        ];
-        return string.Join(" and ", bounds.OfType<string>().DefaultIfEmpty("a number or ±.inf"));
+        List<string> conditions = [];
+        if (double.IsFinite(Min))
+        {
+            conditions.Add(IncludesMin ? $"at least {Min}" : $"above {Min}");
+        }
+
+        if (double.IsFinite(Max))
+        {
+            conditions.Add(IncludesMax ? $"at most {Max}" : $"below {Max}");
+        }
+
+        bool excludesInfinity = (double.IsInfinity(Min) && !IncludesMin) || (double.IsInfinity(Max) && !IncludesMax);
+        if (excludesInfinity)
+        {
+            conditions.Add("finite");
+        }
+
+        return conditions.Count > 0 ? string.Join(" and ", conditions) : "a number or ±.inf";
     }
 }

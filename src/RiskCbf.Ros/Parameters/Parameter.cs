@@ -6,6 +6,16 @@ namespace RiskCbf.Ros.Parameters;
 /// <summary>The one declaration of a parameter, from which its checks, its descriptor and its docs follow.</summary>
 internal abstract record Parameter(string Name, string Description)
 {
+    private static readonly Dictionary<Type, ParameterType> Types = new()
+    {
+        [typeof(bool)] = ParameterType.Bool,
+        [typeof(long)] = ParameterType.Integer,
+        [typeof(double)] = ParameterType.Double,
+        [typeof(string)] = ParameterType.String,
+        [typeof(double[])] = ParameterType.DoubleArray,
+        [typeof(string[])] = ParameterType.StringArray,
+    };
+
     public abstract ParameterType Type { get; }
 
     /// <summary>The default, or null if there is none.</summary>
@@ -26,16 +36,21 @@ internal abstract record Parameter(string Name, string Description)
     public bool Required => DefaultValue is null && !Optional;
 
     /// <summary>The range or the choices in words, or empty if any ordinary value will do.</summary>
-    public string Constraint =>
-        Choices.Count > 0 ? $"one of {string.Join(", ", Choices)}" : Range == NumberRange.Finite ? "" : $"{Range}";
+    public string Constraint
+    {
+        get
+        {
+            if (Choices.Count > 0)
+            {
+                return $"one of {string.Join(", ", Choices)}";
+            }
 
-    public static ParameterType TypeOf(Type type) =>
-        type == typeof(bool) ? ParameterType.Bool
-        : type == typeof(long) ? ParameterType.Integer
-        : type == typeof(double) ? ParameterType.Double
-        : type == typeof(string) ? ParameterType.String
-        : type == typeof(double[]) ? ParameterType.DoubleArray
-        : type == typeof(string[]) ? ParameterType.StringArray
+            return Range == NumberRange.Finite ? "" : Range.ToString();
+        }
+    }
+
+    public static ParameterType TypeOf(Type type) => Types.TryGetValue(type, out ParameterType found)
+        ? found
         : throw new NotSupportedException($"A parameter cannot be a {type.Name}.");
 
     /// <summary>The declarations in a type's static fields, in the order written.</summary>

@@ -14,13 +14,16 @@ internal static partial class ParameterFileWriter
         var yaml = new StringBuilder();
         foreach (string line in comment?.ReplaceLineEndings("\n").Split('\n') ?? [])
         {
-            yaml.Append($"# {string.Concat(line.Where(c => !char.IsControl(c)))}".TrimEnd()).Append('\n');
+            yaml.Append(Comment(line)).Append('\n');
         }
 
         yaml.Append($"{Key(node)}:\n  ros__parameters:\n");
         WriteGroup(yaml, parameters, "    ");
         return yaml.ToString();
     }
+
+    /// <summary>Any text as a comment that stays on its one line.</summary>
+    public static string Comment(string text) => $"# {string.Concat(text.Where(IsPrintable))}".TrimEnd();
 
     /// <summary>A value as it stands after the colon.</summary>
     public static string Format(object value)
@@ -30,29 +33,47 @@ internal static partial class ParameterFileWriter
         return written.IsList ? $"[{items}]" : items;
     }
 
+    /// <summary>A name as it stands before the colon.</summary>
+    public static string Key(string name)
+    {
+        bool readsAsBoolean = new ParameterScalar(name, Quoted: false).AsBool() is not null;
+        return PlainKey().IsMatch(name) && !readsAsBoolean ? name : Quote(name);
+    }
+
     private static void WriteGroup(StringBuilder yaml, IEnumerable<(string Name, object Value)> members, string indent)
     {
-        foreach (var group in members.GroupBy(member => (member.Name.Split('.')[0], member.Name.Contains('.'))))
+        var entries = members.GroupBy(member => (Name: member.Name.Split('.')[0], IsGroup: member.Name.Contains('.')));
+        foreach (var entry in entries)
         {
-            var (key, isGroup) = group.Key;
-            yaml.Append($"{indent}{Key(key)}:{(isGroup ? "" : " " + Format(group.Last().Value))}\n");
-            if (isGroup)
+            string name = entry.Key.Name;
+            if (entry.Key.IsGroup)
             {
-                var inner = group.Select(member => (member.Name[(key.Length + 1)..], member.Value));
+                yaml.Append($"{indent}{Key(name)}:\n");
+                var inner = entry.Select(member => (member.Name[(name.Length + 1)..], member.Value));
                 WriteGroup(yaml, inner, indent + "  ");
+            }
+            else
+            {
+                yaml.Append($"{indent}{Key(name)}: {Format(entry.Last().Value)}\n");
             }
         }
     }
 
-    private static string Key(string name) =>
-        PlainKey().IsMatch(name) && new ParameterScalar(name, false).AsBool() is null ? name : Quote(name);
+    private static string Quote(string text) => $"\"{string.Concat(text.Select(Escape))}\"";
 
-    private static string Quote(string text) => '"' + string.Concat(text.Select(c => c switch
+    private static string Escape(char character)
     {
-        '"' or '\\' => $"\\{c}",
-        _ when char.IsControl(c) || c is '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE' => $"\\u{(int)c:x4}",
-        _ => c.ToString(),
-    })) + '"';
+        if (character is '"' or '\\')
+        {
+            return $"\\{character}";
+        }
+
+        return IsPrintable(character) ? character.ToString() : $"\\u{(int)character:x4}";
+    }
+
+    // Besides the control characters, YAML takes two others for line ends, and refuses a few.
+    private static bool IsPrintable(char character) =>
+        !char.IsControl(character) && character is not ('\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE');
 
     [GeneratedRegex(@"^[A-Za-z_/][A-Za-z0-9_/*]*\z")]
     private static partial Regex PlainKey();

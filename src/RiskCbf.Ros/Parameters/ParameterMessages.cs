@@ -49,7 +49,7 @@ internal static class ParameterMessages
 
         // A descriptor's range includes its ends, so it is the constraint in words that tells an open end.
         var (min, max, includesMin, includesMax) = parameter.Range;
-        var isBounded = double.IsFinite(min) || double.IsFinite(max);
+        bool isBounded = double.IsFinite(min) || double.IsFinite(max);
         if (isBounded && parameter.Type == ParameterType.Double)
         {
             descriptor.FloatingPointRange.Add(

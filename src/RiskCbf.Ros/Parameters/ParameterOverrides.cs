@@ -27,8 +27,9 @@ internal sealed class ParameterOverrides
 
     public ParameterOverrides(string files, IEnumerable<ParameterOverride> inOrder, IReadOnlyList<MissedSource> missed)
     {
-        (Files, Missed) = (files, missed);
-        foreach (var value in inOrder)
+        Files = files;
+        Missed = missed;
+        foreach (ParameterOverride value in inOrder)
         {
             _values[value.Name] = value;
         }
@@ -57,7 +58,8 @@ internal sealed class ParameterOverrides
     /// <param name="changes">Names with values that <see cref="WrittenValue.Of"/> takes.</param>
     public ParameterOverrides With(params IEnumerable<(string Name, object? Value)> changes)
     {
-        var origin = new ParameterOrigin("", 0, 1 + Values.Select(value => value.Origin.Layer).DefaultIfEmpty().Max());
+        int newestLayer = Values.Select(value => value.Origin.Layer).DefaultIfEmpty().Max();
+        var origin = new ParameterOrigin("", Line: 0, newestLayer + 1);
         var copy = new ParameterOverrides(Files, Values, Missed);
         foreach (var (name, value) in changes)
         {

@@ -15,8 +15,15 @@ internal sealed class ParameterReader
     private readonly ParameterOverrides _overrides;
     private readonly OrderedDictionary<string, ParameterSetting> _settings = [];
 
-    public ParameterReader(ParameterOverrides overrides) =>
-        _overrides = overrides.Missed is [var missed, ..] ? throw new InputException(missed.Message) : overrides;
+    public ParameterReader(ParameterOverrides overrides)
+    {
+        if (overrides.Missed.Count > 0)
+        {
+            throw new InputException(overrides.Missed[0].Message);
+        }
+
+        _overrides = overrides;
+    }
 
     /// <summary>Every parameter asked for so far, in order.</summary>
     public IReadOnlyCollection<ParameterSetting> Settings => _settings.Values;
@@ -38,20 +45,31 @@ internal sealed class ParameterReader
             ? ParameterConversion.Convert(parameter, written)
             : parameter.DefaultValue;
         _settings[parameter.Name] = new ParameterSetting(parameter, found);
+        if (found is null)
+        {
+            value = default;
+            return false;
+        }
 
         // The caller may change its array, which must change neither the default nor what the node reports.
-        value = found is null ? default : (T)(found is Array array ? array.Clone() : found);
-        return found is not null;
+        value = (T)(found is Array array ? array.Clone() : found);
+        return true;
     }
 
     /// <summary>A list that must have <paramref name="length"/> numbers.</summary>
     /// <param name="parameter">The declaration.</param>
     /// <param name="length">The length needed.</param>
     /// <param name="each">What each number stands for, such as "state", for the message.</param>
-    public double[] GetVector(Parameter<double[]> parameter, int length, string each) =>
-        Get(parameter) is var values && values.Length == length
-            ? values
-            : throw Error(parameter, $"has {values.Length} values, but needs {length}: one for each {each}");
+    public double[] GetVector(Parameter<double[]> parameter, int length, string each)
+    {
+        double[] values = Get(parameter);
+        if (values.Length != length)
+        {
+            throw Error(parameter, $"has {values.Length} values, but needs {length}: one for each {each}");
+        }
+
+        return values;
+    }
 
     /// <summary>A matrix, flat and row by row, however it was written. Null allows any number of rows from 1.</summary>
     public double[] GetMatrix(Parameter<double[]> parameter, int? rows, int columns)
@@ -62,11 +80,16 @@ internal sealed class ParameterReader
             throw Error(parameter, $"has rows of {written} values, but needs rows of {columns}");
         }
 
-        return values.Length == (long)(rows ?? Math.Max(1, values.Length / Math.Max(1, columns))) * columns
-            ? values
-            : throw Error(parameter, $"has {values.Length} values, but needs " + (rows is null
+        long rowCount = rows ?? Math.Max(1, values.Length / Math.Max(1, columns));
+        if (values.Length != rowCount * columns)
+        {
+            string needed = rows is null
                 ? $"one or more rows of {columns}"
-                : $"{(long)rows * columns}: a {rows} by {columns} matrix, row by row"));
+                : $"{rowCount * columns}: a {rows} by {columns} matrix, row by row";
+            throw Error(parameter, $"has {values.Length} values, but needs {needed}");
+        }
+
+        return values;
     }
 
     /// <summary>The length of a matrix's rows, if the user wrote it as a list of rows.</summary>
@@ -88,11 +111,20 @@ internal sealed class ParameterReader
     public Parameter<T>? Later<T>(Parameter<T> first, Parameter<T> second)
         where T : notnull
     {
-        int firstLayer = IsSet(first) ? OriginOf(first)!.Layer : -1;
-        int secondLayer = IsSet(second) ? OriginOf(second)!.Layer : -1;
-        return firstLayer != secondLayer ? (firstLayer > secondLayer ? first : second)
-            : firstLayer < 0 ? null
-            : throw Error(second, $"and '{first.Name}' are both set here; keep one of them");
+        const int Unset = -1;
+        int firstLayer = IsSet(first) ? OriginOf(first)!.Layer : Unset;
+        int secondLayer = IsSet(second) ? OriginOf(second)!.Layer : Unset;
+        if (firstLayer == Unset && secondLayer == Unset)
+        {
+            return null;
+        }
+
+        if (firstLayer == secondLayer)
+        {
+            throw Error(second, $"and '{first.Name}' are both set here; keep one of them");
+        }
+
+        return firstLayer > secondLayer ? first : second;
     }
 
     /// <summary>What follows a prefix such as <c>model.constants.</c> in the names given. Read each of them.</summary>
@@ -115,14 +147,15 @@ internal sealed class ParameterReader
     /// </summary>
     public InputException Error(string name, string cause)
     {
-        var given = _overrides.Find(name);
+        ParameterOverride? given = _overrides.Find(name);
         if (given is null && FindMisspelling() is { } misspelling)
         {
             return misspelling;
         }
 
         given ??= _overrides.Values.FirstOrDefault(key => key.Name.StartsWith(name + ".", StringComparison.Ordinal));
-        return (given?.Origin ?? new ParameterOrigin(_overrides.Files, 0, 0)).Error($"'{name}' {cause}");
+        ParameterOrigin origin = given?.Origin ?? new ParameterOrigin(_overrides.Files, Line: 0, Layer: 0);
+        return origin.Error($"'{name}' {cause}");
     }
 
     /// <summary>Refuses unknown keys. Call it once everything has been read.</summary>
@@ -140,11 +173,11 @@ internal sealed class ParameterReader
             .Select(value => value.Origin.Layer)
             .ToHashSet();
         List<string> warnings = [];
-        foreach (var key in Unclaimed())
+        foreach (ParameterOverride key in Unclaimed())
         {
-            bool shared = key.Audience == Audience.SeveralNodes
+            bool mayBeAnothers = key.Audience == Audience.SeveralNodes
                 || (key.Audience == Audience.AnyNode && !ownLayers.Contains(key.Origin.Layer));
-            if (!shared || _settings.Keys.Any(name => UnknownKeys.Resembles(key.Name, name)))
+            if (!mayBeAnothers || _settings.Keys.Any(name => UnknownKeys.Resembles(key.Name, name)))
             {
                 throw UnknownKeys.Error(key, _settings.Keys);
             }
@@ -162,15 +195,21 @@ internal sealed class ParameterReader
     // names has both.
     private InputException? FindMisspelling()
     {
-        var groups = _settings.Values.SelectMany(setting => setting.Value as string[] ?? []).ToHashSet();
-        var slips =
-            from name in _settings.Keys.Reverse()
-            where _overrides.Find(name) is null
-            from key in Unclaimed()
-            let keyGroup = key.Name.Split('.')[0]
-            where UnknownKeys.IsSlipFor(key.Name, name)
-                && (keyGroup == name.Split('.')[0] || !groups.Contains(keyGroup))
-            select UnknownKeys.Error(key, [name]);
-        return slips.FirstOrDefault();
+        HashSet<string> listedNames = [.. _settings.Values.SelectMany(setting => setting.Value as string[] ?? [])];
+        var missingNames = _settings.Keys.Reverse().Where(name => _overrides.Find(name) is null);
+        foreach (string name in missingNames)
+        {
+            foreach (ParameterOverride key in Unclaimed().Where(key => UnknownKeys.IsSlipFor(key.Name, name)))
+            {
+                string group = UnknownKeys.FirstPart(key.Name);
+                bool isInAnotherRealGroup = group != UnknownKeys.FirstPart(name) && listedNames.Contains(group);
+                if (!isInAnotherRealGroup)
+                {
+                    return UnknownKeys.Error(key, [name]);
+                }
+            }
+        }
+
+        return null;
     }
 }

@@ -10,31 +10,47 @@ namespace RiskCbf.Ros.Parameters;
 internal readonly partial record struct ParameterScalar(string Text, bool Quoted)
 {
     /// <summary>The type that rcl gives this text, knowing no declaration.</summary>
-    public ParameterType RclType =>
-        Quoted ? ParameterType.String
-        : AsBool() is not null ? ParameterType.Bool
-        : AsInteger() is not null ? ParameterType.Integer
-        : AsDouble() is { } number && !double.IsSubnormal(number) ? ParameterType.Double
-        : ParameterType.String;
+    public ParameterType RclType
+    {
+        get
+        {
+            if (Quoted)
+            {
+                return ParameterType.String;
+            }
 
-    public static ParameterScalar Of(bool value) => new(value ? "true" : "false", false);
+            if (AsBool() is not null)
+            {
+                return ParameterType.Bool;
+            }
 
-    public static ParameterScalar Of(long value) => new(value.ToString(CultureInfo.InvariantCulture), false);
+            if (AsInteger() is not null)
+            {
+                return ParameterType.Integer;
+            }
 
-    public static ParameterScalar Of(string value) => new(value, true);
+            // strtod reports a subnormal number as out of range.
+            bool isDouble = AsDouble() is double number && !double.IsSubnormal(number);
+            return isDouble ? ParameterType.Double : ParameterType.String;
+        }
+    }
+
+    private int Sign => Text.StartsWith('-') ? -1 : 1;
+
+    public static ParameterScalar Of(bool value) => new(value ? "true" : "false", Quoted: false);
+
+    public static ParameterScalar Of(long value) => new(value.ToString(CultureInfo.InvariantCulture), Quoted: false);
+
+    public static ParameterScalar Of(string value) => new(value, Quoted: true);
 
     /// <summary>Every digit, and a decimal point, without which rcl or Python's YAML would read another type.</summary>
-    public static ParameterScalar Of(double value)
+    public static ParameterScalar Of(double value) => value switch
     {
-        if (!double.IsFinite(value))
-        {
-            return new(double.IsNaN(value) ? ".nan" : value > 0 ? ".inf" : "-.inf", false);
-        }
-
-        string[] parts = value.ToString("R", CultureInfo.InvariantCulture).Split('E');
-        parts[0] += parts[0].Contains('.') ? "" : ".0";
-        return new(string.Join('e', parts), false);
-    }
+        double.NaN => new(".nan", Quoted: false),
+        double.PositiveInfinity => new(".inf", Quoted: false),
+        double.NegativeInfinity => new("-.inf", Quoted: false),
+        _ => new(WithDecimalPoint(value), Quoted: false),
+    };
 
     public bool? AsBool() => Text switch
     {
@@ -45,47 +61,87 @@ internal readonly partial record struct ParameterScalar(string Text, bool Quoted
 
     public long? AsInteger()
     {
-        if (Integer().Match(Text) is not { Success: true } match)
+        Match match = Integer().Match(Text);
+        if (!match.Success)
         {
             return null;
         }
 
-        int radix = match.Groups["hex"].Success ? 16 : match.Groups["octal"].Success ? 8 : 10;
-        Int128 value = 0;
+        int radix = RadixOf(match);
+        Int128 magnitude = 0;
         foreach (char digit in match.Groups["digits"].ValueSpan)
         {
-            value = Int128.Min((value * radix) + DigitValue(digit), ulong.MaxValue);
+            // Anything this large is out of range, and must not overflow on the way.
+            magnitude = Int128.Min((magnitude * radix) + DigitValue(digit), ulong.MaxValue);
         }
 
-        value = Text[0] == '-' ? -value : value;
+        Int128 value = Sign * magnitude;
         return value >= long.MinValue && value <= long.MaxValue ? (long)value : null;
     }
 
     public double? AsDouble()
     {
-        if (AsInteger() is { } whole)
+        if (AsInteger() is long integer)
         {
-            return whole;
+            return integer;
         }
 
-        double sign = Text.StartsWith('-') ? -1 : 1;
-        double? value = Decimal().IsMatch(Text) ? double.Parse(Text, CultureInfo.InvariantCulture)
-            : Hexadecimal().Match(Text) is { Success: true } hex ? sign * FromHexadecimal(hex)
-            : null;
-        return value is { } number ? (double.IsFinite(number) ? number : null)
-            : Infinity().IsMatch(Text) ? sign * double.PositiveInfinity
-            : NotANumber().IsMatch(Text) ? double.NaN
-            : null;
+        if (Decimal().IsMatch(Text))
+        {
+            return UnlessOverflowed(double.Parse(Text, CultureInfo.InvariantCulture));
+        }
+
+        Match hexadecimal = Hexadecimal().Match(Text);
+        if (hexadecimal.Success)
+        {
+            return UnlessOverflowed(Sign * FromHexadecimal(hexadecimal));
+        }
+
+        if (Infinity().IsMatch(Text))
+        {
+            return Sign * double.PositiveInfinity;
+        }
+
+        return NotANumber().IsMatch(Text) ? double.NaN : null;
     }
 
-    private static int DigitValue(char digit) => digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10;
-
-    private static double FromHexadecimal(Match hex)
+    private static string WithDecimalPoint(double value)
     {
-        string fraction = hex.Groups["fraction"].Value;
-        double digits = (hex.Groups["whole"].Value + fraction).Aggregate(0.0, (sum, c) => (sum * 16) + DigitValue(c));
-        int power = hex.Groups["power"].Success ? int.Parse(hex.Groups["power"].Value) : 0;
-        return Math.ScaleB(digits, power - (4 * fraction.Length));
+        string[] mantissaAndExponent = value.ToString("R", CultureInfo.InvariantCulture).Split('E');
+        if (!mantissaAndExponent[0].Contains('.'))
+        {
+            mantissaAndExponent[0] += ".0";
+        }
+
+        return string.Join('e', mantissaAndExponent);
+    }
+
+    private static double? UnlessOverflowed(double value) => double.IsFinite(value) ? value : null;
+
+    private static int RadixOf(Match integer)
+    {
+        if (integer.Groups["hex"].Success)
+        {
+            return 16;
+        }
+
+        return integer.Groups["octal"].Success ? 8 : 10;
+    }
+
+    private static int DigitValue(char digit) => "0123456789abcdef".IndexOf(char.ToLowerInvariant(digit));
+
+    private static double FromHexadecimal(Match number)
+    {
+        const int BitsPerDigit = 4;
+        string fraction = number.Groups["fraction"].Value;
+        double mantissa = 0;
+        foreach (char digit in number.Groups["whole"].Value + fraction)
+        {
+            mantissa = (mantissa * 16) + DigitValue(digit);
+        }
+
+        int power = number.Groups["power"].Success ? int.Parse(number.Groups["power"].Value) : 0;
+        return Math.ScaleB(mantissa, power - (BitsPerDigit * fraction.Length));
     }
 
     [GeneratedRegex(

@@ -6,7 +6,8 @@ namespace RiskCbf.Ros.Parameters;
 internal sealed partial class ParameterSources
 {
     private readonly List<ParameterSection> _sections = [];
-    private readonly List<string> _refusals = [], _files = [];
+    private readonly List<string> _refusals = [];
+    private readonly List<string> _files = [];
     private int _layers;
 
     /// <summary>Each form that we accept and stock ROS nodes would refuse, as "file:line: what to change".</summary>
@@ -34,14 +35,16 @@ internal sealed partial class ParameterSources
     public void AddRule(string rule)
     {
         var origin = new ParameterOrigin($"-p {InputException.Quote(rule)}", 0, _layers++);
-        if (Rule().Match(rule) is not { Success: true } parts)
+        Match parts = Rule().Match(rule);
+        if (!parts.Success)
         {
             throw origin.Error("expected NAME:=VALUE, with only letters, digits, '_' and '.' in the name");
         }
 
         string name = parts.Groups["name"].Value;
         var entry = new ParameterOverride(name, WrittenValue.Parse(parts.Groups["value"].Value, name, origin), origin);
-        _sections.Add(new(NodePattern.TryParse(parts.Groups["node"].Value) ?? NodePattern.EveryNode, origin, [entry]));
+        NodePattern nodes = NodePattern.TryParse(parts.Groups["node"].Value) ?? NodePattern.EveryNode;
+        _sections.Add(new ParameterSection(nodes, origin, [entry]));
         if (ParameterFile.RefusalOf(entry) is { } refusal)
         {
             _refusals.Add(refusal);
@@ -56,16 +59,23 @@ internal sealed partial class ParameterSources
     {
         if (node.Contains('/'))
         {
-            return ForNode("/" + node.Trim('/'), node.TrimEnd('/').Split('/')[^1]);
+            string fullName = "/" + node.Trim('/');
+            return ForNode(fullName, defaultName: fullName.Split('/')[^1]);
         }
 
-        var keys = _sections.Select(s => s.Nodes).Where(key => key.Example(node) is not null)
-            .DistinctBy(key => key.ToString()).ToList();
-        string fullName = keys.Select(key => key.Example(node)!).Append("/" + node)
-            .FirstOrDefault(name => keys.All(key => key.Matches(name)))
-            ?? throw new InputException($"{string.Join(", ", _files)}: more than one node could be '{node}' "
+        List<NodePattern> keys = [.. _sections
+            .Select(section => section.Nodes)
+            .Where(key => key.Example(node) is not null)
+            .DistinctBy(key => key.ToString())];
+        var candidates = keys.Select(key => key.Example(node)!).Append("/" + node);
+        string? matchingAll = candidates.FirstOrDefault(name => keys.All(key => key.Matches(name)));
+        if (matchingAll is null)
+        {
+            throw new InputException($"{string.Join(", ", _files)}: more than one node could be '{node}' "
                 + $"({string.Join(", ", keys.Take(8))}); give the full name of the one you mean");
-        return ForNode(fullName, node);
+        }
+
+        return ForNode(matchingAll, node);
     }
 
     /// <summary>What applies to the node that runs as <paramref name="fullName"/>.</summary>
@@ -73,29 +83,20 @@ internal sealed partial class ParameterSources
     /// <param name="defaultName">The name before remapping, which a file may use by mistake.</param>
     public ParameterOverrides ForNode(string fullName, string defaultName)
     {
-        string[] ownNames = [defaultName, fullName.Split('/')[^1]];
         List<ParameterOverride> values = [];
         List<MissedSource> missed = [];
         foreach (var source in _sections.GroupBy(section => section.Origin.Layer))
         {
-            var applies = source.ToLookup(section => section.Nodes.Matches(fullName));
-            bool namesNodes = source.Any(section => section.Nodes.NamesANode);
-            values.AddRange(applies[true].SelectMany(section => section.Values.Select(value => value with
+            bool sourceNamesNodes = source.Any(section => section.Nodes.NamesANode);
+            foreach (ParameterSection section in source.Where(section => section.Nodes.Matches(fullName)))
             {
-                Audience = section.Nodes.NamesANode || section.Origin.Line == 0 ? Audience.ThisNode
-                    : namesNodes ? Audience.SeveralNodes
-                    : Audience.AnyNode,
-            })));
+                Audience audience = AudienceOf(section, sourceNamesNodes);
+                values.AddRange(section.Values.Select(value => value with { Audience = audience }));
+            }
 
-            // Beside a wildcard that applies, another namespace's filter is no mistake, but a bare name is likely one.
-            var namesake = applies[false].FirstOrDefault(section =>
-                ownNames.Any(name => Spelling.Resembles(section.Nodes.Name, name))
-                && (!applies[true].Any() || (section.Nodes.IsBareName && !applies[true].Any(s => s.Nodes.NamesANode))));
-            if ((namesake ?? (applies[true].Any() ? null : source.First())) is { } stray)
+            if (FindMiss([.. source], fullName, defaultName) is MissedSource miss)
             {
-                string message = stray.Origin.Locate($"these parameters are for the node '{stray.Nodes}', but this "
-                    + $"node is '{fullName}'. Key them to '{fullName}', or to '/**/{ownNames[1]}' for any namespace");
-                missed.Add(new MissedSource(message, LooksMeantForThisNode: namesake is not null));
+                missed.Add(miss);
             }
         }
 
@@ -108,15 +109,59 @@ internal sealed partial class ParameterSources
     /// </summary>
     public string KeyToOverride(string node, params string[] prefixes)
     {
-        var inFiles = _sections.Where(section => section.Origin.Line > 0 && section.Nodes.Example(node) is not null);
-        NodePattern? key = prefixes
-            .Select(prefix => inFiles.LastOrDefault(section =>
-                section.Values.Exists(value => value.Name.StartsWith(prefix, StringComparison.Ordinal))))
-            .FirstOrDefault(section => section is not null)?.Nodes;
-        return node.Contains('/') ? "/" + node.Trim('/')
-            : key is null ? $"/**/{node}"
-            : key.IsBareName ? key.Name
-            : key.ToString();
+        if (node.Contains('/'))
+        {
+            return "/" + node.Trim('/');
+        }
+
+        foreach (string prefix in prefixes)
+        {
+            ParameterSection? last = _sections.FindLast(section =>
+                section.IsInFile && section.Nodes.Example(node) is not null && section.SetsNameStartingWith(prefix));
+            if (last is not null)
+            {
+                return last.Nodes.IsBareName ? last.Nodes.Name : last.Nodes.ToString();
+            }
+        }
+
+        return $"/**/{node}";
+    }
+
+    private static Audience AudienceOf(ParameterSection section, bool sourceNamesNodes)
+    {
+        if (section.Nodes.NamesANode || !section.IsInFile)
+        {
+            return Audience.ThisNode;
+        }
+
+        return sourceNamesNodes ? Audience.SeveralNodes : Audience.AnyNode;
+    }
+
+    /// <summary>Finds out whether a source seems meant for the node, and is keyed so that it misses it.</summary>
+    private static MissedSource? FindMiss(List<ParameterSection> source, string fullName, string defaultName)
+    {
+        string name = fullName.Split('/')[^1];
+        List<ParameterSection> applying = source.FindAll(section => section.Nodes.Matches(fullName));
+        if (applying.Exists(section => section.Nodes.NamesANode))
+        {
+            return null;
+        }
+
+        List<ParameterSection> namesakes = source.FindAll(section => !section.Nodes.Matches(fullName)
+            && (Spelling.Resembles(section.Nodes.Name, name) || Spelling.Resembles(section.Nodes.Name, defaultName)));
+
+        // Beside a wildcard that applies, another namespace's filter is no mistake, but a bare name is likely one.
+        ParameterSection? stray = applying.Count > 0
+            ? namesakes.Find(section => section.Nodes.IsBareName)
+            : namesakes.FirstOrDefault(source[0]);
+        if (stray is null)
+        {
+            return null;
+        }
+
+        string message = stray.Origin.Locate($"these parameters are for the node '{stray.Nodes}', but this "
+            + $"node is '{fullName}'. Key them to '{fullName}', or to '/**/{name}' for any namespace");
+        return new MissedSource(message, LooksMeantForThisNode: namesakes.Count > 0);
     }
 
     private void Add(string name, ParameterFile file)

@@ -14,39 +14,56 @@ internal sealed record WrittenValue(IReadOnlyList<ParameterScalar> Items, bool I
     };
 
     /// <summary>The value of a YAML scalar, list or list of rows.</summary>
-    public static WrittenValue From(YamlItem item, string name, ParameterOrigin origin)
+    public static WrittenValue From(YamlItem item, string name, ParameterOrigin origin) => item switch
     {
-        switch (item)
-        {
-            case YamlScalar { Value: { Text: "", Quoted: false } } or YamlMap { Entries: [] }:
-                throw origin.Error($"'{name}' has no value");
-            case YamlScalar scalar:
-                return new([scalar.Value], IsList: false);
-            case YamlList { Items: [YamlList first, ..] rows } when rows.All(row => row is YamlList):
-                var lists = rows.Cast<YamlList>().ToList();
-                return lists.Find(row => row.Items.Count != first.Items.Count) is { } odd
-                    ? throw origin.Error(
-                        $"the rows of '{name}' differ in length: {first.Items.Count} and {odd.Items.Count} values")
-                    : new([.. lists.SelectMany(row => row.Items).Select(Element)], IsList: true, first.Items.Count);
-            case YamlList list:
-                return new([.. list.Items.Select(Element)], IsList: true);
-            default:
-                throw origin.Error($"'{name}' needs a value or a list, not a map");
-        }
-
-        ParameterScalar Element(YamlItem element) => element switch
-        {
-            YamlScalar { Value: { Text: "", Quoted: false } } => throw origin.Error($"'{name}' has an empty entry"),
-            YamlScalar scalar => scalar.Value,
-            _ => throw origin.Error($"'{name}' can hold only plain values, or rows of them"),
-        };
-    }
+        YamlScalar { IsBlank: true } or YamlMap { Entries.Count: 0 } => throw origin.Error($"'{name}' has no value"),
+        YamlScalar scalar => new WrittenValue([scalar.Value], IsList: false),
+        YamlList { HoldsRows: true } list => FromRows([.. list.Items.Cast<YamlList>()], name, origin),
+        YamlList list => new WrittenValue(ScalarsOf(list.Items, name, origin), IsList: true),
+        _ => throw origin.Error($"'{name}' needs a value or a list, not a map"),
+    };
 
     /// <summary>The value of a YAML text, such as the right side of a <c>-p</c> rule.</summary>
-    public static WrittenValue Parse(string text, string name, ParameterOrigin origin) =>
-        YamlTree.Parse(text, _ => origin, _ => { }) is [var root]
-            ? From(root, name, origin)
+    public static WrittenValue Parse(string text, string name, ParameterOrigin origin)
+    {
+        List<YamlItem> documents = YamlTree.Parse(text, place: _ => origin, onAlias: _ => { });
+        return documents.Count == 1
+            ? From(documents[0], name, origin)
             : throw origin.Error($"'{name}' needs one value");
+    }
+
+    private static WrittenValue FromRows(List<YamlList> rows, string name, ParameterOrigin origin)
+    {
+        int rowLength = rows[0].Items.Count;
+        YamlList? odd = rows.Find(row => row.Items.Count != rowLength);
+        if (odd is not null)
+        {
+            throw origin.Error($"the rows of '{name}' differ in length: {rowLength} and {odd.Items.Count} values");
+        }
+
+        return new WrittenValue(ScalarsOf(rows.SelectMany(row => row.Items), name, origin), IsList: true, rowLength);
+    }
+
+    private static List<ParameterScalar> ScalarsOf(IEnumerable<YamlItem> items, string name, ParameterOrigin origin)
+    {
+        List<ParameterScalar> scalars = [];
+        foreach (YamlItem item in items)
+        {
+            if (item is not YamlScalar scalar)
+            {
+                throw origin.Error($"'{name}' can hold only plain values, or rows of them");
+            }
+
+            if (scalar.IsBlank)
+            {
+                throw origin.Error($"'{name}' has an empty entry");
+            }
+
+            scalars.Add(scalar.Value);
+        }
+
+        return scalars;
+    }
 
     private static ParameterScalar ScalarOf(object value) => value switch
     {

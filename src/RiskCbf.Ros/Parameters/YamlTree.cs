@@ -3,20 +3,6 @@ using YamlDotNet.Core.Events;
 
 namespace RiskCbf.Ros.Parameters;
 
-/// <summary>A piece of a YAML document. <c>Size</c> and <c>Depth</c> count it with its aliases expanded.</summary>
-internal abstract record YamlItem(int Line, long Size, int Depth);
-
-internal sealed record YamlScalar(int Line, ParameterScalar Value) : YamlItem(Line, 1 + (Value.Text.Length / 16), 0);
-
-internal sealed record YamlList(int Line, List<YamlItem> Items)
-    : YamlItem(Line, 1 + Items.Sum(item => item.Size), 1 + Items.Select(item => item.Depth).DefaultIfEmpty().Max());
-
-internal sealed record YamlMap(int Line, List<(YamlScalar Key, YamlItem Value)> Entries)
-    : YamlItem(
-        Line,
-        1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size),
-        1 + Entries.Select(entry => entry.Value.Depth).DefaultIfEmpty().Max());
-
 /// <summary>
 /// Builds a tree from YamlDotNet's events. Its own document model will not do: that refuses the repeated keys that rcl
 /// accepts, and sets no limit on what aliases expand to.
@@ -30,10 +16,14 @@ internal sealed class YamlTree
     private readonly Parser _parser;
     private readonly Func<int, ParameterOrigin> _place;
     private readonly Action<int> _onAlias;
-    private long _aliased;
+    private long _aliasedValues;
 
-    private YamlTree(string text, Func<int, ParameterOrigin> place, Action<int> onAlias) =>
-        (_parser, _place, _onAlias) = (new Parser(new StringReader(text)), place, onAlias);
+    private YamlTree(string text, Func<int, ParameterOrigin> place, Action<int> onAlias)
+    {
+        _parser = new Parser(new StringReader(text));
+        _place = place;
+        _onAlias = onAlias;
+    }
 
     /// <summary>The root of each document in the text.</summary>
     /// <param name="text">The YAML.</param>
@@ -48,10 +38,7 @@ internal sealed class YamlTree
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            // YamlDotNet reports a few malformed texts with the general exceptions, which carry no place.
-            int line = (int)((error as YamlException)?.Start.Line ?? tree._parser.Current?.End.Line ?? 1);
-            string cause = error is YamlException ? error.Message : "Check the brackets, quotes and escapes near here.";
-            (line, cause) = FindPastingFault(text) ?? (line, cause);
+            var (line, cause) = FindPastingFault(text) ?? tree.Explain(error);
             throw place(line).Error($"not valid YAML. {cause}");
         }
     }
@@ -61,18 +48,41 @@ internal sealed class YamlTree
     {
         foreach (var (index, line) in text.ReplaceLineEndings("\n").Split('\n').Index())
         {
-            string code = line.Split('#')[0].TrimStart(' ');
-            string? cause = code.StartsWith('\t') && code.Trim() != "" ? "Indent with spaces, not tabs."
-                : code.Contains('\u00A0') ? "This line has a no-break space; type an ordinary one."
-                : code.StartsWith("```", StringComparison.Ordinal) ? "Remove the lines with ```."
-                : null;
-            if (cause is not null)
+            if (PastingFaultIn(line) is string cause)
             {
                 return (index + 1, cause);
             }
         }
 
         return null;
+    }
+
+    private static string? PastingFaultIn(string line)
+    {
+        string code = line.Split('#')[0].TrimStart(' ');
+        if (code.StartsWith('\t') && code.Trim() != "")
+        {
+            return "Indent with spaces, not tabs.";
+        }
+
+        if (code.Contains('\u00A0'))
+        {
+            return "This line has a no-break space; type an ordinary one.";
+        }
+
+        return code.StartsWith("```", StringComparison.Ordinal) ? "Remove the lines with ```." : null;
+    }
+
+    private (int Line, string Cause) Explain(Exception error)
+    {
+        if (error is YamlException located)
+        {
+            return ((int)located.Start.Line, located.Message);
+        }
+
+        // YamlDotNet reports a few malformed texts with the general exceptions, which carry no place.
+        long line = _parser.Current?.End.Line ?? 1;
+        return ((int)line, "Check the brackets, quotes and escapes near here.");
     }
 
     private List<YamlItem> ReadDocuments()
@@ -92,7 +102,8 @@ internal sealed class YamlTree
     {
         var start = _parser.Consume<ParsingEvent>();
         int line = (int)start.Start.Line;
-        YamlItem? item = depth > MaxDepth ? null : start switch
+        RefuseIfTooDeep(depth, line);
+        YamlItem item = start switch
         {
             Scalar scalar => new YamlScalar(line, new(scalar.Value, IsQuoted(scalar))),
             SequenceStart => ReadList(line, depth),
@@ -100,11 +111,9 @@ internal sealed class YamlTree
             AnchorAlias alias => Follow(alias, line),
             _ => throw _place(line).Error("not valid YAML"),
         };
-        if (item is null || depth + item.Depth > MaxDepth)
-        {
-            throw _place(line).Error($"nested more than {MaxDepth} levels deep, which is the limit");
-        }
 
+        // An alias brings its own levels along.
+        RefuseIfTooDeep(depth + item.Depth, line);
         if (start is NodeEvent { Anchor.IsEmpty: false } anchored)
         {
             _anchors[anchored.Anchor] = item;
@@ -113,16 +122,24 @@ internal sealed class YamlTree
         return item;
     }
 
+    private void RefuseIfTooDeep(int depth, int line)
+    {
+        if (depth > MaxDepth)
+        {
+            throw _place(line).Error($"nested more than {MaxDepth} levels deep, which is the limit");
+        }
+    }
+
     // As in rcl, a block scalar is typed like a plain one, and tags are ignored.
     private static bool IsQuoted(Scalar scalar) => scalar.Style is ScalarStyle.SingleQuoted or ScalarStyle.DoubleQuoted;
 
     private YamlItem Follow(AnchorAlias alias, int line)
     {
         _onAlias(line);
-        var item = _anchors.GetValueOrDefault(alias.Value)
+        YamlItem item = _anchors.GetValueOrDefault(alias.Value)
             ?? throw _place(line).Error($"the alias {InputException.Quote("*" + alias.Value)} has no anchor before it");
-        _aliased += item.Size;
-        return _aliased <= MaxValues
+        _aliasedValues += item.Size;
+        return _aliasedValues <= MaxValues
             ? item
             : throw _place(line).Error($"aliases expand to more than {MaxValues:N0} values, which is the limit");
     }
@@ -140,26 +157,35 @@ internal sealed class YamlTree
 
     private YamlMap ReadMap(int line, int depth)
     {
-        List<(YamlScalar, YamlItem)> merged = [], own = [];
+        List<YamlEntry> own = [];
+        List<YamlEntry> merged = [];
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
-            var first = Read(depth + 1);
-            var key = first as YamlScalar ?? throw _place(first.Line).Error("a key must be a name");
-            var value = Read(depth + 1);
-            if (key.Value is not { Text: "<<", Quoted: false })
+            YamlItem first = Read(depth + 1);
+            YamlScalar key = first as YamlScalar ?? throw _place(first.Line).Error("a key must be a name");
+            YamlItem value = Read(depth + 1);
+            bool isMergeKey = key.Value is { Text: "<<", Quoted: false };
+            if (isMergeKey)
             {
-                own.Add((key, value));
-                continue;
+                merged.AddRange(EntriesToMerge(value, key.Line));
             }
-
-            // A map's own keys win over merged ones, and an earlier merged map over a later one.
-            foreach (var source in value is YamlList list ? Enumerable.Reverse(list.Items) : [value])
+            else
             {
-                merged.AddRange((source as YamlMap)?.Entries ?? throw _place(key.Line).Error("'<<' needs a map"));
+                own.Add(new YamlEntry(key, value));
             }
         }
 
-        var ownKeys = own.Select(entry => entry.Item1.Value.Text).ToHashSet();
-        return new YamlMap(line, [.. merged.Where(entry => !ownKeys.Contains(entry.Item1.Value.Text)), .. own]);
+        // A map's own keys win over merged ones.
+        HashSet<string> ownKeys = [.. own.Select(entry => entry.Key.Value.Text)];
+        merged.RemoveAll(entry => ownKeys.Contains(entry.Key.Value.Text));
+        return new YamlMap(line, [.. merged, .. own]);
+    }
+
+    private IEnumerable<YamlEntry> EntriesToMerge(YamlItem value, int line)
+    {
+        // Of a list of maps, the earlier wins, so it goes last.
+        IEnumerable<YamlItem> sources = value is YamlList list ? Enumerable.Reverse(list.Items) : [value];
+        return sources.SelectMany(
+            source => (source as YamlMap)?.Entries ?? throw _place(line).Error("'<<' needs a map"));
     }
 }

@@ -20,8 +20,11 @@ internal interface ITransport : IDisposable
 
     IWaitSet CreateWaitSet();
 
-    /// <summary>Every known publisher on a topic, whatever its type and QoS.</summary>
-    IReadOnlyList<PublisherInfo> PublishersOf(string topic);
+    /// <summary>The known endpoints on a topic, whatever their type and QoS, and our own among them.</summary>
+    IReadOnlyList<EndpointInfo> ListEndpoints(string topic, EndpointKind kind);
+
+    /// <summary>How many endpoints would be listed. It allocates nothing while the graph stays the same.</summary>
+    int CountEndpoints(string topic, EndpointKind kind);
 }
 
 /// <summary>The sending end of a topic.</summary>
@@ -39,6 +42,9 @@ internal interface ISender
 /// <summary>The receiving end of a topic or a service, for one thread at a time.</summary>
 internal interface IReceiver
 {
+    /// <summary>Whether a payload's header may name another byte order than its body has.</summary>
+    bool LosesByteOrder => false;
+
     /// <summary>Takes the oldest payload, which stays valid until the next call. Never waits.</summary>
     /// <returns>False only if there is nothing to take.</returns>
     bool TryTake(out ReadOnlySpan<byte> payload);

@@ -11,14 +11,25 @@ internal sealed record TransportSettings(RosArguments Arguments, Func<string, st
     private const uint HighestDomain = 232;
 
     /// <exception cref="InputException"><c>ROS_DOMAIN_ID</c> is not a domain.</exception>
-    public uint Domain => Variable("ROS_DOMAIN_ID") switch
+    public uint Domain
     {
-        null => 0,
-        var text when uint.TryParse(text, out var domain) && domain <= HighestDomain => domain,
-        var text => throw new InputException(
-            $"ROS_DOMAIN_ID is '{text}', but must be a whole number from 0 to {HighestDomain}."),
-    };
+        get
+        {
+            string text = Variable("ROS_DOMAIN_ID") ?? "0";
+            if (uint.TryParse(text, out uint domain) && domain <= HighestDomain)
+            {
+                return domain;
+            }
+
+            throw new InputException(
+                $"ROS_DOMAIN_ID is '{text}', but must be a whole number from 0 to {HighestDomain}.");
+        }
+    }
 
     /// <summary>An environment variable. As in ROS, an empty one counts as not set.</summary>
-    public string? Variable(string name) => Environment(name) is { Length: > 0 } value ? value : null;
+    public string? Variable(string name)
+    {
+        string? value = Environment(name);
+        return string.IsNullOrEmpty(value) ? null : value;
+    }
 }

@@ -27,6 +27,14 @@ internal interface IPorts
     string Subscribe<T>(string topic, Qos qos, Action<T> callback, string? typeParameter = null)
         where T : IMessage<T>, new();
 
+    /// <summary>
+    /// As <see cref="Subscribe"/>, for messages that take long to decode and to reduce, such as point clouds. In a node
+    /// the callback runs on the sensor thread, beside the steps, so it must hand its result over safely. Other ports
+    /// call it like any other.
+    /// </summary>
+    string SubscribeOnSensorThread<T>(string topic, Qos qos, Action<T> callback)
+        where T : IMessage<T>, new() => Subscribe(topic, qos, callback);
+
     /// <summary>Returns what publishes on the topic.</summary>
     Action<T> Advertise<T>(string topic)
         where T : IMessage<T>, new();

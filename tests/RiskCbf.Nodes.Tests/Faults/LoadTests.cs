@@ -1,5 +1,6 @@
 using RiskCbf.Nodes.Tests.Processes;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Parameters;
 
 namespace RiskCbf.Nodes.Tests.Faults;

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using RiskCbf.Nodes.Tests.Processes;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Nodes.Tests.Faults;
 

@@ -1,4 +1,5 @@
 using RiskCbf.Nodes.Tests.Processes;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Nodes.Tests.Faults;
 

@@ -1,4 +1,5 @@
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Nodes.Tests.Faults;
 

@@ -1,5 +1,6 @@
 using RiskCbf.Nodes.Filter;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Nodes.Tests.Filter;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using RiskCbf.Ros.Client;
 
 namespace RiskCbf.Nodes.Tests.Processes;
 

@@ -51,6 +51,33 @@ public sealed class CdrTests
         Assert.Equal([1.0, -2.5], state.Values);
     }
 
+    [Fact]
+    public void A_big_endian_payload_under_a_little_endian_header_is_told_by_its_lengths()
+    {
+        var bytes = Convert.FromHexString(
+            "00010000" + "0000000100000002" + "00000001" + "00000000" + "0000000100000000" + "C004000000000000");
+        var state = new State();
+
+        Assert.False(CdrReader.TryDecode(bytes, state));
+        Assert.True(CdrReader.TryDecodeEitherOrder(bytes, state));
+        Assert.Equal((1_000_000_002, -2.5), (state.Header.Stamp.Nanoseconds, state.Values[0]));
+    }
+
+    [Theory]
+    [InlineData("", 0f)]
+    [InlineData("0000803E", 0.25f)]
+    public void A_range_is_read_with_or_without_its_variance(string tail, float variance)
+    {
+        var bytes = Convert.FromHexString(
+            "00010000" + "0100000000000000" + "020000006100" + "0100" + "0000003F" + "00000000" + "00008040"
+            + "0000C03F" + tail);
+        var range = new RangeMessage { Variance = 9 };
+
+        Assert.True(CdrReader.TryDecode(bytes, range));
+        Assert.Equal((0.5f, 4f, 1.5f, variance), (range.FieldOfView, range.MaxRange, range.Range, range.Variance));
+        Assert.False(CdrReader.TryDecode(bytes.AsSpan(0, 35), range));
+    }
+
     [Theory]
     [InlineData("00030000" + "0100000000")]
     [InlineData("00070000" + "0100000000")]

@@ -12,6 +12,35 @@ public abstract class MiddlewareContract : TransportContract
     }
 
     [Fact]
+    public void A_cloud_of_two_million_points_is_received_without_allocation()
+    {
+        var cloud = new PointCloud2 { Header = { FrameId = "lidar" }, Height = 1, Width = 2_000_000, PointStep = 16 };
+        cloud.Fields.Add(new PointField { Name = "x", Datatype = PointField.FLOAT32, Count = 1 });
+        cloud.Data.Resize(32_000_000)[^1] = 7;
+        long[] allocated = new long[3];
+        int whole = 0;
+        Listener.CreateSensorSubscription<PointCloud2>("cloud", Receive, Qos.Reliable(1));
+        var publisher = Connected<PointCloud2>("cloud");
+
+        for (int sent = 1; sent <= allocated.Length; sent++)
+        {
+            publisher.Publish(cloud);
+            Wait.Until(() => Volatile.Read(ref whole) == sent);
+        }
+
+        Assert.Equal(allocated[1], allocated[2]);
+
+        void Receive(PointCloud2 received)
+        {
+            allocated[whole] = GC.GetAllocatedBytesForCurrentThread();
+            if (received.Data.Count == 32_000_000 && received.Data.Span[^1] == 7)
+            {
+                Interlocked.Increment(ref whole);
+            }
+        }
+    }
+
+    [Fact]
     public void Relaying_a_message_allocates_nothing_and_survives_compacting_collections()
     {
         var relay = Listener.CreatePublisher<Command>("out");

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Tests.Messages;
 using RiskCbf.Ros.Transports;

@@ -1,3 +1,4 @@
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Transports.Dds;
 using RiskCbf.Testing;
 

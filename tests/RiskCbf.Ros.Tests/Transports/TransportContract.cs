@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Testing;
 
@@ -55,6 +56,26 @@ public abstract class TransportContract : IDisposable
 
         Listener.SpinOnce(TimeSpan.Zero);
         Assert.Equal([5, 2, 3], heard);
+    }
+
+    [Fact]
+    public void A_sensor_callback_that_takes_long_holds_up_no_other()
+    {
+        using var busy = new SemaphoreSlim(0);
+        bool commandCame = false;
+        Listener.CreateSubscription<Float64>("command", _ => Volatile.Write(ref commandCame, true), Qos.Reliable(1));
+        Listener.CreateSensorSubscription<PointCloud2>("cloud", _ => WaitForCommand(), Qos.Reliable(1));
+
+        Connected<PointCloud2>("cloud").Publish(new PointCloud2());
+        Wait.Until(() => busy.CurrentCount == 1);
+        Connected<Float64>("command").Publish(new Float64());
+        Listener.SpinUntil(() => commandCame);
+
+        void WaitForCommand()
+        {
+            busy.Release();
+            Wait.Until(() => Volatile.Read(ref commandCame));
+        }
     }
 
     [Fact]

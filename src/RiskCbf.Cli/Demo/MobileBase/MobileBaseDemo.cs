@@ -3,6 +3,7 @@ using RiskCbf.Cli.Plots;
 using RiskCbf.MobileBase;
 using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
+using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Parameters;
 using RiskCbf.Simulation.MobileBase;

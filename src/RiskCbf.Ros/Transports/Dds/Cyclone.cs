@@ -10,36 +10,46 @@ internal static unsafe partial class Cyclone
 
     public const int RetcodeTimeout = -10;
     public const int BuiltinTopicPublication = 0x7fff0003;
+    public const int BuiltinTopicSubscription = 0x7fff0004;
     public const uint AnyState = 127;
     public const uint InstanceAlive = 16;
+    public const int BestEffort = 0;
     public const int Reliable = 1;
     public const int TransientLocal = 1;
     public const int KeepLast = 0;
     public const int Unlimited = -1;
 
+    /// <summary><c>SDK_DATA</c>: a whole sample, and not just its key.</summary>
+    public const int DataKind = 2;
+
     // Debian's name, then those of upstream's 0.10 and 11, which ROS ships.
     private static readonly string[] FileNames = ["libddsc.so.0debian", "libddsc.so.0", "libddsc.so.11"];
 
-    /// <summary>Loads the library. Comes before any other call.</summary>
-    public static void Load()
+    /// <summary>As in Ubuntu 22.04. No call gives the version, so this looks for one that came with 0.9.</summary>
+    public static bool IsOlderThan09 => !NativeLibrary.TryGetExport(Load(), "dds_qset_data_representation", out _);
+
+    /// <summary>Loads the library, and gives its handle. Comes before any other call.</summary>
+    public static nint Load()
     {
-        foreach (var name in FileNames)
+        foreach (string name in FileNames)
         {
-            if (NativeLibrary.TryLoad(name, out var handle))
+            if (NativeLibrary.TryLoad(name, out nint handle))
             {
                 NativeLibraries.Register(Library, handle);
-                return;
+                return handle;
             }
         }
 
         throw new TransportException(
             $"Cyclone DDS was not found (tried {string.Join(", ", FileNames)}). "
-            + "Install it with `sudo apt install libddsc0debian`, or source a ROS 2 that has it.");
+            + "Install the package libddsc0debian (libddsc0t64 from Debian 13 and Ubuntu 24.04 on), "
+            + "or source a ROS 2 that has it.");
     }
 
     /// <summary>Passes on a result that is not an error.</summary>
-    public static int Check(int result, string action) => result >= 0 ? result : throw new TransportException(
-        $"Cyclone DDS could not {action}: {Text(dds_strretcode(result))}.");
+    public static int Check(int result, string action) => result >= 0
+        ? result
+        : throw new TransportException($"Cyclone DDS could not {action}: {Text(dds_strretcode(result))}.");
 
     public static string Text(byte* text) => Utf8StringMarshaller.ConvertToManaged(text) ?? "";
 

@@ -14,7 +14,8 @@ internal sealed class DdsDomain
 
     private DdsDomain(uint id, string configuration)
     {
-        (_id, _configuration) = (id, configuration);
+        _id = id;
+        _configuration = configuration;
         _entity = Check(
             dds_create_domain(id, configuration),
             $"open domain {id} (check CYCLONEDDS_URI, and that a network interface is up)");
@@ -25,9 +26,10 @@ internal sealed class DdsDomain
     {
         lock (Open)
         {
-            if (!Open.TryGetValue(id, out var domain))
+            if (!Open.TryGetValue(id, out DdsDomain? domain))
             {
-                Open[id] = domain = new DdsDomain(id, configuration);
+                domain = new DdsDomain(id, configuration);
+                Open.Add(id, domain);
             }
             else if (domain._configuration != configuration)
             {
@@ -43,7 +45,8 @@ internal sealed class DdsDomain
     {
         lock (Open)
         {
-            if (--_members == 0)
+            _members--;
+            if (_members == 0)
             {
                 Open.Remove(_id);
                 _ = dds_delete(_entity);

@@ -9,20 +9,21 @@ internal sealed unsafe record DdsEndpoint(
 {
     public static DdsEndpoint Copy(Endpoint* endpoint)
     {
-        int reliability = 0, durability = 0;
+        int reliability = 0;
+        int durability = 0;
         byte* data = null;
         nuint size = 0;
         _ = dds_qget_reliability(endpoint->Qos, &reliability, null);
         _ = dds_qget_durability(endpoint->Qos, &durability);
         _ = dds_qget_userdata(endpoint->Qos, &data, &size);
-        var userData = Encoding.UTF8.GetString(new ReadOnlySpan<byte>(data, (int)size));
+        string userData = Encoding.UTF8.GetString(new ReadOnlySpan<byte>(data, (int)size));
         dds_free(data);
-        return new(
+        return new DdsEndpoint(
             endpoint->Key,
             Text(endpoint->TopicName),
             Text(endpoint->TypeName),
-            reliability == Reliable,
-            durability >= TransientLocal,
+            IsReliable: reliability == Reliable,
+            IsTransientLocal: durability >= TransientLocal,
             userData);
     }
 
@@ -34,12 +35,16 @@ internal sealed unsafe record DdsEndpoint(
             return null;
         }
 
-        var copy = Copy(endpoint);
+        DdsEndpoint copy = Copy(endpoint);
         dds_builtintopic_free_endpoint(endpoint);
         return copy;
     }
 
     /// <summary>A value from USER_DATA, which ROS writes as <c>key=value;key=value;</c>.</summary>
-    public string? UserValue(string key) => UserData.Split(';')
-        .FirstOrDefault(entry => entry.StartsWith(key + "=", StringComparison.Ordinal))?[(key.Length + 1)..];
+    public string? UserValue(string key)
+    {
+        string prefix = key + "=";
+        string? entry = Array.Find(UserData.Split(';'), entry => entry.StartsWith(prefix, StringComparison.Ordinal));
+        return entry?[prefix.Length..];
+    }
 }

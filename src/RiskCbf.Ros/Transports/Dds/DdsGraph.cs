@@ -24,7 +24,7 @@ internal sealed class DdsGraph : IDisposable
 
     private readonly Lock _lock = new();
     private readonly GraphAnnouncement _own = new();
-    private readonly Dictionary<ulong, (GraphAnnouncement Announcement, bool IsOurs)> _peers = [];
+    private readonly Dictionary<ulong, Peer> _peers = [];
     private readonly bool _distributionIsKnown;
     private readonly DdsWriter _writer;
     private readonly DdsReader _reader;
@@ -34,11 +34,12 @@ internal sealed class DdsGraph : IDisposable
 
     public DdsGraph(DdsParticipant participant, TransportSettings settings)
     {
-        var distribution = settings.Variable("ROS_DISTRO");
+        string? distribution = settings.Variable("ROS_DISTRO");
         _distributionIsKnown = distribution is not null;
 
         // Distributions are named in alphabetical order. ROS 1's set ROS_DISTRO too.
-        _own.HasShortGids = settings.Variable("ROS_VERSION") != "1" && string.CompareOrdinal(distribution, "i") > 0;
+        bool isRos1 = settings.Variable("ROS_VERSION") == "1";
+        _own.HasShortGids = !isRos1 && string.CompareOrdinal(distribution, "iron") >= 0;
         _own.Participant = DdsParticipant.GuidOf(participant.Entity);
         _own.Nodes.Add(new(settings.Arguments.Namespace, settings.Arguments.NodeName, [], []));
         _writer = participant.CreateWriter(Topic, Type, Qos.Latched(1), $"{OwnKey}=1;");
@@ -49,26 +50,18 @@ internal sealed class DdsGraph : IDisposable
         _thread = Threads.Start("graph", () => Listen(settings.Logger));
     }
 
-    public DdsReader Announced(DdsReader reader)
-    {
-        Add(_own.Nodes[0].Readers, reader.Entity);
-        return reader;
-    }
+    public void Add(DdsReader reader) => Add(_own.Nodes[0].Readers, reader.Entity);
 
-    public DdsWriter Announced(DdsWriter writer)
-    {
-        Add(_own.Nodes[0].Writers, writer.Entity);
-        return writer;
-    }
+    public void Add(DdsWriter writer) => Add(_own.Nodes[0].Writers, writer.Entity);
 
-    /// <summary>The full name of the node that has announced a writer, if any has.</summary>
-    public string? NodeOf(Guid writer)
+    /// <summary>The full name of the node that has announced a reader or a writer, if any has.</summary>
+    public string? NodeOf(Guid endpoint)
     {
         lock (_lock)
         {
-            return _peers.Values.SelectMany(peer => peer.Announcement.Nodes)
-                .Where(node => node.Writers.Contains(writer))
-                .Select(node => $"{node.Namespace.TrimEnd('/')}/{node.Name}")
+            return _peers.Values.SelectMany(peer => peer.Announcement.Nodes).Concat(_own.Nodes)
+                .Where(node => node.Writers.Contains(endpoint) || node.Readers.Contains(endpoint))
+                .Select(node => RosNames.Join(node.Namespace, node.Name))
                 .FirstOrDefault();
         }
     }
@@ -94,7 +87,7 @@ internal sealed class DdsGraph : IDisposable
     private void Listen(ILogger logger)
     {
         Span<bool> ready = stackalloc bool[1];
-        var matched = 0;
+        int matched = 0;
         try
         {
             while (!_stopping)
@@ -118,27 +111,49 @@ internal sealed class DdsGraph : IDisposable
     {
         lock (_lock)
         {
-            while (_reader.TryTake(out var payload))
+            TakeAnnouncements();
+            ForgetDepartedPeers();
+            if (!_distributionIsKnown)
             {
-                if (GraphAnnouncement.Decode(payload) is { } announcement
-                    && _reader.Writer(_reader.LastWriter) is { } writer)
-                {
-                    _peers[_reader.LastWriter] = (announcement, writer.UserValue(OwnKey) is not null);
-                }
-            }
-
-            foreach (var gone in _peers.Keys.Where(handle => _reader.Writer(handle) is null).ToList())
-            {
-                _peers.Remove(gone);
-            }
-
-            var witnesses = _peers.Values.Where(peer => !peer.IsOurs && peer.Announcement.Nodes.Count > 0).ToList();
-            var shortGids = witnesses.Count > 0 && witnesses.All(peer => peer.Announcement.HasShortGids);
-            if (!_distributionIsKnown && shortGids != _own.HasShortGids)
-            {
-                _own.HasShortGids = shortGids;
-                Announce();
+                FollowPeersLayout();
             }
         }
     }
+
+    private void TakeAnnouncements()
+    {
+        while (_reader.TryTake(out ReadOnlySpan<byte> payload))
+        {
+            GraphAnnouncement? announcement = GraphAnnouncement.Decode(payload);
+            DdsEndpoint? writer = _reader.Writer(_reader.LastWriter);
+            if (announcement is not null && writer is not null)
+            {
+                _peers[_reader.LastWriter] = new Peer(announcement, IsOurs: writer.UserValue(OwnKey) is not null);
+            }
+        }
+    }
+
+    private void ForgetDepartedPeers()
+    {
+        foreach (ulong handle in _peers.Keys)
+        {
+            if (_reader.Writer(handle) is null)
+            {
+                _peers.Remove(handle);
+            }
+        }
+    }
+
+    private void FollowPeersLayout()
+    {
+        List<Peer> rosPeers = [.. _peers.Values.Where(peer => !peer.IsOurs && peer.Announcement.Nodes.Count > 0)];
+        bool shortGids = rosPeers.Count > 0 && rosPeers.All(peer => peer.Announcement.HasShortGids);
+        if (shortGids != _own.HasShortGids)
+        {
+            _own.HasShortGids = shortGids;
+            Announce();
+        }
+    }
+
+    private sealed record Peer(GraphAnnouncement Announcement, bool IsOurs);
 }

@@ -1,21 +1,19 @@
-using System.Text;
+using RiskCbf.Ros.Messages;
 using static RiskCbf.Ros.Transports.Dds.Cyclone;
 
 namespace RiskCbf.Ros.Transports.Dds;
 
 /// <summary>A DDS participant whose readers and writers carry serialized bytes. It owns all of them.</summary>
 /// <remarks>
-/// Every topic is declared as one octet, under its real type's name, and Cyclone keeps the bytes after that octet.
-/// That is how Cyclone works and not something it promises, so the constructor tries it. Cyclone also relabels a
-/// payload of the other byte order without swapping it, so peers must share this machine's byte order.
+/// That rests on how Cyclone works (see <see cref="DdsTopic"/>) and not on a promise, so the constructor tries it.
 /// </remarks>
 internal sealed unsafe class DdsParticipant : IDisposable
 {
-    /// <summary><c>SDK_DATA</c>: a whole sample, and not just its key.</summary>
-    public const int DataKind = 2;
+    // More than struct ddsi_serdata takes in any version.
+    private const int SerdataWords = 64;
 
-    // Where struct ddsi_serdata keeps its sertype: after a pointer and three 32-bit fields.
-    private static readonly int SertypeSlot = nint.Size == 8 ? 3 : 4;
+    // Where that struct keeps its sertype: after a pointer and three 32-bit fields.
+    private static readonly int SertypeWord = nint.Size == 8 ? 3 : 4;
 
     private readonly DdsDomain _domain;
     private readonly nint _sertype;
@@ -54,14 +52,16 @@ internal sealed unsafe class DdsParticipant : IDisposable
     public DdsWriter CreateWriter(string topic, string type, Qos qos, string userData)
     {
         using var policies = new DdsQos(userData, qos);
-        var writer = dds_create_writer(Entity, CreateTopic(topic, type), policies.Handle, 0);
+        int writer = dds_create_writer(Entity, DdsTopic.Create(Entity, topic, type), policies.Handle, 0);
         return new DdsWriter(Check(writer, $"create a writer on {topic}"), _sertype);
     }
 
-    public DdsReader CreateReader(string topic, string type, Qos qos, string userData)
+    /// <param name="fieldSizes">As <see cref="MessageType.FixedFieldSizes"/>.</param>
+    public DdsReader CreateReader(
+        string topic, string type, Qos qos, string userData, ReadOnlySpan<byte> fieldSizes = default)
     {
         using var policies = new DdsQos(userData, qos);
-        var reader = dds_create_reader(Entity, CreateTopic(topic, type), policies.Handle, 0);
+        int reader = dds_create_reader(Entity, DdsTopic.Create(Entity, topic, type, fieldSizes), policies.Handle, 0);
         return new DdsReader(Check(reader, $"create a reader on {topic}"));
     }
 
@@ -78,61 +78,57 @@ internal sealed unsafe class DdsParticipant : IDisposable
     private static TransportException Unsupported(string finding) =>
         new($"This Cyclone DDS cannot carry serialized messages as 0.10 does: {finding} Use the rcl transport.");
 
-    private int CreateTopic(string topic, string type)
-    {
-        // DDS_OP_ADR | DDS_OP_TYPE_1BY at offset 0, then DDS_OP_RTS. Cyclone copies the descriptor.
-        var ops = stackalloc uint[] { 0x01010000, 0, 0 };
-        fixed (byte* typeName = Encoding.UTF8.GetBytes(type + '\0'), meta = "\0"u8)
-        {
-            var descriptor = new TopicDescriptor
-            {
-                Size = 1,
-                Align = 1,
-                TypeName = typeName,
-                OpCount = 2,
-                Ops = ops,
-                Meta = meta,
-            };
-            return Check(dds_create_topic(Entity, &descriptor, topic, 0, 0), $"create the topic {topic}");
-        }
-    }
-
     /// <summary>Finds a sertype, which Cyclone 0.10 has no call for, and checks that payloads pass whole.</summary>
     private nint Probe()
     {
-        var marker = stackalloc nint[64];
-        var scratch = stackalloc nint[64];
-        ddsi_serdata_init(scratch, marker, DataKind);
-        if (scratch[SertypeSlot] != (nint)marker)
+        CheckSerdataLayout();
+
+        // The topic stays, since it owns the sertype.
+        int topic = DdsTopic.Create(Entity, $"risk_cbf_probe_{GuidOf(Entity):N}", "risk_cbf::Probe");
+        int reader = Check(dds_create_reader(Entity, topic, 0, 0), "create a reader");
+        int writer = Check(dds_create_writer(Entity, topic, 0, 0), "create a writer");
+        nint sertype = SertypeOfSample(writer, reader);
+        CheckRoundTrip(new DdsWriter(writer, sertype), new DdsReader(reader));
+        _ = dds_delete(writer);
+        _ = dds_delete(reader);
+        return sertype;
+    }
+
+    private static void CheckSerdataLayout()
+    {
+        nint* marker = stackalloc nint[SerdataWords];
+        nint* serdata = stackalloc nint[SerdataWords];
+        ddsi_serdata_init(serdata, marker, DataKind);
+        if (serdata[SertypeWord] != (nint)marker)
         {
             throw Unsupported("its samples are laid out differently.");
         }
+    }
 
-        // The topic stays, since it owns the sertype.
-        var topic = CreateTopic($"risk_cbf_probe_{GuidOf(Entity):N}", "risk_cbf::Probe");
-        var reader = new DdsReader(Check(dds_create_reader(Entity, topic, 0, 0), "create a reader"));
-        var writer = Check(dds_create_writer(Entity, topic, 0, 0), "create a writer");
-        byte octet = 0;
+    private static nint SertypeOfSample(int writer, int reader)
+    {
+        byte sample = 0;
+        Check(dds_write(writer, &sample), "write");
+
         nint serdata;
         SampleInfo info;
-        Check(dds_write(writer, &octet), "write");
-        if (Check(dds_takecdr(reader.Entity, &serdata, 1, &info, AnyState), "take") != 1)
+        if (Check(dds_takecdr(reader, &serdata, 1, &info, AnyState), "take") != 1)
         {
             throw Unsupported("a sample did not reach a reader in the same process.");
         }
 
-        var sertype = ((nint*)serdata)[SertypeSlot];
+        nint sertype = ((nint*)serdata)[SertypeWord];
         ddsi_serdata_unref(serdata);
+        return sertype;
+    }
 
-        byte[] payload = [0, BitConverter.IsLittleEndian ? (byte)1 : (byte)0, 0, 0, .. "whole, please..."u8];
-        new DdsWriter(writer, sertype).Send(payload);
-        if (!reader.TryTake(out var taken) || !taken.SequenceEqual(payload))
+    private static void CheckRoundTrip(DdsWriter writer, DdsReader reader)
+    {
+        byte[] payload = [.. Cdr.NativeHeader, .. "whole, please..."u8];
+        writer.Send(payload);
+        if (!reader.TryTake(out ReadOnlySpan<byte> taken) || !taken.SequenceEqual(payload))
         {
             throw Unsupported("a payload came back changed.");
         }
-
-        _ = dds_delete(writer);
-        _ = dds_delete(reader.Entity);
-        return sertype;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class DdsQos : IDisposable
 {
     public DdsQos(string userData, Qos? endpoint = null)
     {
-        var bytes = Encoding.UTF8.GetBytes(userData);
+        byte[] bytes = Encoding.UTF8.GetBytes(userData);
         dds_qset_userdata(Handle, bytes, (nuint)bytes.Length);
         if (endpoint is not { } qos)
         {
@@ -16,7 +16,8 @@ internal sealed class DdsQos : IDisposable
         }
 
         // A keep-last writer drops its oldest sample and never blocks, so the blocking time is only a backstop.
-        dds_qset_reliability(Handle, qos.IsReliable ? Reliable : 0, TimeSpan.FromMilliseconds(100).ToNanoseconds());
+        long maxBlockingTime = TimeSpan.FromMilliseconds(100).ToNanoseconds();
+        dds_qset_reliability(Handle, qos.IsReliable ? Reliable : BestEffort, maxBlockingTime);
         dds_qset_history(Handle, KeepLast, qos.Depth);
         dds_qset_writer_data_lifecycle(Handle, autodispose: false);
         if (qos.IsTransientLocal)

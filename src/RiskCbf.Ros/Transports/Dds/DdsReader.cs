@@ -12,6 +12,9 @@ internal sealed unsafe class DdsReader(int entity) : IReceiver
 
     public int MatchedCount => Check(dds_get_matched_publications(entity, null, 0), "count publishers");
 
+    /// <summary>See <see cref="DdsTopic"/>.</summary>
+    public bool LosesByteOrder => true;
+
     /// <summary>The handle of the writer whose payload was taken last.</summary>
     public ulong LastWriter { get; private set; }
 
@@ -26,7 +29,7 @@ internal sealed unsafe class DdsReader(int entity) : IReceiver
                 // A sample without data only says that the last writer has left.
                 if (info.ValidData != 0)
                 {
-                    var bytes = _buffer.Resize(checked((int)ddsi_serdata_size(serdata)));
+                    Span<byte> bytes = _buffer.Resize(checked((int)ddsi_serdata_size(serdata)));
                     ddsi_serdata_to_ser(serdata, 0, (nuint)bytes.Length, bytes);
                     LastWriter = info.PublicationHandle;
                     payload = bytes;

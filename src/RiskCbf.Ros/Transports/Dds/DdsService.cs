@@ -13,40 +13,33 @@ namespace RiskCbf.Ros.Transports.Dds;
 /// </remarks>
 internal sealed class DdsService(string name, DdsReader requests, DdsWriter replies, ILogger logger) : IResponder
 {
-    private const int Header = CdrWriter.HeaderSize;
-    private const int CorrelationSize = 16;
-    private const int MatchWaitMilliseconds = 500;
+    private const string ClientIdKey = "clientid";
+    private const int RequestIdSize = 16;
+    private const int BodyStart = Cdr.HeaderSize + RequestIdSize;
 
-    private readonly byte[] _correlation = new byte[CorrelationSize];
-    private string? _client;
-    private ulong _lastRefused;
+    private static readonly TimeSpan DiscoveryTimeout = TimeSpan.FromMilliseconds(500);
+
+    private readonly byte[] _requestId = new byte[RequestIdSize];
+    private string? _clientId;
+    private ulong _lastRefusedWriter;
 
     public DdsReader Requests => requests;
 
     public bool TryTake(out ReadOnlySpan<byte> payload)
     {
-        while (requests.TryTake(out var framed))
+        while (requests.TryTake(out ReadOnlySpan<byte> framed))
         {
-            var writer = requests.Writer(requests.LastWriter);
-            _client = writer?.UserValue("clientid");
-            if (_client is not null && framed.Length >= Header + CorrelationSize)
+            DdsEndpoint? writer = requests.Writer(requests.LastWriter);
+            _clientId = writer?.UserValue(ClientIdKey);
+            if (_clientId is not null && framed.Length >= BodyStart)
             {
-                framed.Slice(Header, CorrelationSize).CopyTo(_correlation);
-                payload = (byte[])[.. framed[..Header], .. framed[(Header + CorrelationSize)..]];
+                framed[Cdr.HeaderSize..BodyStart].CopyTo(_requestId);
+                byte[] unframed = [.. framed[..Cdr.HeaderSize], .. framed[BodyStart..]];
+                payload = unframed;
                 return true;
             }
 
-            if (requests.LastWriter != _lastRefused)
-            {
-                _lastRefused = requests.LastWriter;
-                logger.LogWarning(
-                    "Ignored a request to {Service} from {Client}.",
-                    name,
-                    writer is null
-                        ? "a client that has left"
-                        : "a client of another middleware. Run the client with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp, "
-                            + "or this node on the rcl transport");
-            }
+            WarnOfRefusal(clientHasLeft: writer is null);
         }
 
         payload = default;
@@ -56,10 +49,27 @@ internal sealed class DdsService(string name, DdsReader requests, DdsWriter repl
     public void Respond(ReadOnlySpan<byte> payload)
     {
         // The request can arrive before discovery of the client's reader, and a reply sent then would be lost.
-        SpinWait.SpinUntil(
-            () => replies.MatchedReaders().Any(reader => reader.UserValue("clientid") == _client)
-                || requests.Writer(requests.LastWriter) is null,
-            MatchWaitMilliseconds);
-        replies.Send((byte[])[.. payload[..Header], .. _correlation, .. payload[Header..]]);
+        SpinWait.SpinUntil(() => ClientCanHear() || ClientHasLeft(), DiscoveryTimeout);
+        byte[] framed = [.. payload[..Cdr.HeaderSize], .. _requestId, .. payload[Cdr.HeaderSize..]];
+        replies.Send(framed);
+    }
+
+    private bool ClientCanHear() => replies.MatchedReaders().Any(reader => reader.UserValue(ClientIdKey) == _clientId);
+
+    private bool ClientHasLeft() => requests.Writer(requests.LastWriter) is null;
+
+    private void WarnOfRefusal(bool clientHasLeft)
+    {
+        if (requests.LastWriter == _lastRefusedWriter)
+        {
+            return;
+        }
+
+        _lastRefusedWriter = requests.LastWriter;
+        string client = clientHasLeft
+            ? "a client that has left"
+            : "a client of another middleware. Run the client with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp, "
+                + "or this node on the rcl transport";
+        logger.LogWarning("Ignored a request to {Service} from {Client}.", name, client);
     }
 }

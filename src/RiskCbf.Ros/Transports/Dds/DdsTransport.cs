@@ -8,7 +8,8 @@ internal sealed class DdsTransport : ITransport
 {
     private readonly DdsParticipant _participant;
     private readonly DdsGraph _graph;
-    private readonly DdsPublications _publications;
+    private readonly DdsDiscovery _writers;
+    private readonly DdsDiscovery _readers;
     private readonly ILogger _logger;
 
     public DdsTransport(TransportSettings settings)
@@ -16,12 +17,13 @@ internal sealed class DdsTransport : ITransport
         RefuseEnforcedSecurity(settings);
         _logger = settings.Logger;
         Description = $"dds (Cyclone DDS, domain {settings.Domain})";
-        var enclave = settings.Arguments.Enclave ?? "/";
-        _participant = new(settings.Domain, DdsConfiguration.For(settings), $"enclave={enclave};");
-        _publications = new(_participant);
+        string enclave = settings.Arguments.Enclave ?? "/";
+        _participant = new DdsParticipant(settings.Domain, DdsConfiguration.For(settings), $"enclave={enclave};");
+        _writers = new DdsDiscovery(_participant, Cyclone.BuiltinTopicPublication);
+        _readers = new DdsDiscovery(_participant, Cyclone.BuiltinTopicSubscription);
         try
         {
-            _graph = new(_participant, settings);
+            _graph = new DdsGraph(_participant, settings);
         }
         catch
         {
@@ -32,26 +34,28 @@ internal sealed class DdsTransport : ITransport
 
     public string Description { get; }
 
-    public ISender CreatePublisher(string topic, MessageType type, Qos qos) => Writer(DdsNames.Topic(topic), type, qos);
+    public ISender CreatePublisher(string topic, MessageType type, Qos qos) =>
+        CreateWriter(DdsNames.Topic(topic), type, qos, userData: "");
 
     public IReceiver CreateSubscription(string topic, MessageType type, Qos qos) =>
-        Reader(DdsNames.Topic(topic), type, qos);
+        CreateReader(DdsNames.Topic(topic), type, qos, userData: "", type.FixedFieldSizes);
 
     public IResponder CreateService(string name, MessageType request, MessageType response, Qos qos)
     {
         // A client counts a server as available once it has matched a reader and a writer with the same id.
-        var id = $"serviceid={string.Join('.', Guid.NewGuid().ToByteArray().Select(part => $"{part:x}"))};";
-        var replies = Writer(DdsNames.Replies(name), response, qos, id);
-        return new DdsService(name, Reader(DdsNames.Requests(name), request, qos, id), replies, _logger);
+        string id = string.Join('.', Guid.NewGuid().ToByteArray().Select(part => $"{part:x}"));
+        string userData = $"serviceid={id};";
+        DdsWriter replies = CreateWriter(DdsNames.Replies(name), response, qos, userData);
+        DdsReader requests = CreateReader(DdsNames.Requests(name), request, qos, userData, fieldSizes: []);
+        return new DdsService(name, requests, replies, _logger);
     }
 
     public IWaitSet CreateWaitSet() => new DdsWaitSet(_participant);
 
-    public IReadOnlyList<PublisherInfo> PublishersOf(string topic) =>
-    [
-        .. _publications.On(DdsNames.Topic(topic)).Select(writer => new PublisherInfo(
-            _graph.NodeOf(writer.Guid), DdsNames.RosType(writer.Type), writer.IsReliable, writer.IsTransientLocal)),
-    ];
+    public int CountEndpoints(string topic, EndpointKind kind) => DiscoveryOf(kind).Count(topic);
+
+    public IReadOnlyList<EndpointInfo> ListEndpoints(string topic, EndpointKind kind) =>
+        DiscoveryOf(kind).List(topic).ConvertAll(Describe);
 
     public void Dispose()
     {
@@ -76,11 +80,24 @@ internal sealed class DdsTransport : ITransport
         settings.Logger.LogWarning("ROS_SECURITY_ENABLE is true, but the dds transport runs without security.");
     }
 
-    private DdsWriter Writer(string topic, MessageType type, Qos qos, string userData = "") =>
-        _graph.Announced(
-            _participant.CreateWriter(topic, DdsNames.Type(type), qos, userData + DdsNames.HashEntry(type)));
+    private DdsDiscovery DiscoveryOf(EndpointKind kind) => kind == EndpointKind.Publisher ? _writers : _readers;
 
-    private DdsReader Reader(string topic, MessageType type, Qos qos, string userData = "") =>
-        _graph.Announced(
-            _participant.CreateReader(topic, DdsNames.Type(type), qos, userData + DdsNames.HashEntry(type)));
+    private EndpointInfo Describe(DdsEndpoint endpoint) => new(
+        _graph.NodeOf(endpoint.Guid), DdsNames.RosType(endpoint.Type), endpoint.IsReliable, endpoint.IsTransientLocal);
+
+    private DdsWriter CreateWriter(string topic, MessageType type, Qos qos, string userData)
+    {
+        DdsWriter writer = _participant.CreateWriter(
+            topic, DdsNames.Type(type), qos, userData + DdsNames.HashEntry(type));
+        _graph.Add(writer);
+        return writer;
+    }
+
+    private DdsReader CreateReader(string topic, MessageType type, Qos qos, string userData, byte[] fieldSizes)
+    {
+        DdsReader reader = _participant.CreateReader(
+            topic, DdsNames.Type(type), qos, userData + DdsNames.HashEntry(type), fieldSizes);
+        _graph.Add(reader);
+        return reader;
+    }
 }

@@ -20,17 +20,18 @@ internal sealed unsafe class DdsWaitSet : IWaitSet
 
     public void Add(IReceiver receiver)
     {
-        var reader = receiver is DdsService service ? service.Requests : (DdsReader)receiver;
-        var condition = Check(dds_create_readcondition(reader.Entity, AnyState), "create a read condition");
-        Check(dds_waitset_attach(_entity, condition, _count++), "attach a read condition");
+        DdsReader reader = receiver is DdsService service ? service.Requests : (DdsReader)receiver;
+        int condition = Check(dds_create_readcondition(reader.Entity, AnyState), "create a read condition");
+        Check(dds_waitset_attach(_entity, condition, token: _count), "attach a read condition");
+        _count++;
     }
 
     public void Wait(TimeSpan timeout, Span<bool> ready)
     {
-        var tokens = stackalloc nint[_count + 1];
-        var triggered = Check(dds_waitset_wait(_entity, tokens, (nuint)_count + 1, timeout.ToNanoseconds()), "wait");
+        nint* tokens = stackalloc nint[_count + 1];
+        int triggered = Check(dds_waitset_wait(_entity, tokens, (nuint)_count + 1, timeout.ToNanoseconds()), "wait");
         ready.Clear();
-        foreach (var token in new ReadOnlySpan<nint>(tokens, triggered))
+        foreach (nint token in new ReadOnlySpan<nint>(tokens, triggered))
         {
             if (token == WakeToken)
             {

@@ -15,30 +15,37 @@ internal sealed unsafe class DdsWriter(int entity, nint sertype) : ISender
         fixed (byte* bytes = payload)
         {
             var vector = new IoVector { Base = bytes, Length = (nuint)payload.Length };
-            serdata = ddsi_serdata_from_ser_iov(sertype, DdsParticipant.DataKind, 1, &vector, vector.Length);
+            serdata = ddsi_serdata_from_ser_iov(sertype, DataKind, 1, &vector, vector.Length);
         }
 
         // This gives up our reference to the sample, and reports a payload that Cyclone refused as a bad parameter.
         Check(dds_writecdr(entity, serdata), "publish");
     }
 
-    public bool WaitForAcknowledgement(TimeSpan timeout) =>
-        dds_wait_for_acks(entity, timeout.ToNanoseconds()) is var result and not RetcodeTimeout
-        && Check(result, "wait for acknowledgements") == 0;
-
-    public IEnumerable<DdsEndpoint> MatchedReaders()
+    public bool WaitForAcknowledgement(TimeSpan timeout)
     {
-        var handles = new ulong[MatchedCount + 1];
-        var readers = new List<DdsEndpoint?>();
-        fixed (ulong* first = handles)
+        int result = dds_wait_for_acks(entity, timeout.ToNanoseconds());
+        if (result == RetcodeTimeout)
         {
-            var count = Check(dds_get_matched_subscriptions(entity, first, (nuint)handles.Length), "list readers");
-            foreach (var handle in handles.Take(count))
-            {
-                readers.Add(DdsEndpoint.Consume(dds_get_matched_subscription_data(entity, handle)));
-            }
+            return false;
         }
 
-        return readers.OfType<DdsEndpoint>();
+        Check(result, "wait for acknowledgements");
+        return true;
     }
+
+    public List<DdsEndpoint> MatchedReaders()
+    {
+        // Cyclone refuses an empty array.
+        var handles = new ulong[MatchedCount + 1];
+        int count;
+        fixed (ulong* first = handles)
+        {
+            count = Check(dds_get_matched_subscriptions(entity, first, (nuint)handles.Length), "list readers");
+        }
+
+        return [.. handles.Take(count).Select(Reader).OfType<DdsEndpoint>()];
+    }
+
+    private DdsEndpoint? Reader(ulong handle) => DdsEndpoint.Consume(dds_get_matched_subscription_data(entity, handle));
 }

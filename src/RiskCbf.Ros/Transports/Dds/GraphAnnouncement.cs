@@ -24,27 +24,27 @@ internal sealed class GraphAnnouncement : IMessage
     public static GraphAnnouncement? Decode(ReadOnlySpan<byte> payload)
     {
         // After the first GUID comes either its padding or the number of nodes.
-        const int AfterGuid = CdrWriter.HeaderSize + GuidSize;
-        var announcement = new GraphAnnouncement
+        const int AfterGuid = Cdr.HeaderSize + GuidSize;
+        if (payload.Length < AfterGuid + sizeof(uint))
         {
-            HasShortGids = payload.Length >= AfterGuid + 4 && payload.Slice(AfterGuid, 4).ContainsAnyExcept((byte)0),
-        };
-        return CdrReader.TryDecode(payload, announcement) ? announcement : null;
+            return null;
+        }
+
+        bool isPadding = !payload.Slice(AfterGuid, sizeof(uint)).ContainsAnyExcept((byte)0);
+        var announcement = new GraphAnnouncement { HasShortGids = !isPadding };
+        return CdrReader.TryDecodeEitherOrder(payload, announcement) ? announcement : null;
     }
 
     public void Write(CdrWriter writer)
     {
         WriteGid(writer, Participant);
         writer.Write(Nodes.Count);
-        foreach (var node in Nodes)
+        foreach (Entry node in Nodes)
         {
             writer.Write(node.Namespace);
             writer.Write(node.Name);
-            foreach (var gids in new[] { node.Readers, node.Writers })
-            {
-                writer.Write(gids.Count);
-                gids.ForEach(gid => WriteGid(writer, gid));
-            }
+            WriteGids(writer, node.Readers);
+            WriteGids(writer, node.Writers);
         }
     }
 
@@ -52,10 +52,16 @@ internal sealed class GraphAnnouncement : IMessage
     {
         Reset();
         Participant = ReadGid(ref reader);
-        for (var left = reader.ReadCount(leastElementSize: 16); left > 0; left--)
+
+        // A node has at least the lengths of its two names and its two lists.
+        int count = reader.ReadCount(minElementSize: 4 * sizeof(uint));
+        for (int i = 0; i < count; i++)
         {
-            var (space, name) = (reader.ReadString(null), reader.ReadString(null));
-            Nodes.Add(new(space, name, ReadGids(ref reader), ReadGids(ref reader)));
+            Nodes.Add(new Entry(
+                Namespace: reader.ReadString(null),
+                Name: reader.ReadString(null),
+                Readers: ReadGids(ref reader),
+                Writers: ReadGids(ref reader)));
         }
     }
 
@@ -72,6 +78,12 @@ internal sealed class GraphAnnouncement : IMessage
         writer.WriteArray<byte>(gid);
     }
 
+    private void WriteGids(CdrWriter writer, List<Guid> gids)
+    {
+        writer.Write(gids.Count);
+        gids.ForEach(gid => WriteGid(writer, gid));
+    }
+
     private Guid ReadGid(ref CdrReader reader)
     {
         Span<byte> gid = stackalloc byte[GidSize];
@@ -82,7 +94,8 @@ internal sealed class GraphAnnouncement : IMessage
     private List<Guid> ReadGids(ref CdrReader reader)
     {
         var gids = new List<Guid>();
-        for (var left = reader.ReadCount(GidSize); left > 0; left--)
+        int count = reader.ReadCount(GidSize);
+        for (int i = 0; i < count; i++)
         {
             gids.Add(ReadGid(ref reader));
         }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
+using RiskCbf.Ros.Arguments;
 using RiskCbf.Ros.Messages;
 using static RiskCbf.Ros.Transports.Rcl.Shim;
 
@@ -16,7 +17,8 @@ internal sealed unsafe class RclTransport : ITransport
     public RclTransport(TransportSettings settings, string shimPath)
     {
         Load(shimPath, settings.Variable("ROS_DISTRO"));
-        var (arguments, domain) = (settings.Arguments, settings.Domain);
+        RosArguments arguments = settings.Arguments;
+        uint domain = settings.Domain;
         string[] argv = [.. arguments.ArgumentsForRcl];
         Check(rcbf_open(arguments.NodeName, arguments.Namespace, domain, argv.Length, argv, out _node), "start");
         Description = $"rcl (ROS 2 {Text(rcbf_distribution())}, {Text(rcbf_middleware())}, domain {domain})";
@@ -27,9 +29,10 @@ internal sealed unsafe class RclTransport : ITransport
 
     public ISender CreatePublisher(string topic, MessageType type, Qos qos)
     {
+        nint support = TypeSupport.OfMessage(type);
         lock (_lock)
         {
-            var result = rcbf_create_publisher(_node, topic, TypeSupport.OfMessage(type), new(qos), out var handle);
+            int result = rcbf_create_publisher(_node, topic, support, new NativeQos(qos), out nint handle);
             Check(result, $"create a publisher on {topic}");
             return new Sender(handle);
         }
@@ -37,9 +40,10 @@ internal sealed unsafe class RclTransport : ITransport
 
     public IReceiver CreateSubscription(string topic, MessageType type, Qos qos)
     {
+        nint support = TypeSupport.OfMessage(type);
         lock (_lock)
         {
-            var result = rcbf_create_subscription(_node, topic, TypeSupport.OfMessage(type), new(qos), out var handle);
+            int result = rcbf_create_subscription(_node, topic, support, new NativeQos(qos), out nint handle);
             Check(result, $"subscribe to {topic}");
             return new Receiver(handle);
         }
@@ -47,11 +51,13 @@ internal sealed unsafe class RclTransport : ITransport
 
     public IResponder CreateService(string name, MessageType request, MessageType response, Qos qos)
     {
-        var type = TypeSupport.OfService(request);
-        var (call, reply) = (TypeSupport.OfStruct(request), TypeSupport.OfStruct(response));
+        nint support = TypeSupport.OfService(request);
+        StructType call = TypeSupport.OfStruct(request);
+        StructType reply = TypeSupport.OfStruct(response);
         lock (_lock)
         {
-            Check(rcbf_create_service(_node, name, type, call, reply, new(qos), out var handle), $"serve {name}");
+            int result = rcbf_create_service(_node, name, support, call, reply, new NativeQos(qos), out nint handle);
+            Check(result, $"serve {name}");
             return new Responder(handle, name, _logger);
         }
     }
@@ -60,18 +66,26 @@ internal sealed unsafe class RclTransport : ITransport
     {
         lock (_lock)
         {
-            Check(rcbf_create_wait_set(_node, out var handle), "create a wait set");
+            Check(rcbf_create_wait_set(_node, out nint handle), "create a wait set");
             return new WaitSet(handle);
         }
     }
 
-    public IReadOnlyList<PublisherInfo> PublishersOf(string topic)
+    public int CountEndpoints(string topic, EndpointKind kind)
     {
-        using var found = new GCHandle<List<PublisherInfo>>([]);
         lock (_lock)
         {
-            var state = GCHandle<List<PublisherInfo>>.ToIntPtr(found);
-            Check(rcbf_list_publishers(_node, topic, state, &AddPublisher), $"list the publishers of {topic}");
+            return Check(rcbf_count_endpoints(_node, topic, kind), "count a topic's endpoints");
+        }
+    }
+
+    public IReadOnlyList<EndpointInfo> ListEndpoints(string topic, EndpointKind kind)
+    {
+        using var found = new GCHandle<List<EndpointInfo>>([]);
+        nint list = GCHandle<List<EndpointInfo>>.ToIntPtr(found);
+        lock (_lock)
+        {
+            Check(rcbf_list_endpoints(_node, topic, kind, list, &AddEndpoint), $"list the endpoints of {topic}");
             return found.Target;
         }
     }
@@ -79,12 +93,13 @@ internal sealed unsafe class RclTransport : ITransport
     public void Dispose() => rcbf_close(_node);
 
     [UnmanagedCallersOnly]
-    private static void AddPublisher(nint state, byte* space, byte* name, byte* type, int reliable, int latched)
+    private static void AddEndpoint(nint list, byte* space, byte* name, byte* type, int reliable, int latched)
     {
         // rmw's placeholders for a node that has not announced itself end in _UNKNOWN_.
-        var known = !Text(name).EndsWith("_UNKNOWN_", StringComparison.Ordinal);
-        var node = known ? $"{Text(space).TrimEnd('/')}/{Text(name)}" : null;
-        GCHandle<List<PublisherInfo>>.FromIntPtr(state).Target.Add(new(node, Text(type), reliable != 0, latched != 0));
+        bool nodeIsKnown = !Text(name).EndsWith("_UNKNOWN_", StringComparison.Ordinal);
+        string? node = nodeIsKnown ? RosNames.Join(Text(space), Text(name)) : null;
+        var endpoint = new EndpointInfo(node, Text(type), IsReliable: reliable != 0, IsTransientLocal: latched != 0);
+        GCHandle<List<EndpointInfo>>.FromIntPtr(list).Target.Add(endpoint);
     }
 
     private sealed class Sender(nint handle) : ISender
@@ -104,8 +119,8 @@ internal sealed unsafe class RclTransport : ITransport
 
         public bool TryTake(out ReadOnlySpan<byte> payload)
         {
-            var taken = Check(rcbf_take(handle, out var bytes, out var size), "receive") > 0;
-            payload = new(bytes, checked((int)size));
+            bool taken = Check(rcbf_take(handle, out byte* bytes, out nuint size), "receive") > 0;
+            payload = new ReadOnlySpan<byte>(bytes, checked((int)size));
             return taken;
         }
     }

@@ -9,7 +9,7 @@ internal static unsafe partial class Shim
     public const string FileName = "librisk_cbf_rcl.so";
 
     private const string Library = "risk_cbf_rcl";
-    private const int InterfaceVersion = 2;
+    private const int InterfaceVersion = 3;
     private const string Remedy = "Delete the package's build and install directories, and run colcon build again.";
 
     /// <summary>Comes before any other call. Refuses a library that was built against other headers.</summary>
@@ -23,7 +23,8 @@ internal static unsafe partial class Shim
         catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
         {
             // The last line is the dynamic loader's own.
-            throw new TransportException($"Could not load {path}: {error.Message.Trim().Split('\n')[^1]}. {Remedy}");
+            string cause = error.Message.Trim().Split('\n')[^1];
+            throw new TransportException($"Could not load {path}: {cause}. {Remedy}");
         }
 
         if (rcbf_interface_version() != InterfaceVersion)
@@ -31,7 +32,9 @@ internal static unsafe partial class Shim
             throw new TransportException($"{path} belongs to another version of risk_cbf_ros. {Remedy}");
         }
 
-        if (Text(rcbf_distribution()) is { Length: > 0 } built && built != (distribution ?? built))
+        string built = Text(rcbf_distribution());
+        bool bothAreKnown = built != "" && distribution is not null;
+        if (bothAreKnown && built != distribution)
         {
             throw new TransportException($"{path} was built for {built}, but {distribution} is sourced. {Remedy}");
         }
@@ -98,8 +101,15 @@ internal static unsafe partial class Shim
     public static partial int rcbf_wake(nint set);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int rcbf_list_publishers(
-        nint node, string topic, nint state, delegate* unmanaged<nint, byte*, byte*, byte*, int, int, void> found);
+    public static partial int rcbf_count_endpoints(nint node, string topic, EndpointKind kind);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int rcbf_list_endpoints(
+        nint node,
+        string topic,
+        EndpointKind kind,
+        nint state,
+        delegate* unmanaged<nint, byte*, byte*, byte*, int, int, void> found);
 
     [LibraryImport(Library)]
     private static partial int rcbf_interface_version();

@@ -46,9 +46,9 @@ internal static class ScanParameters
     private static string ReadTopic(SetRequest set)
     {
         string topic = set.Get(Topic);
-        if (!RemapRule.IsTopicName(topic))
+        if (!RosNames.IsTopicName(topic))
         {
-            throw set.Error(Topic, $"is {InputException.Quote(topic)}, but {RemapRule.TopicNameRule}");
+            throw set.Error(Topic, $"is {InputException.Quote(topic)}, but {RosNames.TopicNameRule}");
         }
 
         return topic;

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace RiskCbf.Ros;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>Turns the signals that would end the process into a request, so that a last message can be sent.</summary>
 internal sealed unsafe partial class StopSignals : IDisposable
@@ -10,6 +10,9 @@ internal sealed unsafe partial class StopSignals : IDisposable
     private const nint DefaultAction = 0;
     private const nint IgnoreAction = 1;
 
+    // More than struct sigaction takes on any platform.
+    private const int SigactionWords = 64;
+
     private readonly CancellationTokenSource _received = new();
     private readonly PosixSignalRegistration[] _registrations;
 
@@ -17,19 +20,13 @@ internal sealed unsafe partial class StopSignals : IDisposable
     public StopSignals()
     {
         // A script's background jobs start with SIGINT ignored, and .NET would leave it so. ROS nodes do not.
-        // The handler is the first member of struct sigaction.
-        var action = stackalloc nint[64];
-        if (sigaction(Sigint, null, action) == 0 && action[0] == IgnoreAction)
+        if (IsIgnored(Sigint))
         {
             _ = signal(Sigint, DefaultAction);
         }
 
         PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
-        _registrations = Array.ConvertAll(signals, stop => PosixSignalRegistration.Create(stop, context =>
-        {
-            context.Cancel = true;
-            _received.Cancel();
-        }));
+        _registrations = [.. signals.Select(stopSignal => PosixSignalRegistration.Create(stopSignal, OnSignal))];
     }
 
     public CancellationToken Token => _received.Token;
@@ -45,7 +42,23 @@ internal sealed unsafe partial class StopSignals : IDisposable
             return;
         }
 
-        Array.ForEach(_registrations, registration => registration.Dispose());
+        foreach (PosixSignalRegistration registration in _registrations)
+        {
+            registration.Dispose();
+        }
+    }
+
+    private static bool IsIgnored(int signalNumber)
+    {
+        // The handler is the first member of struct sigaction.
+        nint* action = stackalloc nint[SigactionWords];
+        return sigaction(signalNumber, null, action) == 0 && action[0] == IgnoreAction;
+    }
+
+    private void OnSignal(PosixSignalContext context)
+    {
+        context.Cancel = true;
+        _received.Cancel();
     }
 
     [LibraryImport("libc")]

@@ -1,7 +1,8 @@
 using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Parameters;
 
-namespace RiskCbf.Ros.Parameters;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>
 /// Builds a node's configuration from its parameters, and again for each change that the six parameter services
@@ -27,9 +28,9 @@ internal sealed class ParameterServer<T>
     public ParameterServer(Node node, Func<ParameterReader, T> build, ParameterOverrides? overrides = null)
     {
         _node = node;
-        _configuration = new(overrides ?? node.Arguments.Parameters, build);
+        _configuration = new Configuration<T>(overrides ?? node.Arguments.Parameters, build);
         node.Clock.UseSimTime = _configuration.UseSimTime;
-        foreach (var warning in _configuration.Warnings)
+        foreach (string warning in _configuration.Warnings)
         {
             node.Logger.LogWarning("{Warning}", warning);
         }
@@ -66,34 +67,43 @@ internal sealed class ParameterServer<T>
 
     private void List(ListParametersRequest request, ListParametersResponse response)
     {
-        var names = _configuration.Names
-            .Where(name => request.Prefixes.Count == 0 ? IsShallow(name) : request.Prefixes.Any(p => IsUnder(name, p)))
-            .ToArray();
+        string[] names = [.. _configuration.Names.Where(name => IsRequested(name, request))];
+        var groups = names.Where(name => name.Contains('.')).Select(name => name[..name.LastIndexOf('.')]);
         response.Result.Names.Set(names);
-        response.Result.Prefixes.Set(
-            [.. names.Where(name => name.Contains('.')).Select(name => name[..name.LastIndexOf('.')]).Distinct()]);
-
-        bool IsShallow(string name) => request.Depth == 0 || (ulong)name.Count(c => c == '.') < request.Depth;
-
-        bool IsUnder(string name, string prefix) => name == prefix
-            || (name.StartsWith(prefix + ".", StringComparison.Ordinal) && IsShallow(name[(prefix.Length + 1)..]));
+        response.Result.Prefixes.Set([.. groups.Distinct()]);
     }
+
+    private static bool IsRequested(string name, ListParametersRequest request) => request.Prefixes.Count == 0
+        ? IsWithinDepth(name, request.Depth)
+        : request.Prefixes.Any(prefix => IsUnder(name, prefix, request.Depth));
+
+    private static bool IsUnder(string name, string prefix, ulong depth)
+    {
+        string group = prefix + ".";
+        bool isInGroup = name.StartsWith(group, StringComparison.Ordinal);
+        return isInGroup ? IsWithinDepth(name[group.Length..], depth) : name == prefix;
+    }
+
+    private static bool IsWithinDepth(string name, ulong depth) =>
+        depth == ListParametersRequest.DEPTH_RECURSIVE || (ulong)name.Split('.').Length <= depth;
 
     // Values that fit only together, such as a polytope's new normals and offsets, come in one request from
     // `ros2 param load`. So they are tried together first, and one by one, as ROS does, only if that fails.
     private void SetEach(SetParametersRequest request, SetParametersResponse response)
     {
-        var together = request.Parameters.Count > 1 && TrySet(request.Parameters) is null;
-        foreach (var parameter in request.Parameters)
+        bool setTogether = request.Parameters.Count > 1 && TrySet(request.Parameters) is null;
+        foreach (ParameterMessage parameter in request.Parameters)
         {
-            response.Results.Add(ResultOf(together ? null : TrySet([parameter])));
+            string? refusal = setTogether ? null : TrySet([parameter]);
+            response.Results.Add(ResultOf(refusal));
         }
     }
 
     /// <returns>The reason for a refusal, or null.</returns>
     private string? TrySet(IEnumerable<ParameterMessage> parameters)
     {
-        Configuration<T> before = _configuration, after;
+        Configuration<T> before = _configuration;
+        Configuration<T> after;
         try
         {
             after = before.With(parameters.Select(change => (change.Name, ParameterMessages.ToValue(change.Value))));
@@ -133,26 +143,36 @@ internal sealed class ParameterServer<T>
     private void Announce(Configuration<T>? before, Configuration<T> after)
     {
         var message = new ParameterEvent { Node = _node.Arguments.FullName, Stamp = { Nanoseconds = _node.Clock.Now } };
-        foreach (var name in after.Names.Union(before?.Names ?? []))
+        foreach (string name in after.Names.Union(before?.Names ?? []))
         {
-            var (old, value) = (before?.ValueOf(name), after.ValueOf(name));
-            if (after.Holds(name, old))
+            object? oldValue = before?.ValueOf(name);
+            if (after.Holds(name, oldValue))
             {
                 continue;
             }
 
-            var entry = (old is null ? message.NewParameters
-                : value is null ? message.DeletedParameters
-                : message.ChangedParameters).Add();
+            object? newValue = after.ValueOf(name);
+            ParameterMessage entry = ListForChange(message, oldValue, newValue).Add();
             entry.Name = name;
-            entry.Value.CopyFrom(ParameterMessages.FromValue(value));
+            entry.Value.CopyFrom(ParameterMessages.FromValue(newValue));
             if (before is not null)
             {
-                _node.Logger.LogInformation(
-                    "{Name} is now {Value}.", name, value is null ? "unset" : ParameterFileWriter.Format(value));
+                string shown = newValue is null ? "unset" : ParameterFileWriter.Format(newValue);
+                _node.Logger.LogInformation("{Name} is now {Value}.", name, shown);
             }
         }
 
         _events.Publish(message);
+    }
+
+    private static MessageSequence<ParameterMessage> ListForChange(
+        ParameterEvent message, object? oldValue, object? newValue)
+    {
+        if (oldValue is null)
+        {
+            return message.NewParameters;
+        }
+
+        return newValue is null ? message.DeletedParameters : message.ChangedParameters;
     }
 }

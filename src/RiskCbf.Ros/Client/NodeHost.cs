@@ -2,13 +2,15 @@ using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Arguments;
 using RiskCbf.Ros.Transports;
 
-namespace RiskCbf.Ros;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>The <c>main</c> of a node.</summary>
 internal static class NodeHost
 {
+    private const int FailureExitCode = 1;
+
     // Fast DDS drops the unread messages of a publisher that leaves, and best-effort subscribers acknowledge nothing.
-    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan DeliveryTime = TimeSpan.FromMilliseconds(100);
 
     /// <summary>Joins the graph, runs <paramref name="body"/> and leaves again.</summary>
     /// <param name="body">Loops on <see cref="Node.SpinOnce"/> until <see cref="Node.StopRequested"/>.</param>
@@ -17,11 +19,11 @@ internal static class NodeHost
         string defaultName, IReadOnlyList<string> args, Action<Node> body, NodeOptions? options = null)
     {
         using var signals = new StopSignals();
-        options ??= new();
+        options ??= new NodeOptions();
         try
         {
             using var node = new Node(RosArguments.Parse(args, defaultName), options);
-            using var stop = signals.Token.Register(node.RequestStop);
+            using var stopOnSignal = signals.Token.Register(node.RequestStop);
             return RunBody(node, body);
         }
         catch (Exception error) when (error is InputException or TransportException)
@@ -35,7 +37,7 @@ internal static class NodeHost
     {
         try
         {
-            foreach (var warning in node.Arguments.Warnings)
+            foreach (string warning in node.Arguments.Warnings)
             {
                 node.Logger.LogWarning("{Warning}", warning);
             }
@@ -47,15 +49,16 @@ internal static class NodeHost
         catch (Exception error)
         {
             // Only a fault of our own needs its stack.
-            var explained = error is InputException or TransportException;
-            node.Logger.LogCritical("{Reason}", explained ? error.Message : error.ToString());
+            bool isExplained = error is InputException or TransportException;
+            node.Logger.LogCritical("{Reason}", isExplained ? error.Message : error.ToString());
             return ExitCode(error);
         }
         finally
         {
-            Thread.Sleep(Linger);
+            Thread.Sleep(DeliveryTime);
         }
     }
 
-    private static int ExitCode(Exception error) => error is InputException ? InputException.ExitCode : 1;
+    private static int ExitCode(Exception error) =>
+        error is InputException ? InputException.ExitCode : FailureExitCode;
 }

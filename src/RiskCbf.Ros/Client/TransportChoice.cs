@@ -1,8 +1,9 @@
 using Microsoft.Extensions.Logging;
+using RiskCbf.Ros.Transports;
 using RiskCbf.Ros.Transports.Dds;
 using RiskCbf.Ros.Transports.Rcl;
 
-namespace RiskCbf.Ros.Transports;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>Picks the transport: <c>rcl</c> where a ROS 2 is sourced, unless <c>RISK_CBF_TRANSPORT</c> says.</summary>
 internal static class TransportChoice
@@ -11,12 +12,10 @@ internal static class TransportChoice
 
     public static ITransport Open(TransportSettings settings) => settings.Variable("RISK_CBF_TRANSPORT") switch
     {
+        null => OpenDefault(settings),
         "dds" => new DdsTransport(settings),
-        "rcl" or null when FindShim(settings) is { } shim => new RclTransport(settings, shim),
-        "rcl" => throw new TransportException($"RISK_CBF_TRANSPORT is rcl, but {Shim.FileName} is missing. {Remedy}"),
-        null when settings.Variable("AMENT_PREFIX_PATH") is null => new DdsTransport(settings),
-        null => OpenBesideRos(settings),
-        var other => throw new InputException(
+        "rcl" => OpenRcl(settings),
+        string other => throw new InputException(
             $"RISK_CBF_TRANSPORT is {InputException.Quote(other)}, but must be rcl or dds."),
     };
 
@@ -26,13 +25,30 @@ internal static class TransportChoice
         .Select(prefix => Path.Combine(prefix, "lib", Shim.FileName))
         .FirstOrDefault(File.Exists);
 
+    private static RclTransport OpenRcl(TransportSettings settings)
+    {
+        string shim = FindShim(settings)
+            ?? throw new TransportException($"RISK_CBF_TRANSPORT is rcl, but {Shim.FileName} is missing. {Remedy}");
+        return new RclTransport(settings, shim);
+    }
+
+    private static ITransport OpenDefault(TransportSettings settings)
+    {
+        if (FindShim(settings) is string shim)
+        {
+            return new RclTransport(settings, shim);
+        }
+
+        bool rosIsSourced = settings.Variable("AMENT_PREFIX_PATH") is not null;
+        return rosIsSourced ? OpenBesideRos(settings) : new DdsTransport(settings);
+    }
+
     /// <summary>A ROS 2 is sourced without this package, as when the nodes come from an archive.</summary>
     private static DdsTransport OpenBesideRos(TransportSettings settings)
     {
         // On anything but DDS the node would look healthy and hear nothing.
-        if (settings.Variable("RMW_IMPLEMENTATION") is { } middleware
-            && !middleware.Contains("dds", StringComparison.Ordinal)
-            && !middleware.Contains("rtps", StringComparison.Ordinal))
+        string? middleware = settings.Variable("RMW_IMPLEMENTATION");
+        if (middleware is not null && !IsDds(middleware))
         {
             throw new TransportException($"{middleware} needs the rcl transport, which is not built. {Remedy}");
         }
@@ -42,4 +58,7 @@ internal static class TransportChoice
             + "lifecycle services work only from rmw_cyclonedds_cpp. " + Remedy);
         return new DdsTransport(settings);
     }
+
+    private static bool IsDds(string middleware) =>
+        middleware.Contains("dds", StringComparison.Ordinal) || middleware.Contains("rtps", StringComparison.Ordinal);
 }

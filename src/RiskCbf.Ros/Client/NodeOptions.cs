@@ -1,6 +1,6 @@
 using RiskCbf.Ros.Transports;
 
-namespace RiskCbf.Ros;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>What a node takes from the world around it. The defaults are the real ones; tests give their own.</summary>
 internal sealed record NodeOptions

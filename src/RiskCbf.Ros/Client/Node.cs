@@ -6,23 +6,28 @@ using RiskCbf.Ros.Logging;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Ros.Transports;
 
-namespace RiskCbf.Ros;
+namespace RiskCbf.Ros.Client;
 
 /// <summary>A ROS 2 node.</summary>
 /// <remarks>
-/// Callbacks run on one of two threads. The control thread is whichever loops on <see cref="SpinOnce"/>. The
-/// background thread serves the rest, one callback at a time, so that none of it holds up a command. The message
-/// given to a callback is reused: copy what is needed later. Names may be relative or private, and are remapped.
+/// Callbacks run on one of three threads. The control thread is whichever loops on <see cref="SpinOnce"/>. The sensor
+/// thread takes large messages, and the background thread serves the rest, so that neither holds up a command. Each
+/// runs one callback at a time. The message given to a callback is reused: copy what is needed later. Names may be
+/// relative or private, and are remapped.
 /// </remarks>
 internal sealed class Node : IDisposable
 {
     // As deep as rclcpp's parameter services, since tools send their requests in bursts.
     private static readonly Qos ServiceQos = Qos.Reliable(1000);
+    private static readonly Qos DefaultPublisherQos = Qos.Reliable(10);
+    private static readonly Qos DefaultSubscriptionQos = Qos.BestEffort(1);
+    private static readonly Qos RosoutQos = Qos.Latched(1000) with { Lifespan = TimeSpan.FromSeconds(10) };
 
     private readonly RosLogger _logger;
     private readonly ITransport _transport;
     private readonly Executor _control;
     private readonly BackgroundExecutor _background;
+    private readonly Lazy<BackgroundExecutor> _sensors;
     private readonly ClockStepWatch _clockWatch;
     private readonly ConcurrentDictionary<string, string> _topicTypes = [];
     private readonly Lock _disposal = new();
@@ -34,17 +39,21 @@ internal sealed class Node : IDisposable
     /// <exception cref="TransportException">The middleware is missing, or it failed.</exception>
     public Node(RosArguments arguments, NodeOptions? options = null)
     {
-        options ??= new();
+        options ??= new NodeOptions();
         Arguments = arguments;
         Clock = new RosClock(options.Time, SubscribeToClock);
         _logger = new RosLogger(arguments, Clock, options.Console);
+        _sensors = new Lazy<BackgroundExecutor>(() => StartExecutor("sensors"));
         try
         {
-            _transport = options.OpenTransport(new(arguments, options.Environment, _logger));
+            _transport = options.OpenTransport(new TransportSettings(arguments, options.Environment, _logger));
             _control = new Executor(_transport.CreateWaitSet());
-            _background = new BackgroundExecutor(_transport.CreateWaitSet(), Clock, _logger);
+            _background = StartExecutor("background");
             _clockWatch = new ClockStepWatch(options.Time, Wake);
-            _logger.StartRosout(this);
+            if (arguments.Logging.ToRosout)
+            {
+                _logger.StartRosout(CreatePublisher<Log>("/rosout", RosoutQos).Publish);
+            }
         }
         catch
         {
@@ -71,8 +80,8 @@ internal sealed class Node : IDisposable
     public Publisher<T> CreatePublisher<T>(string topic, Qos? qos = null)
         where T : IMessage<T>
     {
-        topic = Claim(topic, T.RosType);
-        return new(topic, _transport.CreatePublisher(topic, T.RosType, qos ?? Qos.Reliable(10)));
+        string fullName = RegisterTopic(topic, T.RosType);
+        return new Publisher<T>(fullName, qos ?? DefaultPublisherQos, _transport);
     }
 
     /// <summary>Subscribes with a callback on the control thread.</summary>
@@ -80,7 +89,7 @@ internal sealed class Node : IDisposable
     public Subscription CreateSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
         where T : IMessage<T>, new()
     {
-        var subscription = Subscribe(topic, callback, qos);
+        Subscription subscription = Subscribe(topic, callback, qos);
         _control.Add(subscription);
         return subscription;
     }
@@ -90,8 +99,18 @@ internal sealed class Node : IDisposable
     public Subscription CreateBackgroundSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
         where T : IMessage<T>, new()
     {
-        var subscription = Subscribe(topic, callback, qos);
+        Subscription subscription = Subscribe(topic, callback, qos);
         _background.Add(subscription);
+        return subscription;
+    }
+
+    /// <summary>Subscribes with a callback on the sensor thread, which the first such call starts.</summary>
+    /// <inheritdoc cref="CreateSubscription" path="/param"/>
+    public Subscription CreateSensorSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
+        where T : IMessage<T>, new()
+    {
+        Subscription subscription = Subscribe(topic, callback, qos);
+        _sensors.Value.Add(subscription);
         return subscription;
     }
 
@@ -100,9 +119,9 @@ internal sealed class Node : IDisposable
         where TRequest : IMessage<TRequest>, new()
         where TResponse : IMessage<TResponse>, new()
     {
-        name = Arguments.ResolveService(name);
-        var responder = _transport.CreateService(name, TRequest.RosType, TResponse.RosType, ServiceQos);
-        _background.Add(new Service<TRequest, TResponse>(name, responder, handler, _logger));
+        string fullName = Arguments.ResolveService(name);
+        IResponder responder = _transport.CreateService(fullName, TRequest.RosType, TResponse.RosType, ServiceQos);
+        _background.Add(new Service<TRequest, TResponse>(fullName, responder, handler, _logger));
     }
 
     /// <summary>Calls back on the background thread, once in each period of the monotonic clock.</summary>
@@ -116,17 +135,17 @@ internal sealed class Node : IDisposable
     /// <exception cref="TransportException">The middleware failed.</exception>
     public void SpinOnce(TimeSpan timeout)
     {
-        var ready = _control.Wait(timeout);
+        ReadOnlySpan<IDispatchable> ready = _control.Wait(timeout);
 
         // Time moves first, so that a message is never judged by a clock older than itself.
-        var clock = _clockSubscription;
+        Subscription? clock = _clockSubscription;
         clock?.Dispatch();
         Clock.DetectJump();
-        foreach (var member in ready)
+        foreach (IDispatchable subscription in ready)
         {
-            if (member != clock)
+            if (subscription != clock)
             {
-                member.Dispatch();
+                subscription.Dispatch();
             }
         }
     }
@@ -163,6 +182,11 @@ internal sealed class Node : IDisposable
             _disposed = true;
         }
 
+        if (_sensors.IsValueCreated)
+        {
+            _sensors.Value.Dispose();
+        }
+
         // Some of these are null if the constructor failed.
         _clockWatch?.Dispose();
         _background?.Dispose();
@@ -171,23 +195,36 @@ internal sealed class Node : IDisposable
         _logger.Dispose();
     }
 
+    private BackgroundExecutor StartExecutor(string name) => new(name, _transport.CreateWaitSet(), Clock, _logger);
+
     private Subscription Subscribe<T>(string topic, Action<T> callback, Qos? qos)
         where T : IMessage<T>, new()
     {
         var message = new T();
-        topic = Claim(topic, T.RosType);
-        return new(topic, T.RosType, qos ?? Qos.BestEffort(1), _transport, message, () => callback(message));
+        string fullName = RegisterTopic(topic, T.RosType);
+        return new Subscription(
+            fullName, T.RosType, qos ?? DefaultSubscriptionQos, _transport, message, () => callback(message));
     }
 
     /// <summary>Resolves a topic's name, and refuses a second type on it more clearly than rcl would.</summary>
-    private string Claim(string topic, MessageType type)
+    private string RegisterTopic(string topic, MessageType type)
     {
-        topic = Arguments.ResolveTopic(topic);
-        string first = _topicTypes.GetOrAdd(topic, type.Name);
-        return first == type.Name ? topic : throw new InputException(
-            $"the topic {topic} would carry both {first} and {type.Name}. Give each a topic of its own");
+        string fullName = Arguments.ResolveTopic(topic);
+        string firstType = _topicTypes.GetOrAdd(fullName, type.Name);
+        if (firstType != type.Name)
+        {
+            throw new InputException(
+                $"the topic {fullName} would carry both {firstType} and {type.Name}. Give each a topic of its own");
+        }
+
+        return fullName;
     }
 
-    private void SubscribeToClock() => _control.Add(_clockSubscription =
-        Subscribe<ClockMessage>("/clock", message => Clock.SetSimulated(message.Clock.Nanoseconds), qos: null));
+    private void SubscribeToClock()
+    {
+        Subscription subscription = Subscribe<ClockMessage>(
+            "/clock", message => Clock.SetSimulated(message.Clock.Nanoseconds), qos: null);
+        _clockSubscription = subscription;
+        _control.Add(subscription);
+    }
 }

@@ -1,6 +1,0 @@
-namespace RiskCbf.Ros.Transports;
-
-/// <summary>A publisher, as discovery describes it.</summary>
-/// <param name="Node">The full name of its node, or null if that is not known.</param>
-/// <param name="Type">As in <c>geometry_msgs/msg/Twist</c>.</param>
-internal sealed record PublisherInfo(string? Node, string Type, bool IsReliable, bool IsTransientLocal);
