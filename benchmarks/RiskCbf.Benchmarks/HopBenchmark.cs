@@ -18,7 +18,8 @@ internal static class HopBenchmark
     public static void Run(Report report, bool quick)
     {
         int count = quick ? 5000 : 30_000;
-        string relay = Repository.PathOf("out/bench/dds_relay"), rclcpp = Repository.PathOf("out/bench/rclcpp_relay");
+        string relay = Repository.PathOf("out/bench/dds_relay");
+        string rclcpp = Repository.PathOf("out/bench/rclcpp_relay");
         if (File.Exists(relay))
         {
             using var graph = new Graph("dds");
@@ -30,9 +31,13 @@ internal static class HopBenchmark
             Skip(report, "relay", "the C relay is not built");
         }
 
-        if ((Graph.WhyNoRcl ?? (File.Exists(rclcpp) ? null : "the rclcpp relay is not built")) is { } reason)
+        if (Graph.WhyNoRcl is { } reason)
         {
             Skip(report, "rclcpp", reason);
+        }
+        else if (!File.Exists(rclcpp))
+        {
+            Skip(report, "rclcpp", "the rclcpp relay is not built");
         }
         else
         {
@@ -73,7 +78,8 @@ internal static class HopBenchmark
         BenchmarkException.ThrowUnless(filter.Lost + relay.Lost <= count / 1000, "too many commands had no answer");
         foreach (var (name, share) in new[] { ("median", 0.5), ("p99", 0.99) })
         {
-            double our = Timing.Quantile(filter.Times, share), their = Timing.Quantile(relay.Times, share);
+            double our = Timing.Quantile(filter.Times, share);
+            double their = Timing.Quantile(relay.Times, share);
             report.Add($"{name}_over_{peer}", $"{workload.Name}, {graph.Driver.Transport}", our / their,
                 $"{Timing.Micro(our)} against {Timing.Micro(their)}; lost {filter.Lost} and {relay.Lost} of {count}");
         }
@@ -102,10 +108,12 @@ internal static class HopBenchmark
 
         public Lane(Graph graph, PendulumWorkload workload, string prefix, double[] expected)
         {
-            (_graph, _expected, _send) = (graph, expected, workload.Connect(graph.Driver, prefix));
+            _graph = graph;
+            _expected = expected;
+            _send = workload.Connect(graph.Driver, prefix);
             _isAnswered = () => _answer is not null;
             graph.Driver.CreateSubscription<Command>(prefix + TopicNames.Command, Receive, Ros.Qos.Reliable(10));
-            graph.Insist(
+            graph.SendUntil(
                 () =>
                 {
                     SendState();
@@ -121,7 +129,8 @@ internal static class HopBenchmark
 
         public void SendState()
         {
-            (_stamp, _answer) = (_graph.Driver.Clock.Now, null);
+            _stamp = _graph.Driver.Clock.Now;
+            _answer = null;
             _send.State(_stamp);
         }
 

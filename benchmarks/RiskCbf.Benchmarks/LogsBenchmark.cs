@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
-using RiskCbf.Recordings.Csv;
 using RiskCbf.Ros;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Simulation.Noise;
@@ -28,12 +27,13 @@ internal static class LogsBenchmark
         if (!int.TryParse(args.ElementAtOrDefault(0) ?? "100000", out int steps) || steps is < 3 or > 10_000_000
             || !File.Exists(Program))
         {
-            Console.Error.WriteLine("Usage: logs [STEPS], after scripts/build");
+            Console.Error.WriteLine("Usage: scripts/bench logs [STEPS]");
             return InputException.ExitCode;
         }
 
         using var folder = new ScratchFolder(Directory.CreateTempSubdirectory("risk-cbf-").FullName);
-        string small = Path.Combine(folder.Root, "short"), large = Path.Combine(folder.Root, "long");
+        string small = Path.Combine(folder.Root, "short");
+        string large = Path.Combine(folder.Root, "long");
         Record(small, steps);
         Record(large, 10 * steps);
 
@@ -52,7 +52,8 @@ internal static class LogsBenchmark
         {
             Cost once = Measure([command, Config, $"{small}.{format}", .. options]);
             Cost tenfold = Measure([command, Config, $"{large}.{format}", .. options]);
-            double time = tenfold.Seconds / once.Seconds, memory = tenfold.Mebibytes / once.Mebibytes;
+            double time = tenfold.Seconds / once.Seconds;
+            double memory = tenfold.Mebibytes / once.Mebibytes;
             met &= time <= MostTime && memory <= MostMemory;
             Console.WriteLine($"| `{command}` | {format} | {once} | {tenfold} | {time:F1} × | {memory:F2} × |");
         }
@@ -64,20 +65,23 @@ internal static class LogsBenchmark
     private static void Record(string name, int steps)
     {
         using var bag = new BagWriter($"{name}.mcap");
-        using var file = new StreamWriter($"{name}.csv");
-        using var table = new CsvOutput(file);
-        table.WriteRow("t", "x0", "x1", "u_nom0", "u0");
-        var (model, random) = (new PendulumModel(0.01), new Random(1));
-        var (state, command) = (new State { Values = { 0.3, 0.2 } }, new Command { Values = { 0 } });
+        using var table = new StreamWriter($"{name}.csv");
+        table.WriteLine("t,x0,x1,u_nom0,u0");
+        var model = new PendulumModel(0.01);
+        var random = new Random(1);
+        var state = new State { Values = { 0.3, 0.2 } };
+        var command = new Command { Values = { 0 } };
         for (int step = 1; step <= steps; step++)
         {
-            long time = state.Header.Stamp.Nanoseconds = command.Header.Stamp.Nanoseconds = step * 10_000_000L;
+            long time = step * 10_000_000L;
+            state.Header.Stamp.Nanoseconds = time;
+            command.Header.Stamp.Nanoseconds = time;
             command.Values[0] = PendulumController.Law([1, 1], state.Values.Span);
             bag.Write("/state", time, state);
             bag.Write("/nominal_command", time, command);
             bag.Write("/command", time, command);
-            table.Write([time / 1e9, state.Values[0], state.Values[1], command.Values[0], command.Values[0]]);
-            table.EndRow();
+            double input = command.Values[0];
+            table.WriteLine($"{time / 1e9},{state.Values[0]},{state.Values[1]},{input},{input}");
             model.Advance(state.Values.Span, command.Values.Span, state.Values.Span);
             state.Values[0] += 0.001 * StandardNoise.Draw("gaussian", random);
             state.Values[1] += 0.003 * StandardNoise.Draw("gaussian", random);

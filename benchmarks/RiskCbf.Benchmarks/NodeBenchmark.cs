@@ -17,11 +17,11 @@ internal static class NodeBenchmark
             foreach (Workload workload in Workload.All())
             {
                 Allocation(report, transport, workload, steps);
-                Footprint(report, transport, workload, steps);
+                StartAndMemory(report, transport, workload, steps);
             }
         }
 
-        Companions(report, quick ? 2 : 10);
+        DemoNodes(report, quick ? 2 : 10);
     }
 
     private static void Allocation(Report report, string transport, Workload workload, int steps)
@@ -42,19 +42,20 @@ internal static class NodeBenchmark
         long start = Stopwatch.GetTimestamp();
         client.Drive(steps);
         double[] after = Count();
-        double others = (after[2] - before[2] - (after[1] - before[1])) / Timing.SecondsSince(start);
-        report.Add("bytes_per_step", $"{workload.Name}, {transport}", (after[1] - before[1]) / steps,
-            $"{after[1] - before[1]} bytes in {steps} steps; other threads {others:F0} bytes a second");
+        double control = after[1] - before[1];
+        double others = after[2] - before[2] - control;
+        report.Add("bytes_per_step", $"{workload.Name}, {transport}", control / steps,
+            $"{control} bytes in {steps} steps; other threads {others / Timing.SecondsSince(start):F0} bytes a second");
 
         double[] Count()
         {
             question.Data[0]++;
-            graph.Insist(() => questions.Publish(question), () => answer[0] == question.Data[0], 0.05);
+            graph.SendUntil(() => questions.Publish(question), () => answer[0] == question.Data[0], 0.05);
             return answer;
         }
     }
 
-    private static void Footprint(Report report, string transport, Workload workload, int steps)
+    private static void StartAndMemory(Report report, string transport, Workload workload, int steps)
     {
         using var graph = new Graph(transport);
         var client = new Client(graph, workload);
@@ -67,7 +68,7 @@ internal static class NodeBenchmark
     }
 
     /// <summary>The nodes of the demos, each in its loop.</summary>
-    private static void Companions(Report report, double seconds)
+    private static void DemoNodes(Report report, double seconds)
     {
         using var graph = new Graph("dds");
         Process[] nodes =
@@ -105,12 +106,14 @@ internal static class NodeBenchmark
 
         public Client(Graph graph, Workload workload)
         {
-            (_graph, _workload, _send) = (graph, workload, workload.Connect(graph.Driver));
+            _graph = graph;
+            _workload = workload;
+            _send = workload.Connect(graph.Driver);
             graph.Driver.CreateSubscription<FilterStatus>($"{FilterSetup.NodeName}/status", Receive, Qos.Reliable(10));
             workload.Draw();
         }
 
-        public void AwaitService() => _graph.Insist(_send, () => _answers > 0, 0.002);
+        public void AwaitService() => _graph.SendUntil(_send, () => _answers > 0, 0.002);
 
         public void Drive(int steps)
         {
@@ -119,7 +122,7 @@ internal static class NodeBenchmark
             {
                 int before = _answers;
                 _workload.Draw();
-                _graph.Insist(_send, () => _answers > before, 0.05);
+                _graph.SendUntil(_send, () => _answers > before, 0.05);
             }
 
             BenchmarkException.ThrowUnless(
@@ -128,8 +131,16 @@ internal static class NodeBenchmark
 
         private void Receive(FilterStatus status)
         {
-            _answers += !status.Unprompted && status.Status != FilterStatus.FALLBACK ? 1 : 0;
-            _corrections += !status.Unprompted && status.Status == FilterStatus.CORRECTED ? 1 : 0;
+            if (status.Unprompted || status.Status == FilterStatus.FALLBACK)
+            {
+                return;
+            }
+
+            _answers++;
+            if (status.Status == FilterStatus.CORRECTED)
+            {
+                _corrections++;
+            }
         }
     }
 }

@@ -35,14 +35,16 @@ internal static class SdpBenchmark
         })!;
         using StreamWriter questions = peer.StandardInput;
         using var oneCore = new OneCore(peer);
-        List<double> ours = [], theirs = [];
+        List<double> ours = [];
+        List<double> theirs = [];
         for (int turn = 0; turn < (quick ? 100 : 1000); turn++)
         {
             ours.Add(TimeBatch(workload));
-            theirs.Add(Judge(workload, questions, peer.StandardOutput));
+            theirs.Add(CheckWithCvxopt(workload, questions, peer.StandardOutput));
         }
 
-        double our = Timing.Quantile(ours, 0.5), their = Timing.Quantile(theirs, 0.5);
+        double our = Timing.Quantile(ours, 0.5);
+        double their = Timing.Quantile(theirs, 0.5);
         report.Add("time_over_sdp", workload.Name, our / their, $"{Timing.Micro(our)} against {Timing.Micro(their)}");
     }
 
@@ -66,7 +68,8 @@ internal static class SdpBenchmark
             long start = Stopwatch.GetTimestamp();
             if (workload.Step() == StepStatus.Corrected)
             {
-                (total, corrected) = (total + Timing.SecondsSince(start), corrected + 1);
+                total += Timing.SecondsSince(start);
+                corrected++;
             }
         }
 
@@ -74,17 +77,19 @@ internal static class SdpBenchmark
     }
 
     /// <summary>Has CVXOPT check the last step, and returns its time.</summary>
-    private static double Judge(PendulumWorkload workload, StreamWriter questions, StreamReader answers)
+    private static double CheckWithCvxopt(PendulumWorkload workload, StreamWriter questions, StreamReader answers)
     {
         FilterOptions options = workload.Setup.Options;
-        double[] e = PendulumWorkload.Matrix, z = new double[2], q = new double[2];
+        double[] e = PendulumWorkload.Matrix;
+        var z = new double[2];
+        var q = new double[2];
         options.Model.Advance(workload.State, workload.Command, z);
         Dense.Multiply(e, z, q);
         double[] question = [options.Risk.Epsilon, .. options.Disturbance.Covariance, .. e, .. q];
         questions.WriteLine(string.Join(' ', question));
-        double[] answer = Array.ConvertAll(
-            (answers.ReadLine() ?? throw new BenchmarkException("cvar_sdp.py failed")).Split(' '),
-            word => double.TryParse(word, out double value) ? value : double.NaN);
+        string line = answers.ReadLine() ?? throw new BenchmarkException("cvar_sdp.py failed");
+        double[] answer =
+            Array.ConvertAll(line.Split(' '), word => double.TryParse(word, out double value) ? value : double.NaN);
 
         // R[−h(z + w)] + αh(x), where h(x) = 1 − x'Ex.
         double excess = answer[0] + Dense.Dot(z, q) - 1 + options.Alpha * (1 - Dense.QuadraticForm(e, workload.State));

@@ -18,7 +18,8 @@ internal static class StepBenchmark
 
     private static void Measure(Report report, Workload workload, int steps)
     {
-        List<double> times = new(steps), corrected = new(steps);
+        List<double> times = new(steps);
+        List<double> corrected = new(steps);
         double hardest = 0;
         for (int k = 0; k < steps; k++)
         {
@@ -30,7 +31,10 @@ internal static class StepBenchmark
                 corrected.Add(time);
             }
 
-            hardest = time > hardest ? Math.Max(hardest, Uninterrupted(workload)) : hardest;
+            if (time > hardest)
+            {
+                hardest = Math.Max(hardest, Uninterrupted(workload));
+            }
         }
 
         BenchmarkException.ThrowUnless(corrected.Count > steps / 10, $"{workload.Name}: hardly a step was corrected");
@@ -44,7 +48,8 @@ internal static class StepBenchmark
     /// <summary>Both workloads draw the same moments.</summary>
     private static void Growth(Report report, int beams, int steps)
     {
-        ScanWorkload few = new(beams), many = new(10 * beams);
+        ScanWorkload few = new(beams);
+        ScanWorkload many = new(10 * beams);
         List<double> ratios = [];
         for (int k = 0; k < steps; k++)
         {

@@ -21,7 +21,8 @@ internal static class CountedFilter
         Publisher<Float64MultiArray> answers = node.CreatePublisher<Float64MultiArray>(Answer);
         node.CreateSubscription<Float64MultiArray>(Question, question =>
         {
-            long control = GC.GetAllocatedBytesForCurrentThread(), all = GC.GetTotalAllocatedBytes(precise: true);
+            long control = GC.GetAllocatedBytesForCurrentThread();
+            long all = GC.GetTotalAllocatedBytes(precise: true);
             answer.Data.Set([question.Data[0], control, all]);
             answers.Publish(answer);
         });

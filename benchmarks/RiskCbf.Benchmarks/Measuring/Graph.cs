@@ -56,13 +56,20 @@ internal sealed class Graph : IDisposable
     public static string Space { get; } = $"/risk_cbf_bench_{Environment.ProcessId}";
 
     /// <summary>Why the rcl transport cannot be measured here, or null.</summary>
-    public static string? WhyNoRcl =>
-        TransportChoice.FindShim(Settings(RosArguments.Parse([], "driver"))) is null
-            ? "no ROS 2 workspace with this package is sourced"
-            : Environment.GetEnvironmentVariable("RMW_IMPLEMENTATION") is not (null or "" or "rmw_fastrtps_cpp"
-                or "rmw_cyclonedds_cpp")
-                ? "only Fast DDS and Cyclone are known to keep to loopback"
-                : null;
+    public static string? WhyNoRcl
+    {
+        get
+        {
+            if (TransportChoice.FindShim(Settings(RosArguments.Parse([], "driver"))) is null)
+            {
+                return "no ROS 2 workspace with this package is sourced";
+            }
+
+            string? middleware = Environment.GetEnvironmentVariable("RMW_IMPLEMENTATION");
+            bool keepsToLoopback = middleware is null or "" or "rmw_fastrtps_cpp" or "rmw_cyclonedds_cpp";
+            return keepsToLoopback ? null : "only Fast DDS and Cyclone are known to keep to loopback";
+        }
+    }
 
     public Node Driver { get; }
 
@@ -89,7 +96,8 @@ internal sealed class Graph : IDisposable
     /// <summary>Handles messages until the condition holds. Returns false if the time ran out first.</summary>
     public bool SpinUntil(Func<bool> done, double seconds)
     {
-        for (long start = Stopwatch.GetTimestamp(); !done();)
+        long start = Stopwatch.GetTimestamp();
+        while (!done())
         {
             double left = seconds - Timing.SecondsSince(start);
             if (left <= 0)
@@ -104,7 +112,7 @@ internal sealed class Graph : IDisposable
     }
 
     /// <summary>Sends every so many seconds until the condition holds, as is needed while discovery goes on.</summary>
-    public void Insist(Action send, Func<bool> done, double period)
+    public void SendUntil(Action send, Func<bool> done, double period)
     {
         long start = Stopwatch.GetTimestamp();
         for (send(); !SpinUntil(done, period); send())

@@ -33,10 +33,8 @@ internal sealed class Report
         output.WriteLine("| Key | Workload | Value | Target | Detail |\n|---|---|--:|---|---|");
         foreach (var (key, workload, value, detail) in _figures.GroupBy(each => each.Key).SelectMany(group => group))
         {
-            string verdict = !Targets.TryGetValue(key, out double target) ? ""
-                : $"≤ {target}{(value is null ? "" : value <= target ? ", met" : ", MISSED")}";
             string shown = value is { } number ? Round(number) : "none";
-            output.WriteLine($"| `{key}` | {workload} | {shown} | {verdict} | {detail} |");
+            output.WriteLine($"| `{key}` | {workload} | {shown} | {Verdict(key, value)} | {detail} |");
         }
     }
 
@@ -65,6 +63,21 @@ internal sealed class Report
         json.WriteEndObject();
         json.Flush();
         output.Write("\n"u8);
+    }
+
+    private static string Verdict(string key, double? value)
+    {
+        if (!Targets.TryGetValue(key, out double target))
+        {
+            return "";
+        }
+
+        if (value is null)
+        {
+            return $"≤ {target}";
+        }
+
+        return value <= target ? $"≤ {target}, met" : $"≤ {target}, MISSED";
     }
 
     private static void Write(Utf8JsonWriter json, string name, double? value)

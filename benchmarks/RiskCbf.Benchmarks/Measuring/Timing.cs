@@ -7,6 +7,7 @@ internal static class Timing
 {
     // Long beside the clock's resolution, and short beside the scheduler's time slice.
     private const double TurnSeconds = 200e-6;
+    private const int FewestTurns = 11;
 
     public static double SecondsSince(long start) => (Stopwatch.GetTimestamp() - start) / (double)Stopwatch.Frequency;
 
@@ -14,10 +15,13 @@ internal static class Timing
     public static (double First, double Second) ByTurns(Action first, Action second, double seconds)
     {
         // Turns of unequal length would not be interrupted equally often.
-        double firstCall = Uninterrupted(() => Mean(first, 1)), secondCall = Uninterrupted(() => Mean(second, 1));
+        double firstCall = Uninterrupted(() => Mean(first, 1));
+        double secondCall = Uninterrupted(() => Mean(second, 1));
         double turn = Math.Max(TurnSeconds, Math.Max(firstCall, secondCall));
-        List<double> ofFirst = [], ofSecond = [];
-        for (long start = Stopwatch.GetTimestamp(); ofFirst.Count < 11 || SecondsSince(start) < seconds;)
+        List<double> ofFirst = [];
+        List<double> ofSecond = [];
+        long start = Stopwatch.GetTimestamp();
+        while (ofFirst.Count < FewestTurns || SecondsSince(start) < seconds)
         {
             ofFirst.Add(Mean(first, (int)Math.Round(turn / firstCall)));
             ofSecond.Add(Mean(second, (int)Math.Round(turn / secondCall)));

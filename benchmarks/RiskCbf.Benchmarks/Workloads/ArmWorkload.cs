@@ -16,12 +16,14 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
 
     public override void Draw()
     {
-        Span<double> q = _state.Position.Resize(Joints), speeds = _nominal.Data.Resize(Joints);
+        Span<double> q = _state.Position.Resize(Joints);
+        Span<double> speeds = _nominal.Data.Resize(Joints);
         do
         {
             for (int j = 0; j < Joints; j++)
             {
-                (q[j], speeds[j]) = (Between(-2, 2), Between(-2, 2));
+                q[j] = Between(-2, 2);
+                speeds[j] = Between(-2, 2);
             }
         }
         while (0.4 * Math.Sin(q[1]) + 0.3 * Math.Sin(q[1] + q[3]) + 0.1 * Math.Sin(q[1] + q[3] + q[5]) < -0.1);

@@ -22,7 +22,9 @@ internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum
     {
         var (sin, cos) = Math.SinCos(Between(0, Math.Tau));
         double radius = Math.Sqrt(Between(0.85, 1) / Numerics.Dense.QuadraticForm(Matrix, [cos, sin]));
-        (State[0], State[1], Nominal[0]) = (radius * cos, radius * sin, Between(-3, 3));
+        State[0] = radius * cos;
+        State[1] = radius * sin;
+        Nominal[0] = Between(-3, 3);
     }
 
     public override StepStatus Step() => Setup.Robot.OneStepFilter!.Step(State, Nominal, Command).Status;
@@ -41,7 +43,8 @@ internal sealed class PendulumWorkload() : Workload("pendulum", "config/pendulum
     /// <summary>Returns what publishes each message with a stamp, on topics that start with the prefix.</summary>
     public (Action<long> State, Action<long> Nominal) Connect(Node node, string prefix)
     {
-        var (state, nominal) = (new State(), new Command());
+        var state = new State();
+        var nominal = new Command();
         Publisher<State> states = node.CreatePublisher<State>(prefix + TopicNames.State);
         Publisher<Command> nominals = node.CreatePublisher<Command>(prefix + TopicNames.Nominal);
         return (SendState, SendNominal);

@@ -26,7 +26,7 @@ internal sealed record Problem(double[] A, double[] B, double[] Target, double[]
     public Problem Tenth()
     {
         int[] kept = [.. Enumerable.Range(0, B.Length)
-            .OrderBy(row => Room(row) < 1e-9 ? -1 : row % 10).Take(B.Length / 10).Order()];
+            .OrderBy(row => Slack(row) < 1e-9 ? -1 : row % 10).Take(B.Length / 10).Order()];
         return this with { A = [.. kept.SelectMany(Row)], B = [.. kept.Select(row => B[row])] };
     }
 
@@ -47,5 +47,5 @@ internal sealed record Problem(double[] A, double[] B, double[] Target, double[]
 
     private double[] Row(int row) => A[(row * Dimension)..((row + 1) * Dimension)];
 
-    private double Room(int row) => B[row] - Row(row).Zip(Answer, (a, u) => a * u).Sum();
+    private double Slack(int row) => B[row] - Row(row).Zip(Answer, (a, u) => a * u).Sum();
 }

@@ -28,11 +28,15 @@ internal sealed class ScanWorkload : Workload
 
     public override void Draw()
     {
-        double ahead = Between(0.6, 2), left = Between(0.5, 1.5), right = Between(0.5, 1.5), yaw = Between(-0.5, 0.5);
+        double ahead = Between(0.6, 2);
+        double left = Between(0.5, 1.5);
+        double right = Between(0.5, 1.5);
+        double yaw = Between(-0.5, 0.5);
         for (int beam = 0; beam < _scan.Ranges.Count; beam++)
         {
             var (sin, cos) = Math.SinCos(yaw + beam * _scan.AngleIncrement);
-            double toEnd = (cos > 0 ? ahead : 3) / Math.Abs(cos), toSide = (sin > 0 ? left : right) / Math.Abs(sin);
+            double toEnd = (cos > 0 ? ahead : 3) / Math.Abs(cos);
+            double toSide = (sin > 0 ? left : right) / Math.Abs(sin);
             _scan.Ranges[beam] = (float)Math.Min(toEnd, toSide);
         }
 
@@ -58,7 +62,8 @@ internal sealed class ScanWorkload : Workload
 
     public override Action Connect(Node node)
     {
-        var (odometry, twist) = (new Odometry { Pose = { Pose = { Orientation = { W = 1 } } } }, new Twist());
+        var odometry = new Odometry { Pose = { Pose = { Orientation = { W = 1 } } } };
+        var twist = new Twist();
         Publisher<Odometry> states = node.CreatePublisher<Odometry>(TopicNames.State);
         Publisher<LaserScan> scans = node.CreatePublisher<LaserScan>("scan");
         Publisher<Twist> nominals = node.CreatePublisher<Twist>(TopicNames.Nominal);

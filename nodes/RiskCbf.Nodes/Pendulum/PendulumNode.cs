@@ -10,7 +10,7 @@ namespace RiskCbf.Nodes.Pendulum;
 internal sealed class PendulumNode
 {
     private readonly Node _node;
-    private readonly PendulumSettings _setup;
+    private readonly PendulumSettings _settings;
     private readonly Publisher<State> _states;
     private readonly Publisher<JointState> _joints;
     private readonly State _state = new();
@@ -22,29 +22,32 @@ internal sealed class PendulumNode
     private PendulumNode(Node node)
     {
         _node = node;
-        _setup = new ParameterServer<PendulumSettings>(
+        _settings = new ParameterServer<PendulumSettings>(
             node,
             reader => new PendulumSettings(reader),
             node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
         _states = node.CreatePublisher<State>(TopicNames.State, Qos.Reliable(100));
         _joints = node.CreatePublisher<JointState>("joint_states");
         node.CreateSubscription<Command>(TopicNames.Command, Receive, Qos.BestEffort(16));
-        _state.Values.Set(_setup.InitialState);
+        _state.Values.Set(_settings.InitialState);
     }
 
     public static void Run(Node node) => new PendulumNode(node).Simulate();
 
     private void Simulate()
     {
-        var model = new PendulumModel(_setup.Dt);
-        var random = new Random(_setup.Seed);
-        long steps = _setup.Duration == 0 ? long.MaxValue : (long)Math.Ceiling(_setup.Duration / _setup.Dt - 1e-9);
-        long period = Nanoseconds.FromSeconds(_setup.Dt / _setup.Speed), due = 0;
+        var model = new PendulumModel(_settings.Dt);
+        var random = new Random(_settings.Seed);
+        bool runsForEver = _settings.Duration == 0;
+        long steps = runsForEver ? long.MaxValue : (long)Math.Ceiling(_settings.Duration / _settings.Dt - 1e-9);
+        long period = Nanoseconds.FromSeconds(_settings.Dt / _settings.Speed);
+        long due = 0;
         _node.Logger.LogInformation("Holding the initial state until a controller answers it.");
         for (long step = 0; step < steps && !_node.StopRequested; step++)
         {
-            (_firstStamp, _answered) = (Publish(), false);
-            if (step == 0 || _setup.Lockstep)
+            _firstStamp = Publish();
+            _answered = false;
+            if (step == 0 || _settings.Lockstep)
             {
                 AwaitAnswer();
             }
@@ -59,7 +62,7 @@ internal sealed class PendulumNode
             model.Advance(_state.Values.Span, _input, _state.Values.Span);
             for (int i = 0; i < 2; i++)
             {
-                _state.Values[i] += _setup.StdDev[i] * StandardNoise.Draw(_setup.Law, random);
+                _state.Values[i] += _settings.StdDev[i] * StandardNoise.Draw(_settings.Law, random);
             }
         }
 
@@ -87,7 +90,8 @@ internal sealed class PendulumNode
     private long Publish()
     {
         long stamp = Math.Max(_node.Clock.Now, _state.Header.Stamp.Nanoseconds + 1);
-        _state.Header.Stamp.Nanoseconds = _joint.Header.Stamp.Nanoseconds = stamp;
+        _state.Header.Stamp.Nanoseconds = stamp;
+        _joint.Header.Stamp.Nanoseconds = stamp;
         _states.Publish(_state);
         _joint.Position.Set(_state.Values.Span[..1]);
         _joint.Velocity.Set(_state.Values.Span[1..]);
@@ -105,8 +109,9 @@ internal sealed class PendulumNode
 
         // When the filter repeats itself or falls back depends on timing, so lockstep heeds only its answers.
         long stamp = command.Header.Stamp.Nanoseconds;
-        bool answers = !command.Unprompted && (stamp == 0 || stamp >= _firstStamp || !_setup.Lockstep);
-        if (!_setup.Lockstep || (answers && !_answered))
+        bool isForEarlierState = _settings.Lockstep && stamp != 0 && stamp < _firstStamp;
+        bool answers = !command.Unprompted && !isForEarlierState;
+        if (!_settings.Lockstep || (answers && !_answered))
         {
             _input[0] = command.Values[0];
         }
