@@ -129,9 +129,14 @@ internal sealed class SimulateCommand
         string? log = parsed.GetValue(_log);
         bool resamples = name == ResampledLaw.LawName;
         Require.That(resamples == (log is not null), _log.Name, "and --noise resampled need each other");
-        return log is null
-            ? NoiseLaw.Of(name, config.Setup.Options.Disturbance)
-            : new ResampledLaw(LoggedErrors.Read(config, log, parsed.GetRequiredValue(_remaps), terminal));
+        if (log is null)
+        {
+            return NoiseLaw.Of(name, config.Setup.Options.Disturbance);
+        }
+
+        double[][] errors = LoggedErrors.Read(config, log, parsed.GetRequiredValue(_remaps), terminal);
+        FilterOptions options = config.Setup.Options;
+        return new ResampledLaw(errors, options.SafeSets.Select(set => set.Alpha ?? 0).Append(options.Alpha).Max());
     }
 
     private static void Print(Study study, bool asJson, Terminal terminal)
