@@ -10,6 +10,12 @@ internal static class FallbackReason
     public static readonly Reason NoClock =
         new(Severity.Warning, "no time has come on /clock, and use_sim_time is set");
 
+    public static readonly Reason ClockStalled =
+        new(Severity.Warning, "/clock stands still while commands keep coming, and use_sim_time is set");
+
+    public static readonly Reason StopRequested =
+        new(Severity.Info, "the controller sent a stop, which counts although its stamp is old or ahead of the clock");
+
     public static readonly Reason NoRobotDescription =
         new(Severity.Warning, "no usable URDF has come on robot_description");
 

@@ -19,6 +19,7 @@ internal sealed class SafetyStage
     private readonly Func<bool> _isActive;
     private readonly TopicSettings _topics;
     private readonly StateHistory _states;
+    private readonly StalledClockDetector _clock;
     private readonly InputChannel[] _sensors;
     private readonly InputChannel[] _inputs;
     private readonly CommandPublisher _publish;
@@ -30,7 +31,11 @@ internal sealed class SafetyStage
     // The stamp of the state that the newest nominal command waits for, or zero.
     private long _awaitedStamp;
     private long _lastOwnStamp;
+
+    // Until when a stop that came with a bad stamp stands in for the nominal command.
+    private long _requestedStopEnd = long.MinValue;
     private bool _wasActive = true;
+    private bool _clockWasStalled;
     private StepReport _lastStep;
 
     /// <param name="ports">The topics and the clock.</param>
@@ -44,6 +49,7 @@ internal sealed class SafetyStage
         FilterSetup setup = currentSetup();
         _topics = setup.Topics;
         _states = new StateHistory(_topics.State.Length);
+        _clock = new StalledClockDetector(ports, Math.Min(_topics.StateTimeout, _topics.NominalTimeout));
         _nominal = new double[setup.Model.InputCount];
         _stop = new double[setup.Model.InputCount];
         _command = new double[setup.Model.InputCount];
@@ -83,7 +89,7 @@ internal sealed class SafetyStage
     /// <summary>Makes a step if one is due.</summary>
     public void Tick()
     {
-        if (_ports.Now >= Deadline || _wasActive != _isActive())
+        if (_ports.Now >= Deadline || _wasActive != _isActive() || _clockWasStalled != _clock.IsStalled)
         {
             Step(_states.Newest, prompted: false);
         }
@@ -105,6 +111,8 @@ internal sealed class SafetyStage
         }
 
         Memory.Reset();
+        _clock.Reset();
+        _requestedStopEnd = long.MinValue;
         _awaitedStamp = 0;
         _lastOwnStamp = 0;
         Deadline = long.MinValue;
@@ -116,7 +124,7 @@ internal sealed class SafetyStage
     /// <summary>Takes a state from its adapter.</summary>
     public void ReceiveState(Reading reading)
     {
-        if (!TryAccept(State, reading))
+        if (!State.TryAccept(reading))
         {
             return;
         }
@@ -134,11 +142,30 @@ internal sealed class SafetyStage
     /// <summary>Takes a nominal command from its adapter, and answers it unless its state is still to come.</summary>
     public void ReceiveNominal(Reading reading)
     {
-        if (!TryAccept(Nominal, reading))
+        _clock.NoteCommand();
+        if (_currentSetup().IsStop(reading.Values) && Nominal.IsBadStamp(reading.Stamp))
         {
+            // Its values are not used. The robot's own stop is, so that zeros never send an arm to zero.
+            _requestedStopEnd = _ports.Now + _topics.NominalTimeout;
+            _awaitedStamp = 0;
+            Step(_states.Newest, prompted: false);
             return;
         }
 
+        if (Nominal.TryAccept(reading))
+        {
+            TakeNominal(reading);
+        }
+        else if (_clock.IsStalled)
+        {
+            // Nothing else repeats the stop while time stands still.
+            Step(_states.Newest, prompted: false);
+        }
+    }
+
+    private void TakeNominal(Reading reading)
+    {
+        _requestedStopEnd = long.MinValue;
         reading.Values.CopyTo(_nominal);
         _nominalFrame = reading.Frame;
         _awaitedStamp = 0;
@@ -161,23 +188,6 @@ internal sealed class SafetyStage
         Step(namedIsFresh ? named : newest, prompted: true);
     }
 
-    private static bool TryAccept(InputChannel channel, Reading reading)
-    {
-        if (!Dense.IsFinite(reading.Values))
-        {
-            channel.Reject(MessageFault.NotFinite);
-            return false;
-        }
-
-        if (channel.IsOutOfOrder(reading.Stamp))
-        {
-            channel.Reject(MessageFault.OutOfOrder);
-            return false;
-        }
-
-        return channel.TryAccept(reading.Stamp);
-    }
-
     private StepContext BeginStep() => new(_currentSetup(), _ports.Now, _ports.SteadyTime);
 
     /// <param name="state">The state to filter on.</param>
@@ -186,6 +196,7 @@ internal sealed class SafetyStage
     {
         StepContext step = BeginStep();
         _wasActive = _isActive();
+        _clockWasStalled = _clock.IsStalled;
         Reason? failure = WhyNotReady(step) ?? FilterAndPublish(step, state!, prompted);
         if (failure is not null)
         {
@@ -232,6 +243,11 @@ internal sealed class SafetyStage
             return FallbackReason.NoClock;
         }
 
+        if (_clockWasStalled)
+        {
+            return FallbackReason.ClockStalled;
+        }
+
         if (step.Setup.LacksRobotDescription)
         {
             return FallbackReason.NoRobotDescription;
@@ -248,12 +264,22 @@ internal sealed class SafetyStage
         return null;
     }
 
+    private Reason? WhyNoNominal(long now)
+    {
+        if (now < _requestedStopEnd)
+        {
+            return FallbackReason.StopRequested;
+        }
+
+        return Nominal.IsFresh(now) ? null : Nominal.StaleReason;
+    }
+
     /// <summary>
     /// Filters the nominal command, or the robot's stop if the controller is silent. Returns why it could not, or null.
     /// </summary>
     private Reason? FilterAndPublish(in StepContext step, StateSample state, bool prompted)
     {
-        Reason? stopReason = Nominal.IsFresh(step.Now) ? null : Nominal.StaleReason;
+        Reason? stopReason = WhyNoNominal(step.Now);
         bool stopping = stopReason is not null;
         if (stopping && !step.Setup.Robot.Stop(Memory, state, _stop))
         {
@@ -326,7 +352,7 @@ internal sealed class SafetyStage
             Result = FilterResult.Fallback(reason),
             Severity = reason.Severity,
             State = state,
-            Nominal = Nominal.IsFresh(step.Now) ? _nominal : [],
+            Nominal = WhyNoNominal(step.Now) is null ? _nominal : [],
             Command = hasStop ? _command : [],
             Stopping = true,
             Stamp = NextOwnStamp(step.Now),

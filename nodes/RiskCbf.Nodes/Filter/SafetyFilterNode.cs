@@ -11,6 +11,9 @@ namespace RiskCbf.Nodes.Filter;
 /// <summary>The node <c>safety_filter</c>: the stage on the control thread, and all reporting off it.</summary>
 internal sealed class SafetyFilterNode
 {
+    private const int LastStops = 5;
+    private static readonly TimeSpan LastStopInterval = TimeSpan.FromMilliseconds(20);
+
     // Simulated time moves only with /clock, which wakes the node by itself.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(100);
 
@@ -63,8 +66,7 @@ internal sealed class SafetyFilterNode
         }
         finally
         {
-            filter._stage.Stop(FallbackReason.ShuttingDown);
-            filter._ports.Flush(TimeSpan.FromSeconds(1));
+            filter.SendLastStops();
         }
     }
 
@@ -73,6 +75,19 @@ internal sealed class SafetyFilterNode
     {
         _node.SpinOnce(timeout);
         _stage.Tick();
+    }
+
+    /// <summary>A best-effort subscriber may lose any one message, and nothing will come after these.</summary>
+    private void SendLastStops()
+    {
+        _stage.Stop(FallbackReason.ShuttingDown);
+        for (int sent = 1; sent < LastStops; sent++)
+        {
+            Thread.Sleep(LastStopInterval);
+            _stage.Stop(FallbackReason.ShuttingDown);
+        }
+
+        _ports.Flush(TimeSpan.FromSeconds(1));
     }
 
     private TimeSpan TimeToDeadline()

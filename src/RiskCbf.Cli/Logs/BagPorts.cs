@@ -19,6 +19,8 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 
     public long SteadyTime => _stopwatch.Elapsed.ToNanoseconds();
 
+    public long WallTime => Received;
+
     public bool IsRealTime => false;
 
     /// <summary>The recorder's time at <see cref="Now"/>, under which what is published is written.</summary>

@@ -12,6 +12,9 @@ internal interface IPorts
     /// <summary>A clock that never jumps or pauses, in nanoseconds. It measures how long a step takes.</summary>
     long SteadyTime { get; }
 
+    /// <summary>The same for the arrival of messages. In a replay it is the recorder's clock.</summary>
+    long WallTime => SteadyTime;
+
     /// <summary>Whether a leap of <see cref="Now"/> means that the process was frozen, as on a real clock.</summary>
     bool IsRealTime { get; }
 

@@ -1,3 +1,5 @@
+using RiskCbf.Numerics;
+
 namespace RiskCbf.Stage.Inputs;
 
 /// <summary>
@@ -96,23 +98,43 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
         _nextWakeUp = nextWakeUp;
     }
 
+    /// <summary>Accepts a reading that is finite and in order, and has a good stamp.</summary>
+    public bool TryAccept(Reading reading)
+    {
+        if (!Dense.IsFinite(reading.Values))
+        {
+            Reject(MessageFault.NotFinite);
+            return false;
+        }
+
+        if (IsOutOfOrder(reading.Stamp))
+        {
+            Reject(MessageFault.OutOfOrder);
+            return false;
+        }
+
+        return TryAccept(reading.Stamp);
+    }
+
     /// <summary>Accepts a message with good content if its stamp is good too. Zero stands for no stamp.</summary>
     public bool TryAccept(long stamp)
     {
-        long now = ports.Now;
-        NoteWakeUp(now, Math.Max(_nextWakeUp, now));
-        if (CheckStamp(stamp, now) is { } fault)
+        if (CheckStamp(stamp) is { } fault)
         {
             Reject(fault);
             return false;
         }
 
+        long now = ports.Now;
         _newestHasStamp = stamp != 0;
         _lastWasRejected = false;
         Volatile.Write(ref _newest, _newestHasStamp ? Math.Min(stamp, now) : now);
         Volatile.Write(ref _accepted, _accepted + 1);
         return true;
     }
+
+    /// <summary>Whether a reading that arrives now would be dropped for this stamp.</summary>
+    public bool IsBadStamp(long stamp) => IsOutOfOrder(stamp) || CheckStamp(stamp) is not null;
 
     /// <summary>Counts a dropped message, which does not refresh the timeout.</summary>
     public void Reject(MessageFault fault)
@@ -135,8 +157,10 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
         _backlogEnd = Never;
     }
 
-    private MessageFault? CheckStamp(long stamp, long now)
+    private MessageFault? CheckStamp(long stamp)
     {
+        long now = ports.Now;
+        NoteWakeUp(now, Math.Max(_nextWakeUp, now));
         if (stamp == 0)
         {
             return now < _backlogEnd ? MessageFault.MayHaveWaited : null;

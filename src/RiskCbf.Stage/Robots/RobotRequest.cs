@@ -27,6 +27,9 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
     /// <summary>The URDF that came on <c>robot_description</c>, if one has.</summary>
     public string? RobotDescription { private get; init; }
 
+    /// <summary>What <see cref="ReadStopCommand"/> has returned, if the robot has called it.</summary>
+    public double[]? StopCommand { get; private set; }
+
     /// <summary>Whether the robot has called <see cref="AskForRobotDescription"/>.</summary>
     public bool UsesRobotDescription { get; private set; }
 
@@ -80,6 +83,7 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
             }
         }
 
+        StopCommand = stop;
         return stop;
     }
 

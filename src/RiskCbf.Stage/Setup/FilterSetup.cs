@@ -1,3 +1,4 @@
+using RiskCbf.Numerics;
 using RiskCbf.Solvers;
 using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Robots;
@@ -12,6 +13,8 @@ internal sealed record FilterSetup
 {
     public const string NodeName = "safety_filter";
 
+    private readonly double[]? _stopCommand;
+
     private FilterSetup(ParameterReader reader, string? robotDescription, bool calibrating)
     {
         Dt = reader.Get(FilterParameters.Dt);
@@ -23,6 +26,7 @@ internal sealed record FilterSetup
         };
         Robot = Catalog.RobotTypes.Single(type => type.Name == ModelType).Read(request);
         InputLimits = Options.Range();
+        _stopCommand = request.StopCommand;
         UsesRobotDescription = request.UsesRobotDescription;
         LacksRobotDescription = UsesRobotDescription && robotDescription is null;
 
@@ -90,6 +94,9 @@ internal sealed record FilterSetup
 
         return setup;
     }
+
+    /// <summary>Whether a controller means to stop the robot with this: all zeros, or the fallback.</summary>
+    public bool IsStop(ReadOnlySpan<double> command) => Dense.IsZero(command) || command.SequenceEqual(_stopCommand);
 
     /// <summary>The same setup with other options. It has a robot of its own, so it may run in parallel.</summary>
     public FilterSetup With(FilterOptions options) =>

@@ -30,6 +30,19 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void The_last_stop_is_sent_several_times()
+    {
+        Start(Rig.Line);
+        Await(Driver(), 0.25);
+        List<Command> commands = [];
+        Collect("command", commands);
+        _node!.RequestStop();
+        _peer.SpinUntil(() => _statuses.Count(status => status.Reason.Contains("shutting down")) == 5);
+        _peer.SpinUntil(() => commands.Count(command => command.Values[0] == 0) >= 5);
+        Assert.All(commands.TakeLast(5), command => Assert.Equal(0, command.Values[0]));
+    }
+
+    [Fact]
     public void A_live_change_takes_effect_and_a_bad_one_changes_nothing()
     {
         Start(Rig.Line);
