@@ -16,7 +16,7 @@ public sealed class SafetyFilter
 {
     private readonly Barrier[] _barriers;
     private readonly Prediction _prediction;
-    private readonly SqpSolver _solver;
+    private readonly EquilibratedSolver _solver;
     private readonly double[] _input;
 
     /// <summary>Checks the options and does all the work that does not depend on the state.</summary>
@@ -30,7 +30,7 @@ public sealed class SafetyFilter
         Range = options.Range();
         _barriers = CreateBarriers(options);
         _prediction = new Prediction(options.Model, options.Disturbance);
-        _solver = new SqpSolver(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
+        _solver = new EquilibratedSolver(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
         _input = new double[options.Model.InputCount];
     }
 

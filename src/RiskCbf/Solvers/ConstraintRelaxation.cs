@@ -17,7 +17,9 @@ internal sealed class ConstraintRelaxation(Barrier[] barriers, Prediction predic
     // race one way or the other on the last digit of its heading. It applies to the cosine between the face's normal
     // and the input's direction, and to the fraction of the violation that the input can remove.
     private const double WeakAuthority = 0.01;
-    private const double ZeroCosine = 1e-12;
+
+    // The rounding of sin(π) and the like. A larger cosine may come from states whose units differ by 1e12.
+    private const double ZeroCosine = 2e-15;
 
     // A frozen condition keeps this fraction of its slack weight, so that rounding cannot make it infeasible.
     private const double FrozenAffineWeight = 1e-9;
