@@ -17,6 +17,7 @@ internal static class BenchmarkCatalog
     /// <summary>Each runs alone with the arguments after its name, prints a table, and returns the exit code.</summary>
     public static readonly OrderedDictionary<string, Func<string[], int>> Tables = new()
     {
+        ["adaptation"] = AdaptationBenchmark.Run,
         ["logs"] = LogsBenchmark.Run,
         ["rooms"] = RoomsBenchmark.Run,
     };

@@ -1,6 +1,7 @@
 using RiskCbf.Numerics;
 using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Monitoring;
 using RiskCbf.Stage.Robots;
 using RiskCbf.Stage.Setup;
 
@@ -54,6 +55,7 @@ internal sealed class SafetyStage
         _stop = new double[setup.Model.InputCount];
         _command = new double[setup.Model.InputCount];
         _publish = _topics.Command.Advertise(ports, TopicNames.Command);
+        Adaptation = setup.Options.Estimator is null ? null : new Adaptation(setup);
 
         // Subscriptions are served in this order, so a command is judged on whatever arrived with it.
         Memory = setup.Robot.CreateMemory(new MemoryContext(ports, _topics, () => currentSetup().Robot));
@@ -73,6 +75,9 @@ internal sealed class SafetyStage
     public event Action<StepReport>? Stepped;
 
     public IRobotMemory Memory { get; }
+
+    /// <summary>Null unless <c>disturbance.adapt</c> is set.</summary>
+    public Adaptation? Adaptation { get; }
 
     public InputChannel State { get; }
 
@@ -111,6 +116,7 @@ internal sealed class SafetyStage
         }
 
         Memory.Reset();
+        Adaptation?.Reset();
         _clock.Reset();
         _requestedStopEnd = long.MinValue;
         _awaitedStamp = 0;
@@ -131,6 +137,7 @@ internal sealed class SafetyStage
 
         StateSample state = _states.Add(reading, State.Newest);
         Memory.Observe(state);
+        Adaptation?.Observe(state);
         StateAccepted?.Invoke(state);
         if (_awaitedStamp != 0 && reading.Stamp >= _awaitedStamp)
         {
@@ -195,6 +202,7 @@ internal sealed class SafetyStage
     private void Step(StateSample? state, bool prompted)
     {
         StepContext step = BeginStep();
+        Adaptation?.Follow(step.Setup);
         _wasActive = _isActive();
         _clockWasStalled = _clock.IsStalled;
         Reason? failure = WhyNotReady(step) ?? FilterAndPublish(step, state!, prompted);
@@ -376,6 +384,7 @@ internal sealed class SafetyStage
         }
 
         _lastStep = report with { Time = step.Now, Sent = sent, Seconds = seconds };
+        Adaptation?.Observe(_lastStep);
         Stepped?.Invoke(_lastStep);
     }
 

@@ -12,7 +12,12 @@ public sealed record FilterOptions
     /// <summary>The model's error in one step.</summary>
     public required Disturbance Disturbance { get; init; }
 
-    /// <summary>How that error is weighed.</summary>
+    /// <summary>
+    /// If given, margins grow with the errors that it is fed. They never fall below those of <see cref="Disturbance"/>.
+    /// </summary>
+    public DisturbanceEstimator? Estimator { get; init; }
+
+    /// <summary>How the error is weighed.</summary>
     public required RiskMeasure Risk { get; init; }
 
     /// <summary>The share of h that must be left after each step, from 0 to 1. Larger acts earlier.</summary>
@@ -44,6 +49,10 @@ public sealed record FilterOptions
     {
         Require.Alpha(Alpha, "alpha");
         Disturbance.RequireDimension(Model.StateCount);
+        Require.That(
+            Estimator is null || Estimator.Mean.Length == Model.StateCount,
+            nameof(Estimator),
+            $"is not for the model's {Model.StateCount} states");
         Require.That(SafeSets.Count > 0, "safe_sets", "is empty, so there is nothing to keep safe");
         foreach (var (name, count) in SafeSets.CountBy(set => set.Name))
         {
@@ -65,7 +74,7 @@ public sealed record FilterOptions
         }
 
         double alpha = set.Alpha is { } ownAlpha ? Require.Alpha(ownAlpha, set.Setting("alpha")) : Alpha;
-        return new SetContext(Model, Disturbance, alpha, epsilon);
+        return new SetContext(Model, Disturbance, alpha, epsilon) { Estimator = Estimator };
     }
 
     internal InputRange Range()

@@ -10,7 +10,8 @@ namespace RiskCbf;
 /// under every disturbance with the given mean and covariance.
 /// </summary>
 /// <remarks>
-/// A step allocates nothing, and its result depends on its arguments alone. An instance is for one thread at a time.
+/// A step allocates nothing, and its result depends on its arguments alone, and on any
+/// <see cref="FilterOptions.Estimator"/>. An instance is for one thread at a time.
 /// </remarks>
 public sealed class SafetyFilter
 {
@@ -102,7 +103,7 @@ public sealed class SafetyFilter
         List<Barrier> barriers = [];
         foreach (SafeSet set in options.SafeSets)
         {
-            SetContext context = options.ContextOf(set);
+            SetContext context = options.ContextOf(set).ForOneStep();
             foreach (BarrierDefinition definition in set.Define(context))
             {
                 barriers.Add(new Barrier(definition, context, set.Name, stateCovariance));

@@ -37,6 +37,11 @@ internal sealed class SafetyFilterNode
         _stage = new SafetyStage(_ports, () => _parameters.Current, () => lifecycle.IsActive);
         node.Clock.Jumped += OnClockJump;
         StartReporting(setup.Monitor.Enabled ? StartMonitor() : null);
+        if (_stage.Adaptation is { } adaptation)
+        {
+            PublishAdaptation(adaptation);
+        }
+
         if (setup.UsesRobotDescription)
         {
             node.CreateBackgroundSubscription<StringMessage>(
@@ -133,6 +138,18 @@ internal sealed class SafetyFilterNode
             publisher.Publish(status);
         });
         return monitor;
+    }
+
+    private void PublishAdaptation(Adaptation adaptation)
+    {
+        var message = new AdaptedDisturbance();
+        var publisher = _node.CreatePublisher<AdaptedDisturbance>(TopicNames.AdaptedDisturbance);
+        _node.CreateBackgroundTimer(DisturbancePeriod, () =>
+        {
+            message.Header.Stamp.Nanoseconds = _ports.Now;
+            adaptation.Describe(message);
+            publisher.Publish(message);
+        });
     }
 
     private void StartReporting(DisturbanceMonitor? monitor)

@@ -29,7 +29,7 @@ internal sealed record BarrierSummary(
         var unknown = new BarrierSummary(
             barrier.Name, Basis.Sampled, barrier.LookaheadSteps + 1, double.NaN, double.NaN, double.NaN, double.NaN,
             barrier.Epsilon);
-        Condition[] conditions = Conditions(barrier, disturbance);
+        Condition[] conditions = Conditions(barrier, barrier.Disturbance);
         return places.Select(At).MaxBy(summary => summary.SettleDistance) ?? unknown;
 
         BarrierSummary At(double[] state)

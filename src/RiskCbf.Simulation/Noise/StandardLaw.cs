@@ -1,12 +1,27 @@
 namespace RiskCbf.Simulation.Noise;
 
-/// <summary>One of <see cref="StandardNoise.Laws"/>, with a given mean and covariance.</summary>
+/// <summary>
+/// One of <see cref="StandardNoise.Laws"/>, with a given mean and covariance. With a correlation ρ, it drives the
+/// autoregression <c>ξ⁺ = ρξ + sqrt(1 − ρ²) η</c>, which keeps the variance.
+/// </summary>
 internal sealed class StandardLaw(string name, Disturbance moments) : NoiseLaw(name)
 {
-    public override NoiseSource Start(Random random) => (_, _, disturbance) =>
+    public override NoiseSource Start(Random random)
     {
-        Span<double> standard = stackalloc double[disturbance.Length];
-        StandardNoise.Fill(Name, random, standard);
-        ApplyMoments(moments, standard, disturbance);
-    };
+        var standard = new double[moments.Dimension];
+
+        // The first draw has nothing to be correlated with.
+        double correlation = 0;
+        return (_, _, disturbance) =>
+        {
+            double fresh = Math.Sqrt(1 - correlation * correlation);
+            foreach (ref double value in standard.AsSpan())
+            {
+                value = correlation * value + fresh * StandardNoise.Draw(Name, random);
+            }
+
+            correlation = moments.Correlation;
+            ApplyMoments(moments, standard, disturbance);
+        };
+    }
 }

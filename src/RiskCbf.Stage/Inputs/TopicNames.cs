@@ -8,6 +8,7 @@ internal static class TopicNames
     public const string Command = "command";
     public const string Status = "~/status";
     public const string Disturbance = "~/disturbance";
+    public const string AdaptedDisturbance = "~/adapted_disturbance";
     public const string Markers = "~/markers";
     public const string RobotDescription = "robot_description";
 }

@@ -1,3 +1,5 @@
+using RiskCbf.Numerics;
+
 namespace RiskCbf.Stage.ModelErrors;
 
 /// <summary>
@@ -42,5 +44,31 @@ internal sealed class StepError(int states, int inputs)
         {
             deviation[i] = (Total[i] - MeanWeight[i] * mean[i]) / Math.Sqrt(VarianceWeight[i]);
         }
+    }
+
+    /// <summary>The <see cref="Deviation"/>, less what the filter allows for without any margin.</summary>
+    public void UnexplainedDeviation(ReadOnlySpan<double> mean, Span<double> deviation)
+    {
+        Deviation(mean, deviation);
+        for (int i = 0; i < Total.Length; i++)
+        {
+            double allowed = Allowance[i] / Math.Sqrt(VarianceWeight[i]);
+            deviation[i] -= Math.Clamp(deviation[i], -allowed, allowed);
+        }
+    }
+
+    /// <summary>Gives an estimator this error, scaled to one step.</summary>
+    public void AddTo(DisturbanceEstimator estimator)
+    {
+        // A robot that is parked shows nothing of its errors in motion, and must not forget them.
+        if (StoodStill && Dense.IsZero(Total))
+        {
+            return;
+        }
+
+        Span<double> error = stackalloc double[Total.Length];
+        UnexplainedDeviation(estimator.Mean, error);
+        Dense.AddScaled(error, 1, estimator.Mean);
+        estimator.Add(error, Follows);
     }
 }

@@ -1,14 +1,13 @@
 using RiskCbf.Stage.Inputs;
 using RiskCbf.Stage.ModelErrors;
-using RiskCbf.Stage.Regions;
 using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Stage.Monitoring;
 
 /// <summary>
 /// Checks the assumption behind the guarantee: that the model's errors have the configured mean, and no more than the
-/// configured covariance. It allocates nothing. The control thread feeds it. Any thread may read, and may see figures
-/// that are one step apart.
+/// configured covariance and correlation. It allocates nothing. The control thread feeds it. Any thread may read, and
+/// may see figures that are one step apart.
 /// </summary>
 internal sealed class DisturbanceMonitor
 {
@@ -21,18 +20,14 @@ internal sealed class DisturbanceMonitor
         new(Severity.Info, "the model's errors are within the configured disturbance");
 
     private readonly Func<FilterSetup> _currentSetup;
-    private readonly long _period;
-    private readonly CommandHistory _commands;
-    private readonly double[] _lastState;
+    private readonly LiveErrors _errors;
 
-    // One for each state, and a last one for any combination of states.
-    private readonly Reason[] _tooLarge;
-    private readonly Reason[] _biased;
+    // For each kind of mismatch, one for each state and a last one for any combination of states.
+    private readonly Dictionary<Mismatch, Reason[]> _violations;
 
-    // Nothing says whether uneven stamps are true, so the errors are taken both ways and the smaller ones count.
-    private readonly (OneStepErrors Errors, ErrorWindow Window)[] _interpretations;
+    // One for each way of reading uneven stamps. The one with the smaller errors counts.
+    private readonly ErrorWindow[] _windows;
     private MonitorSettings _settings;
-    private long _lockstepTime;
     private long _alarms;
     private volatile ErrorWindow _window;
     private volatile bool _isViolated;
@@ -42,26 +37,20 @@ internal sealed class DisturbanceMonitor
     {
         FilterSetup setup = currentSetup();
         _currentSetup = currentSetup;
-        _period = setup.Topics.Period;
         _settings = setup.Monitor;
-        _lastState = new double[setup.Model.StateCount];
-        _commands = new CommandHistory(setup.Model.InputCount, setup.Topics.CommandLifetime);
-
-        PredictionError prediction = setup.Robot.CreatePredictionError();
-        long delay = Nanoseconds.FromSeconds(prediction.Delay ?? 0);
-        _interpretations = [.. Enum.GetValues<Jitter>().Select(jitter => (
-            new OneStepErrors(setup.Robot.CreatePredictionError(), _commands, _period, delay, jitter),
-            new ErrorWindow(setup.Model.StateCount, _settings.Window)))];
-        _window = _interpretations[0].Window;
-
-        Names = prediction.Names;
-        string[] subjects = [.. Names, "a combination of states"];
-        _tooLarge = [.. subjects.Select(subject => Violation(subject, "larger than the configured disturbance"))];
-        _biased = [.. subjects.Select(subject => Violation(subject, "off the configured mean"))];
+        _errors = new LiveErrors(setup);
+        _windows = [.. Enum.GetValues<Jitter>().Select(_ => new ErrorWindow(setup.Model.StateCount, _settings.Window))];
+        _window = _windows[0];
+        _violations = new()
+        {
+            [Mismatch.Size] = Violations("larger than the configured disturbance"),
+            [Mismatch.Bias] = Violations("off the configured mean"),
+            [Mismatch.Correlation] = Violations("more correlated than disturbance.correlation says"),
+        };
     }
 
     /// <summary>What each element of an error is called.</summary>
-    public IReadOnlyList<string> Names { get; }
+    public IReadOnlyList<string> Names => _errors.Names;
 
     public bool IsViolated => _isViolated;
 
@@ -70,28 +59,19 @@ internal sealed class DisturbanceMonitor
 
     public void Observe(StateSample state)
     {
-        ReadOnlySpan<double> values = state.Values.AsSpan(0, _lastState.Length);
-
-        // A simulator that waits for an answer sends the same state again.
-        if (_settings.Lockstep && !values.SequenceEqual(_lastState))
-        {
-            values.CopyTo(_lastState);
-            _lockstepTime += _period;
-        }
-
         RestartIfSettingsChanged();
-        long time = _settings.Lockstep ? _lockstepTime : state.StampOrTime;
-        ErrorWindow best = _interpretations[0].Window;
-        foreach (var (errors, window) in _interpretations)
+        ReadOnlySpan<StepError?> errors = _errors.Observe(state);
+        ErrorWindow best = _windows[0];
+        for (int i = 0; i < _windows.Length; i++)
         {
-            if (errors.Add(time, values))
+            if (errors[i] is { } error)
             {
-                window.Add(errors.Error, _settings);
+                _windows[i].Add(error, _settings);
             }
 
-            if (window.WorstShareOfLimit < best.WorstShareOfLimit)
+            if (_windows[i].WorstShareOfLimit < best.WorstShareOfLimit)
             {
-                best = window;
+                best = _windows[i];
             }
         }
 
@@ -99,28 +79,10 @@ internal sealed class DisturbanceMonitor
         UpdateAlarm(best);
     }
 
-    public void Observe(StepReport step)
-    {
-        if (!_settings.Lockstep)
-        {
-            _commands.Add(step.Stamp, step.Published);
-        }
-        else if (step.Prompted)
-        {
-            // An answer holds for the step that starts at its state, as the model has it.
-            _commands.Add(_lockstepTime, step.Published);
-        }
-    }
+    public void Observe(StepReport step) => _errors.Observe(step);
 
-    /// <summary>The clock has jumped, so no earlier state or command can be paired with a later one.</summary>
-    public void Reset()
-    {
-        _commands.Clear();
-        foreach (var (errors, _) in _interpretations)
-        {
-            errors.Reset();
-        }
-    }
+    /// <inheritdoc cref="LiveErrors.Reset"/>
+    public void Reset() => _errors.Reset();
 
     /// <summary>Fills in all but the header.</summary>
     public void Describe(DisturbanceStatus status)
@@ -137,7 +99,7 @@ internal sealed class DisturbanceMonitor
 
         if (_isViolated)
         {
-            Reason[] reasons = window.WorstIsBias ? _biased : _tooLarge;
+            Reason[] reasons = _violations[window.WorstMismatch];
             status.Status = DisturbanceStatus.VIOLATED;
             status.Reason = reasons[Math.Min(window.WorstDirection, Names.Count)].Text;
         }
@@ -154,10 +116,13 @@ internal sealed class DisturbanceMonitor
     }
 
     // The words hold no figure, so that they are logged once.
-    private static Reason Violation(string subject, string how) => new(
-        Severity.Warning,
-        $"the model's errors in {subject} are {how}, so the guarantee does not hold; "
-        + "record a bag and run risk-cbf calibrate");
+    private Reason[] Violations(string how) =>
+    [
+        .. Names.Append("a combination of states").Select(subject => new Reason(
+            Severity.Warning,
+            $"the model's errors in {subject} are {how}, so the guarantee does not hold; "
+            + "record a bag and run risk-cbf calibrate")),
+    ];
 
     private void UpdateAlarm(ErrorWindow window)
     {
@@ -180,7 +145,7 @@ internal sealed class DisturbanceMonitor
         }
 
         _settings = settings;
-        foreach (var (_, window) in _interpretations)
+        foreach (ErrorWindow window in _windows)
         {
             window.Clear();
         }

@@ -51,6 +51,21 @@ internal static class FilterParameters
             Live = true,
         };
 
+    public static readonly Parameter<double> Correlation = new(
+        "disturbance.correlation",
+        "The correlation of each step's error with the one before. A positive one widens the margins.")
+    {
+        Default = 0,
+        Range = NumberRange.Open(-1, 1),
+        Live = true,
+    };
+
+    public static readonly Parameter<bool> Adapt =
+        new("disturbance.adapt", "Widen the margins to the errors that are seen, but never narrow them.")
+        {
+            Default = false,
+        };
+
     public static readonly Parameter<string[]> Angles =
         new("model.angles", "The names of the states that wrap at 2π, so that a step from π to −π is no error.")
         {

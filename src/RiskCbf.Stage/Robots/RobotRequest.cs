@@ -51,12 +51,15 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
         string[] setNames = setsAreOptional
             ? reader.Get(FilterParameters.SafeSets, [])
             : reader.Get(FilterParameters.SafeSets);
+        Disturbance disturbance =
+            ReadDisturbance(model.StateCount).WithCorrelation(reader.Get(FilterParameters.Correlation));
         return new FilterOptions
         {
             Model = model,
             Alpha = reader.Get(FilterParameters.Alpha),
             Risk = ReadRisk(),
-            Disturbance = ReadDisturbance(model.StateCount),
+            Disturbance = disturbance,
+            Estimator = reader.Get(FilterParameters.Adapt) ? new DisturbanceEstimator(disturbance) : null,
             SafeSets = [.. setNames.Select(name => ReadSet(name, model))],
             InputMin = OptionalVector(FilterParameters.InputMin, model.InputCount, "input"),
             InputMax = OptionalVector(FilterParameters.InputMax, model.InputCount, "input"),

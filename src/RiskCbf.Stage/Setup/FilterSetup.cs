@@ -33,7 +33,7 @@ internal sealed record FilterSetup
         MessageTypes messages = Robot.Messages;
         Topics = new TopicSettings(reader, messages, Dt);
         Markers = new MarkerSettings(reader, messages.MarkerFrame);
-        Monitor = new MonitorSettings(reader, Options.Disturbance);
+        Monitor = new MonitorSettings(reader, Options);
         Autostart = reader.Get(FilterParameters.Autostart);
     }
 
@@ -99,6 +99,13 @@ internal sealed record FilterSetup
     public bool IsStop(ReadOnlySpan<double> command) => Dense.IsZero(command) || command.SequenceEqual(_stopCommand);
 
     /// <summary>The same setup with other options. It has a robot of its own, so it may run in parallel.</summary>
-    public FilterSetup With(FilterOptions options) =>
-        this with { Robot = Robot.With(options), InputLimits = options.Range() };
+    public FilterSetup With(FilterOptions options)
+    {
+        if (options.Estimator is not null)
+        {
+            options = options with { Estimator = new DisturbanceEstimator(options.Disturbance) };
+        }
+
+        return this with { Robot = Robot.With(options), InputLimits = options.Range() };
+    }
 }

@@ -51,15 +51,16 @@ internal sealed class MonitorSettings
     // States that are said to move together exactly may still part by a tenth of their standard deviations.
     private const double LeastEigenvalue = 0.01;
 
-    public MonitorSettings(ParameterReader reader, Disturbance disturbance)
+    public MonitorSettings(ParameterReader reader, FilterOptions options)
     {
         Enabled = reader.Get(EnabledParameter);
         Window = (int)reader.Get(WindowParameter);
         Lockstep = reader.Get(LockstepParameter);
         MaxRatio = reader.Get(MaxRatioParameter);
         MaxBias = reader.Get(MaxBiasParameter);
-        Disturbance = disturbance;
-        Directions = DirectionsOf(disturbance);
+        Disturbance = options.Disturbance;
+        Alpha = options.SafeSets.Select(set => set.Alpha ?? 0).Append(options.Alpha).Max();
+        Directions = DirectionsOf(Disturbance);
     }
 
     public bool Enabled { get; }
@@ -73,6 +74,9 @@ internal sealed class MonitorSettings
     public bool Lockstep { get; }
 
     public Disturbance Disturbance { get; }
+
+    /// <summary>The largest α of any set, which is the one that correlation harms most.</summary>
+    public double Alpha { get; }
 
     /// <summary>
     /// Rows that turn an error into standard deviations: one for each state, and then one for each principal axis,

@@ -20,6 +20,7 @@ internal sealed class Barrier
     private static readonly double[] LinearFractions = [0.1, 0.5, 0.9];
 
     private readonly Disturbance _disturbance;
+    private readonly DisturbanceEstimator? _estimator;
     private readonly double[]? _stateCovariance;
     private readonly double[] _gradient;
     private readonly double[] _scratch;
@@ -29,8 +30,9 @@ internal sealed class Barrier
     // E[½ w'Kw]: the most that the curvature takes off h, on average.
     private readonly double _meanCurvatureLoss;
 
-    // What h must be after the step: αh(x), plus the margin for an uncertain state.
+    // What h must be after the step: αh(x), plus the margins for an uncertain state and for the errors seen.
     private double _requiredValue;
+    private double _extraMargin;
     private double _magnitudeAtState;
     private double _risk;
 
@@ -42,6 +44,7 @@ internal sealed class Barrier
         Alpha = context.Alpha;
         Epsilon = context.Epsilon;
         _disturbance = context.Disturbance;
+        _estimator = context.Estimator;
         _stateCovariance = stateCovariance;
         _gradient = new double[_disturbance.Dimension];
         _scratch = new double[_disturbance.Dimension];
@@ -80,6 +83,9 @@ internal sealed class Barrier
 
     /// <summary><see cref="Function"/>, and then each function that stands in for it in a lookahead.</summary>
     public IReadOnlyList<BarrierFunction> LookaheadChain { get; }
+
+    /// <summary>What the margins are made from. A correlation is part of its covariance.</summary>
+    public Disturbance Disturbance => _disturbance;
 
     public double Alpha { get; }
 
@@ -136,12 +142,16 @@ internal sealed class Barrier
         Span<double> gradient = _scratch;
         Value = Function.Evaluate(x, gradient);
         LookaheadViolation = 0;
+        _extraMargin = ExtraMargin(gradient);
 
         // After the loop, the value and the gradient are those of the function that the condition is on.
         double value = Value;
         for (int step = 1; step <= LookaheadSteps; step++)
         {
             value = LookaheadChain[step].Evaluate(x, gradient);
+
+            // The last function's extra margin lowers this one, whose condition then loses 1 − α of that.
+            _extraMargin = (1 - Alpha) * _extraMargin + ExtraMargin(gradient);
             double tolerance = LookaheadRounding * Dense.Norm(gradient) * (MinStateMagnitude + Dense.Norm(x));
             if (-value > tolerance)
             {
@@ -150,7 +160,7 @@ internal sealed class Barrier
         }
 
         // Taking δ off h takes (1 − α)δ off its condition.
-        _requiredValue = Alpha * value + (1 - Alpha) * StateUncertaintyMargin(gradient);
+        _requiredValue = Alpha * value + (1 - Alpha) * StateUncertaintyMargin(gradient) + _extraMargin;
         double slope = Math.Max(Dense.Norm(gradient), _slopeAtBoundary);
         Scale = slope > 0 && double.IsFinite(slope) ? slope : 1;
         _magnitudeAtState = Math.Abs(value) + MinStateMagnitude * Scale;
@@ -163,10 +173,10 @@ internal sealed class Barrier
     {
         if (Condition is FaceCondition face)
         {
-            return face.Margin;
+            return face.Margin + _extraMargin;
         }
 
-        return _risk + Condition.Function.Evaluate(prediction.Next, _scratch);
+        return _risk + Condition.Function.Evaluate(prediction.Next, _scratch) + _extraMargin;
     }
 
     /// <summary>
@@ -189,9 +199,15 @@ internal sealed class Barrier
     {
         double h = Function.Evaluate(prediction.Next, _scratch);
         double fromMoments = ExitProbability(h, _scratch);
+        if (_estimator is not null)
+        {
+            double bias = Dense.Dot(_scratch, _estimator.Mean) - Dense.Dot(_scratch, _disturbance.Mean);
+            double stddev = Math.Sqrt(_estimator.VarianceAlong(_scratch));
+            fromMoments = Math.Max(fromMoments, WorstCaseCvar.ChanceBelowZero(h + bias, stddev));
+        }
 
         // A CVaR of −h that is not positive bounds the probability by ε.
-        double fromRisk = LookaheadSteps == 0 && _risk <= 0 ? Epsilon : 1;
+        double fromRisk = LookaheadSteps == 0 && _risk + _extraMargin <= 0 ? Epsilon : 1;
         return Math.Min(fromMoments, fromRisk);
     }
 
@@ -228,6 +244,9 @@ internal sealed class Barrier
         double[] whitened = Dense.Congruence(ellipsoid.Curvature, Symmetric.Factor(stateCovariance, n), n);
         return 2 * ellipsoid.Height * Symmetric.LargestEigenvalue(whitened, n);
     }
+
+    private double ExtraMargin(ReadOnlySpan<double> gradient) =>
+        _estimator?.ExtraMargin(gradient, _disturbance, Epsilon, Alpha) ?? 0;
 
     private void Evaluate(Prediction prediction)
     {

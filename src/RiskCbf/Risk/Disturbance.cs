@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf;
 
@@ -26,6 +27,9 @@ public sealed class Disturbance
     /// <summary>The covariance, row by row.</summary>
     public ReadOnlySpan<double> Covariance => _covariance;
 
+    /// <summary>The correlation of each step's error with the one before. Zero by default.</summary>
+    public double Correlation { get; private init; }
+
     internal int Dimension { get; }
 
     /// <summary>S with Σ = S S', row by row.</summary>
@@ -42,6 +46,32 @@ public sealed class Disturbance
     /// <param name="mean">One value for each state; zero if left out.</param>
     public static Disturbance FromStdDev(ReadOnlySpan<double> stddev, ReadOnlySpan<double> mean = default) =>
         new(DiagonalCovariance(stddev, "disturbance.stddev"), mean, "disturbance.stddev");
+
+    /// <summary>
+    /// The same disturbance with errors that persist. A barrier's margin grows by <c>sqrt((1 + αρ)/(1 − αρ))</c>,
+    /// which gives back the bound for uncorrelated errors. A negative correlation leaves the margins as they are.
+    /// </summary>
+    /// <param name="correlation">The lag-1 correlation ρ, above −1 and below 1.</param>
+    public Disturbance WithCorrelation(double correlation)
+    {
+        Require.That(
+            correlation is > -1 and < 1,
+            "disturbance.correlation",
+            $"is {correlation}, but must be above -1 and below 1");
+        return new Disturbance(_covariance, _mean, _setting) { Correlation = correlation };
+    }
+
+    /// <summary>The uncorrelated disturbance that moves a barrier with this α as far as this one does.</summary>
+    internal Disturbance UncorrelatedEquivalent(double alpha)
+    {
+        if (Correlation <= 0)
+        {
+            return this;
+        }
+
+        double[] covariance = Dense.Scaled(Autocorrelation.BarrierFactor(Correlation, alpha), _covariance);
+        return new Disturbance(covariance, _mean, _setting);
+    }
 
     internal static double[] DiagonalCovariance(ReadOnlySpan<double> stddev, string setting)
     {

@@ -43,6 +43,16 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void A_filter_that_adapts_publishes_what_is_in_force()
+    {
+        List<AdaptedDisturbance> messages = [];
+        Collect("safety_filter/adapted_disturbance", messages);
+        Start(Rig.Line.Replace("stddev: [0.0]", "stddev: [0.25], correlation: 0.5, adapt: true"));
+        _peer.SpinUntil(() => messages.Count > 0);
+        Assert.Equal((0.25, 0.5), (messages[0].Stddev[0], messages[0].Correlation[0]));
+    }
+
+    [Fact]
     public void A_live_change_takes_effect_and_a_bad_one_changes_nothing()
     {
         Start(Rig.Line);

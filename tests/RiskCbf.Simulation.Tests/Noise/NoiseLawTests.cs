@@ -26,4 +26,19 @@ public sealed class NoiseLawTests
         // Student's t with three degrees has no fourth moment, so its sample variance settles slowly.
         Reference.AssertClose([0, 0, 1, 0.6, 2], moments, name == "student_t" ? 0.1 : 0.015);
     }
+
+    [Fact]
+    public void A_configured_correlation_is_simulated_at_the_same_variance()
+    {
+        Disturbance moments = Disturbance.FromStdDev([2]).WithCorrelation(0.6);
+        NoiseSource draw = NoiseLaw.Of("uniform", moments).Start(new Random(4));
+        var w = new double[50_000];
+        for (int k = 0; k < w.Length; k++)
+        {
+            draw([], 0.3, w.AsSpan(k, 1));
+        }
+
+        Assert.Equal(4, w.Average(value => value * value), 0.1);
+        Assert.Equal(0.6 * 4, w.Zip(w.Skip(1), (earlier, later) => earlier * later).Average(), 0.1);
+    }
 }

@@ -127,6 +127,21 @@ public class MonitorTests
         Assert.Equal(DisturbanceStatus.HOLDS, aware.Status.Status);
     }
 
+    [Theory]
+    [InlineData(0.7, 1, 0, true)]
+    [InlineData(0.7, 1, 0.7, false)]
+    [InlineData(0.95, 1, 0.95, false)]
+    [InlineData(0.7, 0.2, 0, false)]
+    public void Correlation_is_caught_unless_it_is_configured_or_the_errors_are_small(
+        double correlation, double size, double configured, bool alarm)
+    {
+        var plant = new Plant(1, $"disturbance.correlation:={configured}") { Correlation = correlation };
+        plant.StdDev[1] *= size;
+        plant.Run(10_000);
+        Assert.Equal(alarm, plant.Monitor.Alarms > 0);
+        Assert.Equal(alarm, plant.Status.Reason.Contains("omega are more correlated"));
+    }
+
     [Fact]
     public void States_that_do_not_move_together_as_configured_are_caught()
     {
@@ -229,6 +244,7 @@ public class MonitorTests
         private readonly Random _random;
         private readonly double[] _x = [0.3, 0.2];
         private long _count;
+        private double _omegaNoise;
 
         public Plant(int seed, params string[] rules)
         {
@@ -245,6 +261,8 @@ public class MonitorTests
         public double[] StdDev { get; } = [0.001, 0.003];
 
         public string Law { get; init; } = "gaussian";
+
+        public double Correlation { get; init; }
 
         public double Push { get; init; }
 
@@ -268,7 +286,9 @@ public class MonitorTests
 
                 Rig.Setup.Model.Advance(_x, Rig.Last.Command, _x);
                 _x[0] += StdDev[0] * StandardNoise.Draw(Law, _random);
-                _x[1] += StdDev[1] * StandardNoise.Draw(Law, _random) + Push;
+                _omegaNoise *= Correlation;
+                _omegaNoise += Math.Sqrt(1 - Correlation * Correlation) * StandardNoise.Draw(Law, _random);
+                _x[1] += StdDev[1] * _omegaNoise + Push;
                 Rig.Now += Interval(_random);
             }
         }
