@@ -15,6 +15,9 @@ internal abstract class NoiseLaw(string name)
 
     public string Name => name;
 
+    /// <summary>Whether its draws depend on the barrier's gradient and ε. If not, those need not be found.</summary>
+    public virtual bool AimsAtBarrier => false;
+
     /// <summary>The named law with the disturbance's mean and covariance. <c>none</c> is the mean alone.</summary>
     public static NoiseLaw Of(string name, Disturbance moments) =>
         name == WorstCaseLaw.LawName ? new WorstCaseLaw(moments) : new StandardLaw(name, moments);

@@ -11,6 +11,8 @@ internal sealed class WorstCaseLaw(Disturbance moments) : NoiseLaw(LawName)
 {
     public const string LawName = "worst_case";
 
+    public override bool AimsAtBarrier => true;
+
     public override NoiseSource Start(Random random) => (gradient, epsilon, disturbance) =>
     {
         Span<double> standard = stackalloc double[disturbance.Length];

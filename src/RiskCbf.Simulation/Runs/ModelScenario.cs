@@ -1,5 +1,4 @@
 using MathNet.Numerics.Random;
-using RiskCbf.Barriers;
 using RiskCbf.Numerics;
 using RiskCbf.Simulation.Noise;
 using RiskCbf.Stage;
@@ -93,12 +92,18 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
             tally.AddStep(result.Status, nominal, command);
             observer?.Invoke(step * Setup.Dt, state, nominal, command, h);
 
-            var (_, barrier, context) = region.Barriers[TightestBarrier(region, result.Barrier, state)];
             model.Advance(state, command, next);
-            barrier.Evaluate(next, gradient);
-            drawNoise(gradient, context.Epsilon, disturbance);
+            double epsilon = 1;
+            if (Noise.AimsAtBarrier)
+            {
+                var (_, barrier, context) = region.Barriers[TightestBarrier(region, result.Barrier, state)];
+                barrier.Evaluate(next, gradient);
+                epsilon = context.Epsilon;
+            }
+
+            drawNoise(gradient, epsilon, disturbance);
             Dense.AddScaled(next, 1, disturbance);
-            if (result.Status == StepStatus.Corrected && MissesCondition(barrier, context.Alpha, state, next))
+            if (result.Status == StepStatus.Corrected && MissesCondition(region, result.Barrier, state, next))
             {
                 tally.MissedSteps++;
             }
@@ -112,8 +117,11 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
     }
 
     private static bool MissesCondition(
-        BarrierFunction h, double alpha, ReadOnlySpan<double> state, ReadOnlySpan<double> next) =>
-        h.Value(next) < alpha * h.Value(state) - Rounding;
+        SafeRegion region, string? name, ReadOnlySpan<double> state, ReadOnlySpan<double> next)
+    {
+        var (_, h, context) = region.Barriers[TightestBarrier(region, name, state)];
+        return h.Value(next) < context.Alpha * h.Value(state) - Rounding;
+    }
 
     private FilterResult Filter(
         LockstepStage? stage, ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> command)
