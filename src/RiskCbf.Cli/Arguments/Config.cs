@@ -12,7 +12,9 @@ internal sealed class Config
 
     public Config(string[] paths, ParameterSources sources, string node, Terminal terminal, bool calibrating = false)
     {
-        (Paths, Sources, Node) = (paths, sources, node);
+        Paths = paths;
+        Sources = sources;
+        Node = node;
         _configuration = new(sources.For(node), reader => FilterSetup.Read(reader, _urdf, calibrating));
         foreach (string warning in _configuration.Warnings)
         {

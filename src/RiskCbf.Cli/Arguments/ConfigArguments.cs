@@ -44,16 +44,24 @@ internal sealed class ConfigArguments
     /// <exception cref="InputException">A file or a parameter is bad.</exception>
     public Config Load(ParseResult parsed, Terminal terminal, bool calibrating = false)
     {
-        string[] given = parsed.GetRequiredValue(_files), paths = _withLog ? given[..^1] : given;
+        string[] given = parsed.GetRequiredValue(_files);
+        string[] paths = _withLog ? given[..^1] : given;
         if (given.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } option)
         {
             throw new InputException($"unknown option {InputException.Quote(option)}");
         }
 
-        var sources = paths.Length > 0
-            ? ParameterSources.Load(paths)
-            : throw new InputException("give a parameter file and then a log");
-        Array.ForEach(parsed.GetValue(_rules) ?? [], sources.AddRule);
+        if (paths is [])
+        {
+            throw new InputException("give a parameter file and then a log");
+        }
+
+        var sources = ParameterSources.Load(paths);
+        foreach (string rule in parsed.GetValue(_rules) ?? [])
+        {
+            sources.AddRule(rule);
+        }
+
         return new Config(paths, sources, parsed.GetRequiredValue(_node), terminal, calibrating);
     }
 }

@@ -5,40 +5,65 @@ using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
-internal static class CalibrateCommand
+/// <summary><c>risk-cbf calibrate</c>: measures on a log what the parameter file has to state.</summary>
+internal sealed class CalibrateCommand(Terminal terminal)
 {
+    private const double LongestDelay = 3600;
+
+    private readonly Option<string[]> _remaps = Remapping.CreateOption();
+    private readonly Option<string[]> _columns = Columns.CreateOption();
+    private readonly Option<bool> _json = Options.Json();
+
+    private readonly Option<string> _commands = new("--commands")
+    {
+        Description = "A second CSV file that holds the applied commands, row for row.",
+        HelpName = "CSV",
+    };
+
+    private readonly Option<double?> _delay = new("--delay")
+    {
+        Description = "Takes the commands to act this late, whatever the model says.",
+        HelpName = "SECONDS",
+    };
+
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("calibrate", "Measures the disturbance in a log, and prints it as a parameter file.");
+        var verb = new CalibrateCommand(terminal);
+        var command = new Command("calibrate", "Measures the disturbance in a log, and prints it as a parameter file.")
+        {
+            verb._remaps, verb._columns, verb._commands, verb._delay, verb._json,
+        };
         var arguments = new ConfigArguments(command, withLog: true);
-        Option<string[]> remaps = Remapping.CreateOption();
-        var commands = new Option<string>("--commands")
-        {
-            Description = "A second CSV file that holds the applied commands, row for row.",
-            HelpName = "CSV",
-        };
-        var delay = new Option<double?>("--delay")
-        {
-            Description = "Takes the commands to act this late, whatever the model says.",
-            HelpName = "SECONDS",
-        };
-        command.Add(remaps);
-        command.Add(commands);
-        command.Add(delay);
-        command.SetAction(parsed =>
-        {
-            if (parsed.GetValue(delay) is { } seconds and not (>= 0 and <= 3600))
-            {
-                throw new InputException($"--delay is {seconds}, but must be from 0 to 3600 seconds");
-            }
-
-            Config config = arguments.Load(parsed, terminal, calibrating: true);
-            string log = arguments.Log(parsed);
-            var names = new Remapping(config.Node, parsed.GetRequiredValue(remaps));
-            using Recording recording = RecordingReader.Read(config, log, parsed.GetValue(commands), names, terminal);
-            string key = config.Sources.KeyToOverride(config.Node, "disturbance.", Catalog.ModelType.Name);
-            CalibrationText.Print(new Calibration(recording, parsed.GetValue(delay)), log, key, terminal);
-        });
+        command.SetAction(parsed => verb.Run(parsed, arguments));
         return command;
+    }
+
+    private void Run(ParseResult parsed, ConfigArguments arguments)
+    {
+        double? delay = parsed.GetValue(_delay);
+        if (delay is not (null or (>= 0 and <= LongestDelay)))
+        {
+            throw new InputException($"--delay is {delay}, but must be from 0 to {LongestDelay} seconds");
+        }
+
+        Config config = arguments.Load(parsed, terminal, calibrating: true);
+        var reader = new LogReader(config, terminal)
+        {
+            Remaps = parsed.GetRequiredValue(_remaps),
+            ColumnRules = parsed.GetRequiredValue(_columns),
+            CommandsPath = parsed.GetValue(_commands),
+        };
+        using TimeSeries log = reader.Read(arguments.Log(parsed));
+        var calibration = new Calibration(log, delay);
+        terminal.EndProgress();
+        if (parsed.GetValue(_json))
+        {
+            terminal.Output.WriteJson(CalibrationJson.Of(calibration));
+        }
+        else
+        {
+            string key = config.Sources.KeyToOverride(config.Node, "disturbance.", Catalog.ModelType.Name);
+            CalibrationText.Print(calibration, key, terminal);
+        }
     }
 }

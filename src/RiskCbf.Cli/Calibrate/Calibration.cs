@@ -1,3 +1,4 @@
+using RiskCbf.Cli.Calibrate.Response;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
 using RiskCbf.Stage.ModelErrors;
@@ -5,29 +6,36 @@ using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Calibrate;
 
-/// <summary>All that is measured on a recording. docs/tuning.md gives the methods.</summary>
+/// <summary>All that is measured on a log. docs/calibrate.md gives the methods.</summary>
 internal sealed class Calibration
 {
-    /// <param name="recording">The states and commands.</param>
+    /// <param name="log">The states and commands.</param>
     /// <param name="delay">By how many seconds commands act late, if not as the model has it.</param>
-    /// <exception cref="InputException">The recording gives no covariance.</exception>
-    public Calibration(Recording recording, double? delay = null)
+    /// <exception cref="InputException">The log gives no covariance.</exception>
+    public Calibration(TimeSeries log, double? delay = null)
     {
-        (Setup, Motion) = (recording.Setup, recording.Setup.Robot.CreatePredictionError());
-        AssumedDelay = delay ?? Motion.Delay ?? 0;
-        Survey = Survey.Of(recording, AssumedDelay);
-        Losses = Survey.Losses(recording);
-        Moments = new Moments(
-            Motion.Model, Survey.Spread.Mean, recording.Errors(Survey.Jitter, AssumedDelay, "fitting"));
-        if (!Dense.IsFinite(Moments.Covariance))
+        Log = log;
+        Prediction = Setup.Robot.CreatePredictionError();
+        AssumedDelay = delay ?? Prediction.Delay ?? 0;
+        Response = FitResponse();
+
+        FirstPass = FirstPass.Of(log, AssumedDelay, Response?.RampsWithinModel ?? []);
+        ErrorMethod method = FirstPass.Method;
+        Errors = new ErrorStatistics(Prediction.Model, FirstPass.Variance.Mean, method.Errors(log, "fitting"));
+        if (!Dense.IsFinite(Errors.Covariance))
         {
-            throw new InputException($"{recording.Path}: the errors are so large that their squares overflow");
+            throw new InputException($"{log.Path}: the errors are so large that their squares overflow");
         }
 
-        Delay = DelayEstimate.Find(recording, Survey.Jitter, AssumedDelay);
+        // A plain shift in time would take a ramp for a delay.
+        if (Prediction.VelocityAxes is [])
+        {
+            Delay = DelayEstimate.Find(log, method);
+        }
+
         try
         {
-            Holdout = Holdout.Of(Setup, recording.Errors(Survey.Jitter, AssumedDelay, "testing"), Moments.Count);
+            Holdout = Holdout.Of(Setup, method.Errors(log, "testing"), Errors.Count);
         }
         catch (FilterConfigurationException error)
         {
@@ -35,24 +43,49 @@ internal sealed class Calibration
         }
     }
 
-    public FilterSetup Setup { get; }
+    public TimeSeries Log { get; }
 
-    public PredictionError Motion { get; }
+    public FilterSetup Setup => Log.Setup;
+
+    public PredictionError Prediction { get; }
 
     public double AssumedDelay { get; }
 
-    public Survey Survey { get; }
+    /// <summary>How the robot follows velocity commands. Null if it takes none, or the log shows too little.</summary>
+    public ResponseFit? Response { get; }
 
-    /// <inheritdoc cref="Survey.Losses"/>
-    public string Losses { get; }
+    public FirstPass FirstPass { get; }
 
-    public Moments Moments { get; }
+    public ErrorStatistics Errors { get; }
 
-    /// <summary>A delay that fits clearly better than the assumed one, if there is any.</summary>
+    /// <summary>For a robot without a <see cref="Response"/>, a delay that fits clearly better, if any does.</summary>
     public DelayEstimate? Delay { get; }
 
     public Holdout? Holdout { get; }
 
     /// <summary>Why no filter could be built with the fitted disturbance, or null.</summary>
     public string? Refusal { get; }
+
+    private ResponseFit? FitResponse()
+    {
+        if (Prediction.VelocityAxes is [])
+        {
+            return null;
+        }
+
+        var driving = new DrivingLog(Prediction, Setup.Topics.Period, Log.CommandLifetime);
+        foreach (Sample sample in Log.Samples("measuring the response"))
+        {
+            if (sample.IsState)
+            {
+                driving.AddState(sample.Time, sample.Values);
+            }
+            else
+            {
+                driving.AddCommand(sample.Time, sample.Values);
+            }
+        }
+
+        return ResponseFit.Of(driving.Finish(), Prediction.VelocityAxes, AssumedDelay, Setup.Dt);
+    }
 }

@@ -3,40 +3,61 @@ using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Cli.Calibrate;
 
-/// <summary>A delay of the commands that explains a recording clearly better than the one that was assumed.</summary>
+/// <summary>A delay of the commands that explains a log clearly better than the one that was assumed.</summary>
 /// <param name="Seconds">The delay, in whole steps. Negative if each command stands in the row after its own.</param>
 /// <param name="With">The errors under it.</param>
 /// <param name="Without">The errors of the same steps under the one that was assumed.</param>
-internal sealed record DelayEstimate(double Seconds, Spread With, Spread Without)
+internal sealed record DelayEstimate(double Seconds, RunningVariance With, RunningVariance Without)
 {
     private const double LongestSeconds = 2;
-    private const int LongestSteps = 64;
+    private const int FewestStepsTried = 5;
+    private const int MostStepsTried = 64;
 
     // Of a long log, the search reads runs of states from all over it, up to about this many in all.
     private const int MostStates = 20_000;
-    private const int Run = 500;
+    private const int RunLength = 500;
 
     // A delay must lower the variances by a tenth, and by more than chance does among so many candidates.
     private const double ClearGain = 0.1;
-    private const double Evidence = 30;
+    private const double LeastLikelihoodRatio = 30;
+    private const int FewestErrors = 10;
+
+    private double Gain => With.GainOver(Without);
 
     /// <summary>Tries each delay in turn. Returns null if none is clearly better.</summary>
-    public static DelayEstimate? Find(Recording recording, Jitter jitter, double assumed)
+    public static DelayEstimate? Find(TimeSeries log, ErrorMethod assumed)
     {
-        double dt = recording.Setup.Dt;
-        int n = recording.Setup.Model.StateCount, longest = (int)Math.Clamp(LongestSeconds / dt, 5, LongestSteps);
-        CommandHistory commands = recording.NewHistory();
-        OneStepErrors baseline = recording.NewErrors(commands, jitter, assumed);
-        var shifted = new StepError(n, recording.Setup.Model.InputCount);
-        DelayEstimate[] trials = [.. Enumerable.Range(0, longest + 1).Append(-1)
-            .Select(steps => new DelayEstimate(Math.Round(steps * dt, 9), new(n), new(n)))];
+        double dt = log.Setup.Dt;
+        int states = log.Setup.Model.StateCount;
+        int mostSteps = (int)Math.Clamp(LongestSeconds / dt, FewestStepsTried, MostStepsTried);
+        DelayEstimate[] trials = [.. Enumerable.Range(0, mostSteps + 1)
+            .Append(-1)
+            .Select(steps => new DelayEstimate(Math.Round(steps * dt, 9), new(states), new(states)))];
+        Measure(trials, log, assumed);
+
+        long enough = Math.Max(trials.Max(trial => trial.With.Count) / 2, FewestErrors);
+        return trials
+            .Where(trial => trial.With.Count >= enough)
+            .Where(trial => trial.Gain > ClearGain && trial.Gain * trial.With.Count > LeastLikelihoodRatio)
+            .MaxBy(trial => trial.Gain);
+    }
+
+    private static void Measure(DelayEstimate[] trials, TimeSeries log, ErrorMethod assumed)
+    {
+        Model model = log.Setup.Model;
+        CommandHistory commands = log.NewHistory();
+        OneStepErrors baseline = assumed.CreateErrors(log, commands);
+        var shifted = new StepError(model.StateCount, model.InputCount);
+        long stride = log.States / MostStates + 1;
 
         // Each state is taken one late, so that the command after it is known to the negative delay.
-        long index = 0, stride = recording.States / MostStates + 1, heldTime = 0;
-        var held = new double[n];
-        foreach (var (time, state) in recording.Play(commands, "looking for a delay"))
+        var previous = new double[model.StateCount];
+        long previousTime = 0;
+        long index = 0;
+        foreach (Sample state in log.StatesAfter(commands, "looking for a delay"))
         {
-            if (index > 0 && index / Run % stride == 0 && baseline.Add(heldTime, held))
+            bool isInRun = index > 0 && index / RunLength % stride == 0;
+            if (isInRun && baseline.Add(previousTime, previous))
             {
                 foreach (DelayEstimate trial in trials)
                 {
@@ -48,16 +69,9 @@ internal sealed record DelayEstimate(double Seconds, Spread With, Spread Without
                 }
             }
 
-            (heldTime, index) = (time, index + 1);
-            state.CopyTo(held, 0);
+            state.Values.CopyTo(previous, 0);
+            previousTime = state.Time;
+            index++;
         }
-
-        long most = trials.Max(trial => trial.With.Count);
-        return trials
-            .Where(estimate => estimate.With.Count >= Math.Max(most / 2, 10))
-            .Select(estimate => (Estimate: estimate, Gain: estimate.With.GainOver(estimate.Without)))
-            .Where(trial => trial.Gain > ClearGain && trial.Gain * trial.Estimate.With.Count > Evidence)
-            .OrderByDescending(trial => trial.Gain)
-            .FirstOrDefault().Estimate;
     }
 }

@@ -16,31 +16,33 @@ internal sealed record MarginCount(string Name, double Epsilon, long Exceeded);
 /// <param name="Margins">What they did to each margin.</param>
 internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
 {
-    private const int Fewest = 30;
+    private const int FewestErrors = 30;
+    private const double Rounding = 1e-12;
 
     /// <summary>Null if the log is too short to split.</summary>
     /// <exception cref="FilterConfigurationException">No filter can be built with the fitted disturbance.</exception>
     public static Holdout? Of(FilterSetup setup, IEnumerable<StepError> errors, long count)
     {
-        if (count < Fewest)
+        if (count < FewestErrors)
         {
             return null;
         }
 
         long fitted = count * 2 / 3;
-        var spread = new Spread(setup.Model.StateCount);
+        var variance = new RunningVariance(setup.Model.StateCount);
         foreach (StepError error in Part(errors, 0, fitted))
         {
-            spread.Add(error);
+            variance.Add(error);
         }
 
-        var fit = new Moments(setup.Model, spread.Mean, Part(errors, 0, fitted));
+        var fit = new ErrorStatistics(setup.Model, variance.Mean, Part(errors, 0, fitted));
         FilterOptions options =
             setup.Options with { Disturbance = Disturbance.FromCovariance(fit.Covariance, fit.Mean) };
         IEnumerable<StepError> rest = Part(errors, fitted, count);
-        return new(count - fitted, setup.Robot.With(options).OneStepFilter is { } filter
+        MarginCount[] margins = setup.Robot.With(options).OneStepFilter is { } filter
             ? AgainstBarriers(filter, rest)
-            : AgainstStates(options, setup.Robot.CreatePredictionError().Names, fit, rest));
+            : AgainstStates(options, setup.Robot.CreatePredictionError().Names, fit, rest);
+        return new Holdout(count - fitted, margins);
     }
 
     private static IEnumerable<StepError> Part(IEnumerable<StepError> errors, long from, long to)
@@ -63,7 +65,8 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         Barriers.Barrier[] barriers = [.. filter.Barriers];
         Disturbance disturbance = filter.Options.Disturbance;
         var prediction = new Prediction(filter.Options.Model, disturbance);
-        double[] reached = new double[disturbance.Dimension], gradient = new double[disturbance.Dimension];
+        var reached = new double[disturbance.Dimension];
+        var gradient = new double[disturbance.Dimension];
         var exceeded = new long[barriers.Length];
         foreach (StepError error in errors)
         {
@@ -76,7 +79,11 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
                 Condition condition = barriers[k].Condition;
                 condition.Prepare(prediction.Drift);
                 double risk = condition.Risk(prediction.Next, gradient);
-                exceeded[k] += -condition.Function.Value(reached) - risk > 1e-12 * (1 + Math.Abs(risk)) ? 1 : 0;
+                double loss = -condition.Function.Value(reached);
+                if (loss - risk > Rounding * (1 + Math.Abs(risk)))
+                {
+                    exceeded[k]++;
+                }
             }
         }
 
@@ -85,21 +92,30 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
 
     /// <summary>For a filter whose barriers are not known from the states: a face on each side of each state.</summary>
     private static MarginCount[] AgainstStates(
-        FilterOptions options, IReadOnlyList<string> names, Moments fit, IEnumerable<StepError> errors)
+        FilterOptions options, IReadOnlyList<string> names, ErrorStatistics fit, IEnumerable<StepError> errors)
     {
-        double epsilon = options.Risk.Epsilon, kappa = WorstCaseCvar.Kappa(epsilon);
+        double epsilon = options.Risk.Epsilon;
+        double kappa = WorstCaseCvar.Kappa(epsilon);
         var deviation = new double[names.Count];
-        var exceeded = new long[2 * names.Count];
+        var above = new long[names.Count];
+        var below = new long[names.Count];
         foreach (StepError error in errors)
         {
             error.Deviation(fit.Mean, deviation);
             for (int i = 0; i < deviation.Length; i++)
             {
-                bool beyond = fit.IsReal(i, Math.Abs(deviation[i]) - kappa * fit.StdDev(i));
-                exceeded[2 * i + (deviation[i] < 0 ? 1 : 0)] += beyond ? 1 : 0;
+                if (fit.ExceedsRounding(i, Math.Abs(deviation[i]) - kappa * fit.StdDev(i)))
+                {
+                    long[] side = deviation[i] < 0 ? below : above;
+                    side[i]++;
+                }
             }
         }
 
-        return [.. exceeded.Select((count, k) => new MarginCount($"{"+-"[k % 2]}{names[k / 2]}", epsilon, count))];
+        return [.. names.SelectMany((name, i) => new MarginCount[]
+        {
+            new($"+{name}", epsilon, above[i]),
+            new($"-{name}", epsilon, below[i]),
+        })];
     }
 }

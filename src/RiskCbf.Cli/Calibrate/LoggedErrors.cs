@@ -1,4 +1,3 @@
-using RiskCbf.Cli.Logs;
 using RiskCbf.Numerics;
 using RiskCbf.Ros;
 using RiskCbf.Stage.ModelErrors;
@@ -10,30 +9,43 @@ internal static class LoggedErrors
 {
     public const int Most = 100_000;
 
+    // Far longer than the blocks in which a simulation draws, so that few of those span a seam.
+    private const int RunLength = 10_000;
+
     /// <summary>
-    /// The errors that <c>calibrate</c> fits, mean included. Of more than <see cref="Most"/>, a fair sample.
+    /// The errors that <c>calibrate</c> fits, mean included, in their order. Of more than <see cref="Most"/>, unbroken
+    /// runs from all over the log.
     /// </summary>
     /// <exception cref="InputException">The log cannot be read, or has fewer than two errors.</exception>
-    public static double[][] Read(Config config, string log, string[] remaps, Terminal terminal)
+    public static double[][] Read(
+        Config config, string path, string[] remaps, Terminal terminal, string[]? columnRules = null)
     {
-        using Recording recording = RecordingReader.Read(
-            config, log, null, new Remapping(config.Node, remaps), terminal);
-        double delay = config.Setup.Robot.CreatePredictionError().Delay ?? 0;
-        var survey = Survey.Of(recording, delay);
-        List<double[]> sample = [];
-        var random = new Random(0);
-        long left = survey.Spread.Count;
-        foreach (StepError error in recording.Errors(survey.Jitter, delay, "sampling"))
+        using TimeSeries log = new LogReader(config, terminal) { Remaps = remaps, ColumnRules = columnRules ?? [] }
+            .Read(path);
+        PredictionError prediction = config.Setup.Robot.CreatePredictionError();
+        var pass = FirstPass.Of(log, prediction.Delay ?? 0, ramps: []);
+        if (pass.Wraps.Describe(prediction) is { } wraps)
         {
-            // Selection sampling: each error is as likely to be taken as any other.
-            if (random.NextInt64(left--) < Most - sample.Count)
-            {
-                sample.Add(new double[error.Total.Length]);
-                error.Deviation(survey.Spread.Mean, sample[^1]);
-                Dense.AddScaled(sample[^1], 1, survey.Spread.Mean);
-            }
+            terminal.Warn(wraps);
         }
 
-        return [.. sample];
+        double[] mean = pass.Variance.Mean;
+        long runSpacing = Math.Max(RunLength, pass.Variance.Count / (Most / RunLength));
+        List<double[]> kept = [];
+        long index = 0;
+        foreach (StepError error in pass.Method.Errors(log, "sampling"))
+        {
+            if (index % runSpacing < RunLength && kept.Count < Most)
+            {
+                var oneStep = new double[mean.Length];
+                error.Deviation(mean, oneStep);
+                Dense.AddScaled(oneStep, 1, mean);
+                kept.Add(oneStep);
+            }
+
+            index++;
+        }
+
+        return [.. kept];
     }
 }

@@ -17,13 +17,12 @@ internal static class DemoCommand
         var noise = new Option<string>("--noise") { Description = "Overrides the pendulum's noise." };
         var fast = new Option<bool>("--fast") { Description = "Runs the pendulum as fast as the nodes answer." };
         noise.AcceptOnlyFromAmong(StandardNoise.Laws);
-        var command = new Command("demo", "Runs the nodes on a private graph, and draws the result.")
+        var command = new Command("demo", "Runs a simulated robot and the filter as nodes, and draws the result.")
         {
             folder,
             noise,
             fast,
         };
-        command.Hidden = true;
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed =>
         {

@@ -12,7 +12,10 @@ namespace RiskCbf.Cli.Logs;
 /// </summary>
 internal sealed class BagClock : IDisposable
 {
-    private const long Second = 1_000_000_000;
+    private const long Second = Nanoseconds.PerSecond;
+
+    // So many of the first states show which clock their stamps follow.
+    private const int StatesToCompare = 20;
 
     // Moments that are known on both clocks. Between them, time runs evenly.
     private readonly IEnumerator<Moment> _moments;
@@ -25,12 +28,8 @@ internal sealed class BagClock : IDisposable
     private BagClock(IEnumerable<Moment> known)
     {
         _moments = known.GetEnumerator();
-        _after = _moments.MoveNext() ? _moments.Current : null;
-        IsSeparate = _after is not null;
+        _after = NextMoment();
     }
-
-    /// <summary>Whether the robot's clock is another than the recorder's.</summary>
-    private bool IsSeparate { get; }
 
     /// <summary>Goes by <c>/clock</c> if the states do, and otherwise by their stamps if those are far off.</summary>
     /// <param name="bag">The recording.</param>
@@ -40,56 +39,62 @@ internal sealed class BagClock : IDisposable
     /// <param name="terminal">Is told if there are two clocks.</param>
     public static BagClock Of(Bag bag, Remapping names, MessageAdapter state, long tolerance, Terminal terminal)
     {
-        const int Looks = 20;
-        IEnumerable<Moment> stamps = Moments(bag, names, (ports, found) => state.Subscribe(
-            new InputChannel(ports, TopicNames.State, "state", 1, 0), default, reading => found(reading.Stamp)));
+        IEnumerable<Moment> stamps = Moments(bag, names, (ports, found) =>
+        {
+            var channel = new InputChannel(ports, TopicNames.State, "state", timeout: 1, maxClockSkew: 0);
+            state.Subscribe(channel, default, reading => found(reading.Stamp));
+        });
         IEnumerable<Moment> ticks = Moments(bag, names, (ports, found) =>
             ports.Subscribe<ClockMessage>("/clock", default, message => found(message.Clock.Nanoseconds)));
-        Moment[] first = [.. stamps.Take(Looks).Where(moment => moment.Time != 0)];
-        long offset = first.Select(moment => Math.Abs(moment.Time - moment.Received)).DefaultIfEmpty().Min();
+        Moment[] firstStamps = [.. stamps.Take(StatesToCompare).Where(moment => moment.Time != 0)];
+        long offset = firstStamps.Select(moment => Math.Abs(moment.Time - moment.Received)).DefaultIfEmpty().Min();
 
-        using var simulated = new BagClock(ticks);
-        if (simulated.IsSeparate && (first is [] || first.Any(moment =>
-            Math.Abs(moment.Time - simulated.At(moment.Received)) <= Math.Min(offset, 60 * Second) + Second)))
+        if (AreOnClock(firstStamps, ticks, tolerance: Math.Min(offset, 60 * Second) + Second))
         {
             terminal.Say("The bag has simulated time, so its messages are timed by /clock.");
             return new BagClock(ticks);
         }
 
-        if (offset > tolerance)
+        if (offset <= tolerance)
         {
-            terminal.Warn(
-                $"the states' stamps are {offset / 1e9:0.0##} s from the recorder's clock, so all messages are "
-                + "timed by those stamps. A running filter needs its clock to agree with them");
+            return new BagClock([]);
         }
 
-        return new BagClock(offset > tolerance ? stamps.Where(moment => moment.Time != 0) : []);
+        terminal.Warn(
+            $"the states' stamps are {Nanoseconds.ToSeconds(offset):0.0##} s from the recorder's clock, so all "
+            + "messages are timed by those stamps. A running filter needs its clock to agree with them");
+        return new BagClock(stamps.Where(moment => moment.Time != 0));
     }
 
     /// <summary>The robot's time. Ask in the order of the receive times. It falls if a simulation was reset.</summary>
     public long At(long received)
     {
-        while (_after?.Received <= received)
+        while (_after is { } passed && passed.Received <= received)
         {
-            (_before, _after) = (_after, null);
-            while (_after is null && _moments.MoveNext())
-            {
-                // A small step back is a message that was overtaken, and no reset.
-                _after = _before.Value.Time - _moments.Current.Time is > 0 and < Second ? null : _moments.Current;
-            }
-
-            if (_after is { } to && _before is { } from && to.Time >= from.Time && to.Received > from.Received)
-            {
-                _pace = (double)(to.Time - from.Time) / (to.Received - from.Received);
-            }
+            MovePast(passed);
         }
 
-        return (_before ?? _after) is { } nearest
-            ? Math.Max(nearest.Time + (long)Math.Round(_pace * (received - nearest.Received)), 0)
-            : received;
+        if ((_before ?? _after) is not { } nearest)
+        {
+            return received;
+        }
+
+        return Math.Max(nearest.Time + (long)Math.Round(_pace * (received - nearest.Received)), 0);
     }
 
     public void Dispose() => _moments.Dispose();
+
+    /// <summary>Whether the bag has ticks on <c>/clock</c>, and the stamps, if there are any, follow them.</summary>
+    private static bool AreOnClock(Moment[] stamps, IEnumerable<Moment> ticks, long tolerance)
+    {
+        using var clock = new BagClock(ticks);
+        if (clock._after is null)
+        {
+            return false;
+        }
+
+        return stamps is [] || stamps.Any(stamp => Math.Abs(stamp.Time - clock.At(stamp.Received)) <= tolerance);
+    }
 
     private static IEnumerable<Moment> Moments(Bag bag, Remapping names, Action<IPorts, Action<long>> subscribe)
     {
@@ -106,6 +111,25 @@ internal sealed class BagClock : IDisposable
             }
         }
     }
+
+    private void MovePast(Moment passed)
+    {
+        _before = passed;
+        _after = NextMoment();
+
+        // A small step back is a message that was overtaken, and no reset.
+        while (passed.Time - _after?.Time is > 0 and < Second)
+        {
+            _after = NextMoment();
+        }
+
+        if (_after is { } next && next.Time >= passed.Time && next.Received > passed.Received)
+        {
+            _pace = (double)(next.Time - passed.Time) / (next.Received - passed.Received);
+        }
+    }
+
+    private Moment? NextMoment() => _moments.MoveNext() ? _moments.Current : null;
 
     private readonly record struct Moment(long Received, long Time);
 }

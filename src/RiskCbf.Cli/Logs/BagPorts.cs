@@ -8,7 +8,7 @@ using RiskCbf.Stage.Inputs;
 namespace RiskCbf.Cli.Logs;
 
 /// <summary>
-/// Gives the node's adapters, or its whole loop, a bag in place of topics. Its owner moves the clock.
+/// Gives the stage, or just its adapters, a bag in place of topics. Its owner moves the clock.
 /// </summary>
 internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
 {
@@ -66,11 +66,16 @@ internal sealed class BagPorts(Bag bag, Remapping names) : IPorts
     {
         foreach (Listener listener in _listeners)
         {
-            if (listener.Found == message.Topic && CdrReader.TryDecode(message.Data, listener.Message))
+            if (listener.Found != message.Topic)
+            {
+                continue;
+            }
+
+            if (CdrReader.TryDecode(message.Data, listener.Message))
             {
                 listener.Callback();
             }
-            else if (listener.Found == message.Topic)
+            else
             {
                 listener.Malformed++;
             }

@@ -15,9 +15,12 @@ internal sealed class Remapping
     /// <exception cref="InputException">A rule is malformed.</exception>
     public Remapping(string node, string[] rules)
     {
-        string[] levels = node.Trim('/').Split('/'), all = [.. rules, $"__ns:=/{string.Join('/', levels[..^1])}"];
-        _names = RosArguments.Parse(["--ros-args", .. all.SelectMany(rule => new[] { "-r", rule })], levels[^1]);
-        _unused = [.. rules.Select(rule => RemapRule.TryParse(rule, out _)!)
+        string[] levels = node.Trim('/').Split('/');
+        string[] allRules = [.. rules, $"__ns:=/{string.Join('/', levels[..^1])}"];
+        string[] arguments = ["--ros-args", .. allRules.SelectMany(rule => new[] { "-r", rule })];
+        _names = RosArguments.Parse(arguments, levels[^1]);
+        _unused = [.. rules
+            .Select(rule => RemapRule.TryParse(rule, out _)!)
             .Where(rule => rule.Target.HasFlag(RemapTarget.Topic))];
     }
 
@@ -39,7 +42,11 @@ internal sealed class Remapping
     /// <summary>
     /// Tells of each rule that has matched no topic, since a slip would go unseen if the default exists.
     /// </summary>
-    public void WarnOfUnused(Terminal terminal) =>
-        _unused.ForEach(
-            rule => terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used"));
+    public void WarnOfUnused(Terminal terminal)
+    {
+        foreach (RemapRule rule in _unused)
+        {
+            terminal.Warn($"-r {rule.From}:={rule.To} has no effect: no topic '{rule.From}' is used");
+        }
+    }
 }

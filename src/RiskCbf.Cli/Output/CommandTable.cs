@@ -9,22 +9,19 @@ internal sealed class CommandTable : IDisposable
     private readonly CsvOutput _output;
     private readonly int _inputs;
     private readonly bool _withTime;
-    private readonly bool _withReasons;
 
     /// <summary>Writes the header.</summary>
-    public CommandTable(TextWriter writer, int inputs, bool withTime, bool withReasons = true)
+    public CommandTable(TextWriter writer, int inputs, bool withTime)
     {
         _output = new CsvOutput(writer);
         _inputs = inputs;
         _withTime = withTime;
-        _withReasons = withReasons;
         if (withTime)
         {
             _output.Write("t");
         }
 
-        string[] last = withReasons ? ["status", "h", "reason"] : ["status", "h"];
-        _output.WriteRow([.. Enumerable.Range(0, inputs).Select(j => $"u{j}"), .. last]);
+        _output.WriteRow([.. Enumerable.Range(0, inputs).Select(j => $"u{j}"), "status", "h", "reason"]);
     }
 
     /// <param name="step">The step.</param>
@@ -43,11 +40,7 @@ internal sealed class CommandTable : IDisposable
 
         _output.Write(step.Result.Status.Name());
         WriteOrLeaveEmpty(step.Result.MinH);
-        if (_withReasons)
-        {
-            _output.Write(step.Result.Reason);
-        }
-
+        _output.Write(step.Result.Reason);
         _output.EndRow();
     }
 

@@ -32,8 +32,12 @@ internal static class Printing
         }
     }
 
-    public static string Number(double value) =>
-        double.IsNaN(value) ? "-" : double.IsInfinity(value) ? "none" : $"{value:g5}";
+    public static string Number(double value) => value switch
+    {
+        double.NaN => "-",
+        double.PositiveInfinity or double.NegativeInfinity => "none",
+        _ => $"{value:g5}",
+    };
 
     public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:g3} %";
 

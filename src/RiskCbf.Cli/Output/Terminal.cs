@@ -8,6 +8,9 @@ namespace RiskCbf.Cli.Output;
 /// <param name="interactive">Whether a person is watching the messages, so that a line may be redrawn.</param>
 internal sealed class Terminal(TextWriter output, TextWriter messages, bool interactive = false)
 {
+    private const string ClearLine = "\r\e[K";
+
+    private readonly TimeSpan _progressPeriod = TimeSpan.FromSeconds(interactive ? 0.2 : 2);
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private readonly Lock _gate = new();
     private bool _progressShown;
@@ -17,12 +20,15 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
 
     public TextWriter Output => output;
 
+    /// <summary>Whether the results appear among the messages, and not in a file or a pipe.</summary>
+    public bool OutputIsOnScreen { get; init; }
+
     public void Say(string message)
     {
         lock (_gate)
         {
             EndProgress();
-            messages.WriteLine(message);
+            WriteMessage(message + "\n");
         }
     }
 
@@ -35,10 +41,11 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     {
         lock (_gate)
         {
-            if (_sinceProgress.Elapsed.TotalSeconds >= (interactive ? 0.2 : 2))
+            if (_sinceProgress.Elapsed >= _progressPeriod)
             {
                 _sinceProgress.Restart();
-                messages.Write(interactive ? $"\r{job}: {100 * share:F0} %\e[K" : $"{job}: {100 * share:F0} %\n");
+                string progress = $"{job}: {100 * share:F0} %";
+                WriteMessage(interactive ? ClearLine + progress : progress + "\n");
                 _progressShown = interactive;
             }
         }
@@ -48,8 +55,23 @@ internal sealed class Terminal(TextWriter output, TextWriter messages, bool inte
     {
         lock (_gate)
         {
-            messages.Write(_progressShown ? "\r\e[K" : "");
-            _progressShown = false;
+            if (_progressShown)
+            {
+                WriteMessage(ClearLine);
+                _progressShown = false;
+            }
+        }
+    }
+
+    private void WriteMessage(string text)
+    {
+        try
+        {
+            messages.Write(text);
+        }
+        catch (IOException)
+        {
+            // There is nowhere left to say so, and the results and the exit code may still arrive.
         }
     }
 }

@@ -2,6 +2,7 @@ using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
+using RiskCbf.Stage.Regions;
 
 namespace RiskCbf.Cli.Plots;
 
@@ -62,6 +63,15 @@ internal static class Charts
         }
 
         return plot;
+    }
+
+    /// <summary>Sets the range of both axes.</summary>
+    public static void Show(this PlotModel plot, Window window)
+    {
+        plot.Axes[0].Minimum = window.Left;
+        plot.Axes[0].Maximum = window.Right;
+        plot.Axes[1].Minimum = window.Bottom;
+        plot.Axes[1].Maximum = window.Top;
     }
 
     /// <summary>The picture as an <c>svg</c> element, which is also a whole file. Text in it is escaped.</summary>

@@ -8,6 +8,8 @@ namespace RiskCbf.Cli.Plots;
 /// <summary>Paths in the plane of the first two states, over the shaded unsafe area.</summary>
 internal static class PhasePortrait
 {
+    private const int GridCells = 150;
+
     /// <param name="title">The heading.</param>
     /// <param name="options">The model and the sets.</param>
     /// <param name="start">
@@ -21,10 +23,10 @@ internal static class PhasePortrait
         PlotModel plot = Charts.Create(title, names[0], names[1], paths);
         var points = paths.SelectMany(path => path.Points).Where(p => double.IsFinite(p.X + p.Y))
             .Append((X: start[0], Y: start[1])).ToList();
-        var (left, right) = Span([.. points.Select(point => point.X)]);
-        var (bottom, top) = Span([.. points.Select(point => point.Y)]);
-        (plot.Axes[0].Minimum, plot.Axes[0].Maximum, plot.Axes[1].Minimum, plot.Axes[1].Maximum) =
-            (left, right, bottom, top);
+        var (left, right) = PaddedRange([.. points.Select(point => point.X)]);
+        var (bottom, top) = PaddedRange([.. points.Select(point => point.Y)]);
+        var window = new Window(left, right, bottom, top);
+        plot.Show(window);
 
         plot.Annotations.Add(new PointAnnotation
         {
@@ -44,7 +46,7 @@ internal static class PhasePortrait
 
         // Everything is shaded, and the safe parts are painted back over that, holes last.
         plot.PlotAreaBackground = Charts.Unsafe;
-        var outlines = region.Outlines(new Window(left, right, bottom, top), start, 150);
+        var outlines = region.Outlines(window, start, GridCells);
         foreach (var outline in outlines.OrderByDescending(outline => Math.Abs(Area(outline))))
         {
             var polygon = new PolygonAnnotation
@@ -61,10 +63,11 @@ internal static class PhasePortrait
         return plot;
     }
 
-    private static (double Min, double Max) Span(double[] values)
+    private static (double Min, double Max) PaddedRange(double[] values)
     {
-        double min = values.Min(), max = values.Max(),
-            pad = Math.Max(0.15 * (max - min), 1e-3 * Math.Max(Math.Abs(max), 1));
+        double min = values.Min();
+        double max = values.Max();
+        double pad = Math.Max(0.15 * (max - min), 1e-3 * Math.Max(Math.Abs(max), 1));
         return (min - pad, max + pad);
     }
 

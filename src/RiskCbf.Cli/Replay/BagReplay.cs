@@ -8,7 +8,7 @@ using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Replay;
 
-/// <summary>Runs the node's own loop on a bag's messages and on its time, with every repeat and timeout.</summary>
+/// <summary>Runs the stage on a bag's messages and on its time, with every repeat and timeout.</summary>
 internal sealed class BagReplay : IDisposable
 {
     // Stamps that are off by less than this are left for the filter to refuse, as the node would.
@@ -19,7 +19,7 @@ internal sealed class BagReplay : IDisposable
 
     private readonly BagClock _clock;
     private readonly BagPorts _ports;
-    private readonly SafetyStage _loop;
+    private readonly SafetyStage _stage;
     private readonly Terminal _terminal;
     private long _silences;
     private long _resets;
@@ -30,12 +30,12 @@ internal sealed class BagReplay : IDisposable
         _terminal = terminal;
         _clock = BagClock.Of(bag, names, setup.Topics.State, SameClock, terminal);
         _ports = new BagPorts(bag, names) { Output = output };
-        _loop = new SafetyStage(_ports, () => setup, isActive: () => true);
-        _ports.Require(_loop.Inputs);
+        _stage = new SafetyStage(_ports, () => setup, isActive: () => true);
+        _ports.Require(_stage.Inputs);
 
         var status = new FilterStatus();
         Action<FilterStatus> publish = _ports.Advertise<FilterStatus>("~/status");
-        _loop.Stepped += report =>
+        _stage.Stepped += report =>
         {
             report.CopyTo(status);
             publish(status);
@@ -45,7 +45,7 @@ internal sealed class BagReplay : IDisposable
 
     public void Run(Action<StepReport> stepped)
     {
-        _loop.Stepped += stepped;
+        _stage.Stepped += stepped;
         bool started = false;
         foreach (BagMessage message in _ports.Read(share => _terminal.Progress("replaying", share)))
         {
@@ -55,12 +55,14 @@ internal sealed class BagReplay : IDisposable
                 WaitUntil(now, message.Time);
             }
 
-            (_ports.Now, _ports.Received, started) = (now, message.Time, true);
+            _ports.Now = now;
+            _ports.Received = message.Time;
+            started = true;
             _ports.Deliver(message);
         }
 
-        _loop.Tick();
-        _ports.WarnOfLosses(_loop.Inputs, _terminal);
+        _stage.Tick();
+        _ports.WarnOfLosses(_stage.Inputs, _terminal);
         if (_silences > 0)
         {
             _terminal.Warn($"long silences in the bag ({_silences:N0}) have no rows after the first "
@@ -78,28 +80,35 @@ internal sealed class BagReplay : IDisposable
     /// <summary>Does all that falls due before the next message.</summary>
     private void WaitUntil(long now, long received)
     {
-        _loop.Tick();
+        _stage.Tick();
         if (now < _ports.Now)
         {
             _resets++;
-            _loop.Reset();
+            _stage.Reset();
             return;
         }
 
-        long from = _ports.Now, receivedFrom = _ports.Received, lastExpiry = from;
-        foreach (InputChannel input in _loop.Inputs)
+        long from = _ports.Now;
+        long receivedFrom = _ports.Received;
+        long lastExpiry = from;
+        foreach (InputChannel input in _stage.Inputs)
         {
             lastExpiry = Math.Max(lastExpiry, input.Expiry);
         }
 
-        while (_loop.Deadline < now)
+        while (_stage.Deadline < now)
         {
-            bool skip = _loop.Deadline - lastExpiry > LongestSilence;
-            _silences += skip ? 1 : 0;
-            _ports.Now = skip ? now : _loop.Deadline;
-            _ports.Received = receivedFrom
-                + (long)((Int128)(received - receivedFrom) * (_ports.Now - from) / (now - from));
-            _loop.Tick();
+            _ports.Now = _stage.Deadline;
+            if (_ports.Now - lastExpiry > LongestSilence)
+            {
+                _silences++;
+                _ports.Now = now;
+            }
+
+            // The recorder's clock runs evenly between the two messages.
+            Int128 receivedSince = (Int128)(received - receivedFrom) * (_ports.Now - from) / (now - from);
+            _ports.Received = receivedFrom + (long)receivedSince;
+            _stage.Tick();
         }
     }
 }

@@ -7,33 +7,21 @@ namespace RiskCbf.Cli.Replay;
 /// <summary>Filters each row of a CSV log by itself.</summary>
 internal static class CsvReplay
 {
-    public static void Run(Config config, string path, ReplayReport? report, Terminal terminal)
+    public static void Run(Config config, string path, string[] columnRules, ReplayReport? report, Terminal terminal)
     {
         config.RequireFilter();
         var stage = new LockstepStage(config.Setup);
         Model model = config.Setup.Model;
-        int n = model.StateCount, m = model.InputCount;
-
-        using var log = CsvLog.Open(path, [
-            .. Columns.States(model),
-            .. Columns.NominalCommands(model),
-            new CsvColumn("t") { Optional = true },
-        ], terminal.Warn);
-        using var table = new CommandTable(terminal.Output, m, withTime: log.Has(n + m), withReasons: false);
+        var columns = Columns.WithNominalCommands(model, columnRules);
+        using var log = CsvLog.Open(path, [.. columns.States, .. columns.Commands], terminal.Warn);
+        bool hasTime = log.FindTime(columns.Time);
+        using var table = new CommandTable(terminal.Output, model.InputCount, hasTime);
         while (log.Read())
         {
             stage.Reset();
-            StepReport done = stage.Step(log.Values[..n], log.Values.Slice(n, m));
-            var step = new ReplayStep
-            {
-                Time = log.Values[n + m],
-                Result = done.Result,
-                State = log.Values[..n],
-                Nominal = log.Values.Slice(n, m),
-                Command = done.Published,
-            };
-            table.Add(done, step.Time);
-            report?.Add(step);
+            StepReport step = stage.Step(log.Values[..model.StateCount], log.Values[model.StateCount..]);
+            table.Add(step, log.Time);
+            report?.Add(step, log.Time);
             terminal.Progress("replaying", log.Progress);
         }
     }

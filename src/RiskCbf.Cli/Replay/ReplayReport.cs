@@ -1,6 +1,7 @@
 using RiskCbf.Cli.Plots;
 using RiskCbf.Cli.Reports;
 using RiskCbf.Numerics;
+using RiskCbf.Stage;
 using RiskCbf.Stage.Setup;
 using static RiskCbf.Cli.Output.Printing;
 
@@ -26,18 +27,19 @@ internal sealed class ReplayReport(HtmlReport page, Config config)
 
     private FilterSetup Setup => config.Setup;
 
-    public void Add(in ReplayStep step)
+    public void Add(in StepReport step, double time)
     {
+        ReadOnlySpan<double> state = step.State is null ? [] : step.State.Values.AsSpan(0, Setup.Model.StateCount);
         // Time runs on through a reset of the clock, and through rows that have none.
-        double passed = step.Time - _lastTime;
+        double passed = time - _lastTime;
         _elapsed += _steps++ == 0 ? 0 : passed is >= 0 and < double.PositiveInfinity ? passed : Setup.Dt;
-        _lastTime = step.Time;
+        _lastTime = time;
         FilterResult result = step.Result;
-        _trace.Add(_elapsed, step.State, step.Nominal, step.Command, result.MinH);
-        _start ??= !step.State.IsEmpty && Dense.IsFinite(step.State) ? [.. step.State] : null;
+        _trace.Add(_elapsed, state, step.Nominal, step.Published, result.MinH);
+        _start ??= !state.IsEmpty && Dense.IsFinite(state) ? [.. state] : null;
         _leastH = double.MinNumber(_leastH, result.MinH);
         _outside += result.MinH < 0 ? 1 : 0;
-        for (int j = 0; j < step.Nominal.Length && result.Status != StepStatus.Fallback && !step.Command.IsEmpty; j++)
+        for (int j = 0; j < step.Nominal.Length && result.Status != StepStatus.Fallback && step.Sent; j++)
         {
             _largestChange = Math.Max(_largestChange, Math.Abs(step.Command[j] - step.Nominal[j]));
         }

@@ -17,26 +17,14 @@ internal sealed class HtmlReport
         """;
 
     private readonly StringBuilder _html = new();
-    private readonly string _path;
+    private readonly OutputFile _file;
 
     /// <exception cref="InputException">
     /// The page could not be saved there, which is better known before the work.
     /// </exception>
     public HtmlReport(string path, string title)
     {
-        _path = Path.GetFullPath(path.Length > 0 ? path : ".");
-        if (Directory.Exists(_path) || !Directory.Exists(Path.GetDirectoryName(_path)))
-        {
-            throw new InputException($"{path}: a report needs a file name in a folder that exists");
-        }
-
-        // An earlier report may be replaced, but a slip of the hand must not cost a log or a parameter file.
-        if (File.Exists(path) && new FileInfo(path).Length > 0 && Path.GetExtension(path) is not (".html" or ".htm"))
-        {
-            throw new InputException(
-                $"{path}: this file exists and is not an .html page, so the report will not replace it");
-        }
-
+        _file = new OutputFile(path, ".html", ".htm");
         _html.Append("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
             .Append("<meta name=\"viewport\" content=\"width=device-width\">\n")
             .Append($"<style>\n{Style}\n</style>\n");
@@ -73,19 +61,7 @@ internal sealed class HtmlReport
         }
     }
 
-    public void Save()
-    {
-        string partial = $"{_path}.{Environment.ProcessId}.partial";
-        try
-        {
-            File.WriteAllText(partial, _html + "</html>\n");
-            File.Move(partial, _path, overwrite: true);
-        }
-        finally
-        {
-            File.Delete(partial);
-        }
-    }
+    public void Save() => _file.Write(_html + "</html>\n");
 
     private void Element(string tag, string text) => _html.Append($"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
 }

@@ -32,6 +32,7 @@ internal sealed class SimulateCommand
     private readonly Option<string> _log =
         new("--log") { Description = "The log whose errors are resampled.", HelpName = "LOG" };
     private readonly Option<string[]> _remaps = Remapping.CreateOption();
+    private readonly Option<string[]> _columns = Columns.CreateOption();
     private readonly Option<string> _start = new("--start") { Description = "The first state, as in 0.3,0.2." };
     private readonly Option<string[]> _nominal = new("--nominal")
     {
@@ -68,7 +69,7 @@ internal sealed class SimulateCommand
         var command = new Command(
             "simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
-            _runs, _seed, _noise, _log, _remaps, _start, _nominal,
+            _runs, _seed, _noise, _log, _remaps, _columns, _start, _nominal,
             _duration, _sweep, _threads, _report, _portraits, _json,
         };
         var arguments = new ConfigArguments(command);
@@ -85,6 +86,9 @@ internal sealed class SimulateCommand
         HtmlReport? page = parsed.GetValue(_report) is { } path
             ? new(path, $"Simulation of {string.Join(", ", config.Paths)}")
             : null;
+        Dictionary<string, OutputFile>? portraits = parsed.GetValue(_portraits) is { } folder
+            ? StudyPictures.PortraitNames.ToDictionary(name => name, name => OutputFile.InFolder(folder, $"{name}.svg"))
+            : null;
 
         var study = new Study(scenario, sweep, parsed.GetValue(_runs), parsed.GetValue(_threads), terminal);
         terminal.EndProgress();
@@ -97,12 +101,11 @@ internal sealed class SimulateCommand
             page.Save();
         }
 
-        if (parsed.GetValue(_portraits) is { } folder)
+        if (portraits is not null)
         {
-            Directory.CreateDirectory(folder);
             foreach (var (name, plot) in pictures.Portraits())
             {
-                File.WriteAllText(Path.Combine(folder, $"{name}.svg"), plot.ToSvg());
+                portraits[name].Write(plot.ToSvg());
             }
         }
     }
@@ -134,7 +137,8 @@ internal sealed class SimulateCommand
             return NoiseLaw.Of(name, config.Setup.Options.Disturbance);
         }
 
-        double[][] errors = LoggedErrors.Read(config, log, parsed.GetRequiredValue(_remaps), terminal);
+        double[][] errors = LoggedErrors.Read(
+            config, log, parsed.GetRequiredValue(_remaps), terminal, parsed.GetRequiredValue(_columns));
         FilterOptions options = config.Setup.Options;
         return new ResampledLaw(errors, options.SafeSets.Select(set => set.Alpha ?? 0).Append(options.Alpha).Max());
     }

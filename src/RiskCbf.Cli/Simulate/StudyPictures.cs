@@ -10,6 +10,8 @@ namespace RiskCbf.Cli.Simulate;
 /// <summary>Draws the first run of a study, with and without its noise, and the trade-off over all runs.</summary>
 internal sealed class StudyPictures(Study study)
 {
+    public static readonly string[] PortraitNames = ["filter", "standard"];
+
     private readonly Scenario _scenario = study.Scenario;
     private readonly FilterOptions _options = study.Scenario.Setup.Options;
 

@@ -15,11 +15,13 @@ internal static class StreamCommand
         var command = new Command(
             "stream", "Reads states and commands as CSV from standard input, and answers each with a safe command.");
         var arguments = new ConfigArguments(command);
-        command.SetAction(parsed => Run(arguments.Load(parsed, terminal), terminal));
+        Option<string[]> columns = Columns.CreateOption();
+        command.Add(columns);
+        command.SetAction(parsed => Run(arguments.Load(parsed, terminal), parsed.GetRequiredValue(columns), terminal));
         return command;
     }
 
-    private static void Run(Config config, Terminal terminal)
+    private static void Run(Config config, string[] columnRules, Terminal terminal)
     {
         config.RequireFilter();
         FilterSetup setup = config.Setup;
@@ -31,8 +33,8 @@ internal static class StreamCommand
         }
 
         Model model = setup.Model;
-        var rows = new CsvPipe(
-            terminal.Input, "standard input", [.. Columns.States(model), .. Columns.NominalCommands(model)]);
+        var columns = Columns.WithNominalCommands(model, columnRules);
+        var rows = new CsvPipe(terminal.Input, "standard input", [.. columns.States, .. columns.Commands]);
         using var table = new CommandTable(terminal.Output, model.InputCount, withTime: false);
         terminal.Output.Flush();
         while (rows.Read())

@@ -20,7 +20,7 @@ internal sealed class BagWriter : IDisposable
     private readonly CdrWriter _cdr = new();
     private readonly Dictionary<(string Topic, string Type), ushort> _channelIds = [];
 
-    /// <param name="path">Where the bag goes.</param>
+    /// <param name="path">Where the bag goes. A link is followed, and stays.</param>
     /// <param name="replace">Whether a bag that is there may be replaced. Anything else there never is.</param>
     /// <exception cref="InputException">The path is taken, or cannot be written.</exception>
     public BagWriter(string path, bool replace = false)
@@ -29,8 +29,8 @@ internal sealed class BagWriter : IDisposable
         _replace = replace;
         try
         {
-            _fullPath = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-            _isSingleFile = Path.GetExtension(_fullPath).Equals(".mcap", StringComparison.OrdinalIgnoreCase);
+            _fullPath = FileStatus.FollowLinks(path);
+            _isSingleFile = Path.GetExtension(path.TrimEnd('/')).Equals(".mcap", StringComparison.OrdinalIgnoreCase);
             RefuseIfTaken();
             string hidden = Path.Combine(Path.GetDirectoryName(_fullPath)!, $".risk-cbf-{Path.GetRandomFileName()}");
             _scratch = new ScratchFolder(Directory.CreateDirectory(hidden).FullName);
@@ -96,23 +96,37 @@ internal sealed class BagWriter : IDisposable
         _file.Dispose();
     }
 
-    private static bool HoldsOnlyABag(string folder) =>
-        Directory.Exists(folder) && new DirectoryInfo(folder).EnumerateFileSystemInfos().All(IsPartOfABag);
+    private static bool IsPlainFile(string path) =>
+        FileStatus.Of(path) is { IsRegularFile: true } && new FileInfo(path).LinkTarget is null;
 
-    private static bool IsPartOfABag(FileSystemInfo entry) =>
-        entry is FileInfo && (entry.Name == BagFolder.MetadataName || BagFolder.IsStorage(entry.Name));
+    private static bool IsPartOfABag(string path)
+    {
+        string name = Path.GetFileName(path);
+        return IsPlainFile(path) && (name == BagFolder.MetadataName || BagFolder.IsStorage(name));
+    }
 
     private void RefuseIfTaken()
     {
-        if (!Path.Exists(_fullPath))
+        if (FileStatus.Of(_fullPath) is not { } status)
         {
             return;
         }
 
-        bool isBag = _isSingleFile ? File.Exists(_fullPath) : HoldsOnlyABag(_fullPath);
+        string[] entries = status.IsFolder ? Directory.GetFileSystemEntries(_fullPath) : [];
+        bool isBag = _isSingleFile ? status.IsRegularFile : status.IsFolder && entries.All(IsPartOfABag);
         if (!isBag)
         {
             throw new InputException($"{_givenPath}: it exists already, and is not just a bag; choose another name");
+        }
+
+        if (status.IsReadOnly || entries.Any(entry => FileStatus.Of(entry) is { IsReadOnly: true }))
+        {
+            throw new InputException($"{_givenPath}: it exists already, and is read-only; choose another name");
+        }
+
+        if (status.HasOtherNames)
+        {
+            throw new InputException($"{_givenPath}: it exists already, and is a hard link; choose another name");
         }
 
         if (!_replace)

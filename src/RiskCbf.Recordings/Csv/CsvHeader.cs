@@ -40,6 +40,11 @@ internal sealed partial class CsvHeader
     /// <summary>For each column asked for, its cell's index, or -1.</summary>
     public int[] Positions { get; }
 
+    /// <summary>The cells that have none of the names of the columns asked for.</summary>
+    public IEnumerable<string> UnclaimedCells => Cells
+        .Where((cell, position) => !Positions.Contains(position))
+        .Where(cell => !_columns.Any(column => column.Names.Contains(cell)));
+
     private IEnumerable<CsvColumn> MissingColumns =>
         _columns.Where((column, i) => Positions[i] < 0 && !column.Optional);
 
@@ -68,6 +73,12 @@ internal sealed partial class CsvHeader
 
     /// <summary>Whether a row has something in a cell beyond the header's last.</summary>
     public bool IsTooLong(string[] row) => row.Length > Cells.Length && !CsvCells.AreEmpty(row.AsSpan(Cells.Length));
+
+    public string DescribeMissing(string columns)
+    {
+        string found = string.Join(", ", Cells.Take(MaxCellsShown).Select(InputException.Quote));
+        return $"the header has no column {columns}; it has {found}";
+    }
 
     public string DescribeCellCount(string[] row) =>
         $"the row has {row.Length} cells, but the header has {Cells.Length}";
@@ -102,9 +113,8 @@ internal sealed partial class CsvHeader
     {
         if (MissingColumns.Any())
         {
-            string missing = string.Join(", ", MissingColumns);
-            string found = string.Join(", ", Cells.Take(MaxCellsShown).Select(InputException.Quote));
-            throw new InputException($"{place}: the header has no column {missing}; it has {found}");
+            string missing = DescribeMissing(string.Join(", ", MissingColumns));
+            throw new InputException($"{place}: {missing}. Choose a column with --column NAME:=HEADING");
         }
     }
 

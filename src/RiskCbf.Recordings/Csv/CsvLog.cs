@@ -6,7 +6,7 @@ namespace RiskCbf.Recordings.Csv;
 /// <summary>Streams the rows of a CSV file as numbers, by column name. docs/logs.md lists the forms it takes.</summary>
 /// <example>
 /// <code>
-/// using var log = CsvLog.Open(path, [new("t", "time") { Optional = true }, new("x0", "theta")], warn);
+/// using var log = CsvLog.Open(path, [new("x0", "theta"), new("x1", "omega")], warn);
 /// while (log.Read())
 /// {
 ///     Use(log.Values[1]);
@@ -29,7 +29,8 @@ internal sealed class CsvLog : IDisposable
     private readonly CsvParser _parser;
     private readonly CsvNumbers _numbers = new();
     private readonly double[] _values;
-    private readonly int _cellsNeeded;
+    private TimeColumn? _time;
+    private int _cellsNeeded;
     private long _rows;
     private long _emptyCells;
     private int _firstLineWithEmptyCell;
@@ -56,6 +57,9 @@ internal sealed class CsvLog : IDisposable
     /// </summary>
     public ReadOnlySpan<double> Values => _values;
 
+    /// <summary>The current row's time in seconds, after <see cref="FindTime"/>. NaN if it has none.</summary>
+    public double Time { get; private set; } = double.NaN;
+
     /// <summary>The current row's line in the file.</summary>
     public int Line { get; private set; }
 
@@ -79,6 +83,20 @@ internal sealed class CsvLog : IDisposable
 
     /// <summary>Whether the file has the column at this index of those asked for.</summary>
     public bool Has(int column) => _header.Positions[column] >= 0;
+
+    /// <summary>Looks for a column of times, before the first row is read. Returns whether there is one.</summary>
+    /// <param name="chosen">The column that the user has named, or null for any with a usual heading.</param>
+    /// <exception cref="InputException">The chosen column is missing.</exception>
+    public bool FindTime(TimeHeading? chosen = null)
+    {
+        _time = TimeColumn.Find(_path, _header, chosen);
+        if (_time is not null)
+        {
+            _cellsNeeded = Math.Max(_cellsNeeded, 1 + Math.Max(_time.Position, _time.NanosecondsPosition));
+        }
+
+        return _time is not null;
+    }
 
     /// <summary>Moves to the next row of numbers. False at the end.</summary>
     /// <exception cref="InputException">The row is malformed, or the file has no rows at all.</exception>
@@ -193,6 +211,23 @@ internal sealed class CsvLog : IDisposable
         {
             _values[i] = Has(i) ? ParseValue(cells, _header.Positions[i]) : double.NaN;
         }
+
+        if (_time is not null)
+        {
+            Time = ParseTime(cells, _time);
+        }
+    }
+
+    private double ParseTime(string[] cells, TimeColumn time)
+    {
+        string cell = cells[time.Position];
+        if (cell.Contains(':') && TimeColumn.TryParseClock(cell, out double seconds))
+        {
+            return seconds;
+        }
+
+        double nanoseconds = time.NanosecondsPosition < 0 ? 0 : ParseValue(cells, time.NanosecondsPosition);
+        return time.ToSeconds(ParseValue(cells, time.Position)) + nanoseconds / 1e9;
     }
 
     private double ParseValue(string[] cells, int position)

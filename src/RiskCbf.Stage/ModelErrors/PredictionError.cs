@@ -20,6 +20,9 @@ internal class PredictionError(Model model)
     /// <summary>The seconds of <c>model.delay</c>, or null if the model has no such parameter.</summary>
     public virtual double? Delay => null;
 
+    /// <summary>The inputs whose acceleration and braking <c>calibrate</c> is to measure.</summary>
+    public virtual IReadOnlyList<VelocityAxis> VelocityAxes => [];
+
     /// <summary>Whether an error simply adds to the next state, so that a simulation can use a log's errors.</summary>
     public virtual bool IsAdditive => true;
 

@@ -18,17 +18,38 @@ public sealed class CsvReplayTests : IDisposable
                 "replay",
                 Wedge,
                 Repository.PathOf("tests/reference/pendulum/polytope.gaussian.csv")).Output.TrimEnd().Split('\n');
-        Assert.Equal("t,u0,status,h", lines[0]);
+        Assert.Equal("t,u0,status,h,reason", lines[0]);
         Reference.AssertClose(
             [.. Reference.PendulumRun("polytope.gaussian").SelectMany(row => new[] { row[0], row[4], row[5] })],
-            [.. lines[1..].SelectMany(line => line.Split(',').Where((_, column) => column != 2).Select(double.Parse))],
+            [.. lines[1..].SelectMany(line =>
+                line.Split(',').Where((_, column) => column is 0 or 1 or 3).Select(double.Parse))],
             1e-6);
     }
 
     [Fact]
     public void The_models_own_names_serve_and_a_row_that_is_not_finite_gets_the_fallback() => Assert.Equal(
-        "u0,status,h\n1,unchanged,0.075\n0,fallback,\n",
+        "u0,status,h,reason\n1,unchanged,0.075,\n0,fallback,,the state or the nominal command is not finite\n",
         Outcome.Of("replay", Wedge, _folder.Write("log.csv", "Torque,theta,omega\n1,0,0\n1,nan,0\n")).Output);
+
+    [Theory]
+    [InlineData("Time (ms),x0,x1,u_nom0")]
+    [InlineData("clock,x1,x0,motor", "t_ms:=clock", "theta:=x1", "x1:=x0", "u_nom0:=Motor")]
+    public void The_time_is_kept_in_seconds_and_columns_can_be_chosen(string header, params string[] rules)
+    {
+        string log = _folder.Write("log.csv", $"{header}\n1500,0,0,1\n");
+        Assert.Equal(
+            "t,u0,status,h,reason\n1.5,1,unchanged,0.075,\n",
+            Outcome.Of(["replay", Wedge, log, .. rules.SelectMany(rule => new[] { "--column", rule })]).Output);
+    }
+
+    [Theory]
+    [InlineData("theta=x0", "expected NAME:=HEADING")]
+    [InlineData("phi:=x0", "'phi' is not one of 'x0' or 'theta'")]
+    [InlineData("theta:=angle", "no column 'angle'")]
+    [InlineData("t:=clock", "no column 'clock'")]
+    public void A_bad_choice_of_column_is_refused(string rule, string cause) => Outcome
+        .Of("replay", Wedge, _folder.Write("log.csv", "x0,x1,u_nom0\n0,0,0\n"), "--column", rule)
+        .AssertRefused(cause);
 
     [Fact]
     public void A_missing_column_is_refused_by_name() =>

@@ -20,8 +20,22 @@ internal sealed class BasePredictionError(MobileBaseModel model) : PredictionErr
 
     public override bool IsAdditive => false;
 
-    public override string Caveat => "These errors are those of odometry against the commands, speeding up and braking "
-        + "included. Wheel odometry does not show slip, so do not go below what you know of that.";
+    public override string Caveat => "Wheel odometry does not show slip, so add what you know of that.";
+
+    public override IReadOnlyList<VelocityAxis> VelocityAxes
+    {
+        get
+        {
+            var speedUp = new RateLimit(MobileBaseParameters.Acceleration.Name, model.Acceleration);
+            var brake = new RateLimit(MobileBaseParameters.Deceleration.Name, model.Deceleration);
+            var turn = new RateLimit(MobileBaseParameters.AngularDeceleration.Name, model.AngularDeceleration);
+            var forward = new VelocityAxis(Input: 0, Forward, "m", speedUp, brake);
+            var yaw = new VelocityAxis(model.InputCount - 1, Yaw, "rad", turn with { Parameter = null }, turn);
+            return model.Drive == Drive.Omnidirectional
+                ? [forward, forward with { Input = 1, Error = Left }, yaw]
+                : [forward, yaw];
+        }
+    }
 
     public override IReadOnlyList<string> Names { get; } = ["forward", "left", "yaw"];
 
