@@ -13,7 +13,7 @@ namespace RiskCbf.Cli.Check;
 /// <param name="StepsAhead">In how many steps the input reaches it.</param>
 /// <param name="Margin">The room kept for the disturbance in one step, in the units of h.</param>
 /// <param name="SettlesAt">
-/// The h at which a calm state comes to rest when the controller presses against the barrier.
+/// The h at which the state comes to rest, without noise, when the controller presses against the barrier.
 /// </param>
 /// <param name="SettleDistance">The same as a distance between states.</param>
 /// <param name="ExitProbability">The bound on leaving the set in one step from there.</param>
@@ -22,50 +22,60 @@ internal sealed record BarrierSummary(
     string Name, Basis Basis, int StepsAhead, double Margin, double SettlesAt, double SettleDistance,
     double ExitProbability, double Epsilon)
 {
-    public static BarrierSummary Of(Barrier barrier, Disturbance disturbance, Samples samples)
+    private const int BoundaryPoints = 100;
+
+    public static BarrierSummary Of(Barrier barrier, Samples samples)
     {
-        bool flat = barrier.Function is Face;
-        List<double[]> places = flat ? [samples.Min] : samples.OnBoundary(state => barrier.Function.Value(state), 100);
+        bool isFace = barrier.Function is Face;
         var unknown = new BarrierSummary(
             barrier.Name, Basis.Sampled, barrier.LookaheadSteps + 1, double.NaN, double.NaN, double.NaN, double.NaN,
             barrier.Epsilon);
-        Condition[] conditions = Conditions(barrier, barrier.Disturbance);
+        Condition[] conditions =
+        [
+            .. barrier.LookaheadChain.SkipLast(1).Select(h => Condition.For(h, barrier.Disturbance, barrier.Epsilon)),
+            barrier.Condition,
+        ];
+        List<double[]> places =
+            isFace ? [samples.Min] : samples.OnBoundary(state => barrier.Function.Value(state), BoundaryPoints);
         return places.Select(At).MaxBy(summary => summary.SettleDistance) ?? unknown;
 
         BarrierSummary At(double[] state)
         {
-            // Pressed against a barrier, h(x⁺) = αh(x) + margin, which rests at margin / (1 − α). In a lookahead,
-            // where the later stage rests adds to the margin of the one before.
-            double[] slope = new double[state.Length];
-            barrier.Condition.Function.Evaluate(state, slope);
-            double settles = 0, margin = 0, shrink = barrier.StateUncertaintyMargin(slope);
-            foreach (Condition condition in Enumerable.Reverse(conditions))
+            var gradient = new double[state.Length];
+            barrier.Condition.Function.Evaluate(state, gradient);
+            double settlesAt = barrier.StateUncertaintyMargin(gradient) + Settled(MarginOf(conditions[^1], state));
+
+            // In a lookahead, where the later function settles adds to the margin of the one before.
+            foreach (Condition condition in Enumerable.Reverse(conditions).Skip(1))
             {
-                condition.Prepare(state);
-                margin = condition is FaceCondition face
-                    ? face.Margin
-                    : condition.Risk(state, slope) + condition.Function.Value(state);
-                settles = margin + settles == 0 ? 0 : (margin + settles) / (1 - barrier.Alpha);
-                (settles, shrink) = (settles + shrink, 0);
+                settlesAt = Settled(MarginOf(condition, state) + settlesAt);
             }
 
-            barrier.Function.Evaluate(state, slope);
+            double margin = MarginOf(conditions[0], state);
+            barrier.Function.Evaluate(state, gradient);
+            double exitProbability = Math.Min(barrier.ExitProbability(settlesAt, gradient), barrier.Epsilon);
             return unknown with
             {
-                Basis = flat ? Basis.Exact : Basis.Sampled,
+                Basis = isFace ? Basis.Exact : Basis.Sampled,
                 Margin = margin,
-                SettlesAt = settles,
-                SettleDistance = settles / Dense.Norm(slope),
-                ExitProbability = double.IsFinite(settles)
-                    ? Math.Min(barrier.ExitProbability(settles, slope), barrier.Epsilon)
-                    : double.NaN,
+                SettlesAt = settlesAt,
+                SettleDistance = settlesAt / Dense.Norm(gradient),
+                ExitProbability = double.IsFinite(settlesAt) ? exitProbability : double.NaN,
             };
         }
+
+        // Pressed against a barrier, h(x⁺) = αh(x) + margin.
+        double Settled(double margin) => margin == 0 ? 0 : margin / (1 - barrier.Alpha);
     }
 
-    private static Condition[] Conditions(Barrier barrier, Disturbance disturbance) =>
-        [
-            .. barrier.LookaheadChain.SkipLast(1).Select(stage => Condition.For(stage, disturbance, barrier.Epsilon)),
-            barrier.Condition,
-        ];
+    private static double MarginOf(Condition condition, double[] state)
+    {
+        if (condition is FaceCondition face)
+        {
+            return face.Margin;
+        }
+
+        condition.Prepare(state);
+        return condition.Risk(state, new double[state.Length]) + condition.Function.Value(state);
+    }
 }

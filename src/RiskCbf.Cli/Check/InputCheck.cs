@@ -11,6 +11,7 @@ namespace RiskCbf.Cli.Check;
 internal sealed class InputCheck(FilterSetup setup, Samples samples)
 {
     private const int Corners = 100;
+    private const int BoundaryPoints = 200;
 
     // The penalty policy relaxes where it need not, so the question is put to the other one.
     private readonly FilterSetup _setup =
@@ -23,15 +24,10 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
 
     private LockstepStage Stage => field ??= new LockstepStage(_setup);
 
-    public IEnumerable<Finding> Run()
+    /// <param name="reached">Further states to try, which the plant has been seen to reach.</param>
+    public IEnumerable<Finding> Run(IReadOnlyList<double[]> reached)
     {
         double[][] inside = [.. samples.States.Where(state => Depth(state) >= 0)];
-        double[][] tried =
-        [
-            .. inside,
-            .. samples.OnBoundary(Depth, 200),
-            .. CornersOfTheFaces().Where(state => Depth(state) >= -1e-9),
-        ];
         int safe = samples.States.Count(state => Barriers.All(barrier => barrier.Function.Value(state) >= 0));
         if (inside.Length < safe)
         {
@@ -41,44 +37,54 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
                 + "The filter keeps clear of them, but must not start there.");
         }
 
-        if (tried.Length == 0)
+        IEnumerable<double[]> onBoundary = samples.OnBoundary(Depth, BoundaryPoints);
+        IEnumerable<double[]> extremes = CornersOfTheFaces().Concat(reached).Where(state => Depth(state) >= -1e-9);
+        Attempt[] attempts = [.. inside.Concat(onBoundary).Concat(extremes).Select(Try)];
+        if (attempts.Length == 0)
         {
             yield return new(
                 "not_checked", FindingLevel.Note, Basis.Exact, "No state was found at which to try the input limits.");
             yield break;
         }
 
-        var results = tried.Select(
-            state => (State: state, Result: Step(state), Stuck: Barriers.Any(barrier => !barrier.IsMet))).ToList();
-        foreach (var (state, result, _) in results.Where(each => each.Result.Status == StepStatus.Fallback).Take(1))
+        if (attempts.FirstOrDefault(each => each.Result.Status == StepStatus.Fallback) is { } fallback)
         {
             yield return new("fallback_state", FindingLevel.Warning, Basis.Exact,
-                $"The filter falls back at the safe state {Printing.Named(_model, state)}: {result.Reason}.", state);
+                $"The filter falls back at the safe state {_model.Describe(fallback.State)}: {fallback.Result.Reason}.",
+                fallback.State);
         }
 
-        var stuck = results.Where(each => each is { Stuck: true, Result.Status: StepStatus.Relaxed }).ToList();
-        if (stuck.Count == 0)
+        if (attempts.Where(each => each.IsInfeasible).MaxBy(each => each.Result.Violation) is not { } worst)
         {
             yield return new("inputs_suffice", FindingLevel.Note, Basis.Sampled,
-                $"An input within the limits meets the condition at each of the {tried.Length} safe states "
+                $"An input within the limits meets the condition at each of the {attempts.Length} safe states "
                 + "that were tried.");
             yield break;
         }
 
-        var (example, worst, _) = stuck.MaxBy(each => each.Result.Violation);
-        double share = results.Take(inside.Length).Count(each => each.Stuck) / (double)inside.Length;
-        Basis basis = IsProvedInfeasible(example) ? Basis.Exact : Basis.Sampled;
+        double share = attempts.Take(inside.Length).Count(each => each.IsInfeasible) / (double)inside.Length;
+        string howCommon = reached.Contains(worst.State)
+            ? "The plant can reach that state."
+            : $"The same holds at {Printing.Percent(share)} of the safe states sampled evenly.";
+        Basis basis = IsProvedInfeasible(worst.State) ? Basis.Exact : Basis.Sampled;
         yield return new("infeasible_state", FindingLevel.Warning, basis,
-            $"No input within the limits meets the condition at the safe state {Printing.Named(_model, example)}: "
-            + $"{worst.Barrier} is missed by {worst.Violation:g3}. "
-            + $"The same holds at {Printing.Percent(share)} of the safe states sampled evenly.", example);
+            $"No input within the limits meets the condition at the safe state {_model.Describe(worst.State)}: "
+            + $"{worst.Result.Barrier} is missed by {worst.Result.Violation:g3}. {howCommon}",
+            worst.State);
+    }
+
+    private Attempt Try(double[] state)
+    {
+        FilterResult result = Step(state);
+        bool isInfeasible = result.Status == StepStatus.Relaxed && Barriers.Any(barrier => !barrier.IsMet);
+        return new Attempt(state, result, isInfeasible);
     }
 
     /// <summary>
     /// The least of all barriers and their lookaheads: not negative where the filter means to keep the state.
     /// </summary>
     private double Depth(double[] state) =>
-        Barriers.SelectMany(barrier => barrier.LookaheadChain).Min(stage => stage.Value(state));
+        Barriers.SelectMany(barrier => barrier.LookaheadChain).Min(h => h.Value(state));
 
     private FilterResult Step(double[] state)
     {
@@ -108,7 +114,8 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
     private bool IsProvedInfeasible(double[] state)
     {
         Step(state);
-        double[] gain = new double[_model.StateCount * _command.Length], row = new double[_command.Length];
+        double[] gain = new double[_model.StateCount * _command.Length];
+        var row = new double[_command.Length];
         _model.Evaluate(state, new double[state.Length], gain);
         using var inputs = new LinearProgram(setup.InputLimits.Min, setup.InputLimits.Max);
         foreach (Barrier barrier in Barriers.Where(barrier => barrier.Condition.Convexity != Convexity.Nonconvex))
@@ -119,4 +126,6 @@ internal sealed class InputCheck(FilterSetup setup, Samples samples)
 
         return inputs.Deepest().Depth < -LinearProgram.Tolerance;
     }
+
+    private sealed record Attempt(double[] State, FilterResult Result, bool IsInfeasible);
 }

@@ -1,4 +1,8 @@
 using System.Text.Json.Nodes;
+using RiskCbf.Ros.Parameters;
+using RiskCbf.Simulation.Noise;
+using RiskCbf.Simulation.Runs;
+using RiskCbf.Stage.Setup;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Check;
@@ -80,6 +84,78 @@ public sealed class CheckTests : IDisposable
         string log = _folder.Write("log.csv", $"x0,x1,u_nom0\n{string.Join(',', finding["state"].Flat())},0\n");
         Assert.Contains("relaxed", Outcome.Of(["replay", Wedge, log, .. limits]).Output);
         Assert.Equal(2, Outcome.Of(["check", Wedge, "--strict", .. limits]).Code);
+    }
+
+    [Theory]
+    [InlineData("[-30.0, -.inf]", "[30.0, .inf]", 0.85, true)]
+    [InlineData("[-.inf, -.inf]", "[30.0, .inf]", 0.85, true)]
+    [InlineData("[-30.0, -1.5]", "[30.0, 1.5]", 0.85, false)]
+    [InlineData("[-30.0, -.inf]", "[30.0, .inf]", 0.99, false)]
+    public void A_plant_that_can_gather_more_speed_than_it_can_brake_fails(
+        string min, string max, double alpha, bool fails)
+    {
+        string file = Plane($"safe_sets: [track]\ntrack: {{type: box, min: {min}, max: {max}}}\n"
+            + "model.a: [1.0, 0.1, 0.0, 1.0]\nmodel.b: [0.0, 0.1]\n"
+            + "input: {min: [-3.0], max: [3.0]}\nfallback.command: [0.0]");
+        var outcome = Outcome.Of(
+            "check", file, "--strict", "-p", $"alpha:={alpha}", "-p", "disturbance.stddev:=[0.0, 0.001]");
+        Assert.Equal(fails ? 2 : 0, outcome.Code);
+        Assert.Contains(fails ? "cannot brake in time" : "the plant stayed in the set", outcome.Output);
+        Assert.Contains("Not proved", outcome.Output);
+    }
+
+    [Theory]
+    [InlineData("{type: polytope, normals: [1, 0, 0, -1, 0, 0], offsets: [-2, 1]}", "empty_set", 2)]
+    [InlineData("{type: expression, h: cos(3*x) + 0.5, curvature: 1}", "curvature_refuted", 2)]
+    [InlineData("{type: box, min: [-0.01, -5, -.inf], max: [0.01, 5, .inf]}", "empty_after_margins", 2)]
+    [InlineData("{type: box, min: [-5, -5, -.inf], max: [5, 5, .inf]}", "not_checked", 0)]
+    public void The_geofence_of_a_base_is_examined(string fence, string kind, int code)
+    {
+        string file = _folder.Write("fence.yaml", $"/**:\n  ros__parameters:\n    fence: {fence}\n");
+        var outcome = Outcome.Of(
+            "check", Repository.PathOf("config/mobile_base.yaml"), file, "-p", "safe_sets:=[laser, fence]",
+            "-p", "state.stddev:=[0.01, 0.01, 0.0]", "--strict", "--json");
+        Assert.Equal(code, outcome.Code);
+        Assert.Contains(JsonNode.Parse(outcome.Output)!["findings"]!.AsArray(), each => (string)each!["kind"]! == kind);
+    }
+
+    [Theory]
+    [InlineData(0, 0.3)]
+    [InlineData(0.6, 1 / (1 + (0.7 / 0.3 * 1.48 / 0.52)))]
+    public void The_bounds_on_being_outside_are_those_of_the_formulas(double correlation, double anyCorrelation)
+    {
+        string[] arguments =
+            [Repository.PathOf("config/pendulum_half_space.yaml"), "-p", $"disturbance.correlation:={correlation}"];
+        JsonNode bounds = Json(arguments)["outside_probability"]!;
+        Assert.Equal(anyCorrelation, (double)bounds["any_correlation"]!, 1e-9);
+        Assert.Equal(1 / (1 + (0.7 / 0.3 * 1.8 / 0.2)), (double)bounds["configured_correlation"]!, 1e-9);
+        Assert.Equal(2.3e-6, (double)bounds["gaussian"]!, 1e-8);
+        Assert.Matches(
+            @"at most 4.55 % +if the errors are of any distribution, and " + (correlation > 0 ? "corr" : "uncorr"),
+            Outcome.Of(["check", .. arguments]).Output);
+    }
+
+    [Fact]
+    public void The_gaussian_bound_of_a_barrier_that_is_reached_late_is_the_share_of_steps_outside_it()
+    {
+        string file = Plane("safe_sets: [s]\ns: {type: half_space, normal: [1.0, 0.0], offset: 0.0, epsilon: 0.8}\n"
+            + "model.a: [1.0, 0.1, 0.0, 1.0]\nmodel.b: [0.0, 0.1]");
+        double bound = (double)Json(file)["outside_probability"]!["gaussian"]!;
+        FilterSetup setup = FilterSetup.Read(new(ParameterSources.Load(file).For(FilterSetup.NodeName)));
+        var noise = NoiseLaw.Of("gaussian", setup.Options.Disturbance);
+        var pressed = new ModelScenario(setup, 50_000, noise, 1, (_, _, u) => u[0] = -1000) { Start = [1, 0] };
+        double outside = 0;
+        pressed.CreateLoop(setup.Options)(0, new Tally(), (_, _, _, _, h) => outside += h < 0 ? 1 : 0);
+        Assert.InRange(bound, 0.03, 0.3);
+        Assert.Equal(bound, outside / pressed.Steps, 0.01);
+    }
+
+    [Fact]
+    public void A_curved_set_gets_only_the_bound_that_is_proved_for_it()
+    {
+        JsonNode bounds = Json(Repository.PathOf("config/pendulum_ellipsoid.yaml"))["outside_probability"]!;
+        Assert.Equal(0.3, (double)bounds["independent"]!);
+        Assert.All(["any_correlation", "configured_correlation", "gaussian"], key => Assert.Null(bounds[key]));
     }
 
     [Fact]

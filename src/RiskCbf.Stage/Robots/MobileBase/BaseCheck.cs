@@ -27,11 +27,6 @@ internal static class BaseCheck
                 $"With a fresh scan from '{set.Name}', the margin ahead is {standing.Margin:F3} m at rest. "
                 + $"At {speed} m/s it is {moving.Margin:F3} m, beyond a way to a stop of {stoppingDistance:F2} m.");
         }
-
-        if (options.SafeSets.Any(set => set is not ScanSet))
-        {
-            yield return new("not_checked", FindingLevel.Note, Basis.Exact, "A base's geofences are not examined.");
-        }
     }
 
     private static FilterResult Approach(MobileBaseFilter filter, double speed)
