@@ -84,14 +84,14 @@ public sealed class ArchitectureTests
             .Where(type => type.Namespace.FullName != "RiskCbf.Ros.Messages" && Product.FileOf(type) is null)
             .Select(type => type.FullName));
 
-    private static IArchRule UsesOnly(string project, string[] allowed) =>
+    private static TypesShouldConjunction UsesOnly(string project, string[] allowed) =>
         TypesWhere(type => Product.ProjectOf(type) == project, $"are in {project}")
             .Should()
             .NotDependOnAny(TypesWhere(
                 type => Product.ProjectOf(type) is { } other && other != project && !allowed.Contains(other),
                 $"are in a project other than {string.Join(", ", [project, .. allowed])}"));
 
-    private static IArchRule IsPassive(string project)
+    private static TypesShouldConjunction IsPassive(string project)
     {
         string[] forbidden =
         [
@@ -117,7 +117,7 @@ public sealed class ArchitectureTests
 
     /// <param name="kind">The name of its folders.</param>
     /// <param name="exempt">The ending of the files that may use any kind.</param>
-    private static IArchRule IsSelfContained(string kind, string exempt)
+    private static TypesShouldConjunction IsSelfContained(string kind, string exempt)
     {
         return TypesWhere(IsOutside, $"are outside the folders of {kind}, and in no *{exempt}")
             .Should()
