@@ -14,6 +14,7 @@ if(RISK_CBF_BUILD_NODES)
     message(FATAL_ERROR
       " risk_cbf_ros needs the .NET 10 SDK to build, and none was found.\n"
       " Install it (on Ubuntu, the package dotnet-sdk-10.0) so that `dotnet --list-sdks` shows it.\n"
+      " Ubuntu 22.04 has that package in ppa:dotnet/backports.\n"
       " For the messages alone, build with: --cmake-args -DRISK_CBF_BUILD_NODES=OFF")
   endif()
 endif()

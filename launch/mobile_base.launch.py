@@ -12,6 +12,7 @@ TOPICS = {
     'state': ('odom', 'The odometry.'),
     'nominal_command': ('cmd_vel_smoothed', 'The commands to filter.'),
     'command': ('cmd_vel', 'The commands for the base.'),
+    'tf': ('tf', 'The transforms that change: within the namespace, as Nav2 has them.'),
     'tf_static': ('tf_static', 'The static transforms: within the namespace, as Nav2 has them.'),
 }
 
@@ -21,9 +22,10 @@ def generate_launch_description() -> LaunchDescription:
     general = PythonLaunchDescriptionSource(str(Path(__file__).with_name('safety_filter.launch.py')))
     return LaunchDescription([GroupAction([
         # No default, since another robot's size and brakes would not be safe.
-        DeclareLaunchArgument('config', description='Your copy of config/mobile_base.yaml.'),
+        DeclareLaunchArgument('config', description='Your copy of mobile_base.yaml, or that name to try it out.'),
         *(DeclareLaunchArgument(f'{topic}_topic', default_value=default, description=meaning)
           for topic, (default, meaning) in TOPICS.items()),
+        SetRemap('/tf', LaunchConfiguration('tf_topic')),
         SetRemap('/tf_static', LaunchConfiguration('tf_static_topic')),
         IncludeLaunchDescription(general, launch_arguments=[('config', LaunchConfiguration('config'))]),
     ])])

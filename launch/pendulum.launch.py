@@ -5,15 +5,19 @@ from pathlib import Path
 from ament_index_python.packages import get_package_share_directory
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, GroupAction, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 SHARE = Path(get_package_share_directory('risk_cbf_ros'))
 RECORDED = ['state', 'nominal_command', 'command', 'safety_filter/status']
+REFUSED_PARAMETERS = 2
 
 
-def end_all(_event: object, context: LaunchContext) -> list[Action]:
-    """Shut the launch down, unless that is why the process ended."""
+def end_all(event: ProcessExited, context: LaunchContext) -> list[Action]:
+    """Shut the launch down, unless that is why the process ended. Refused parameters make it fail."""
+    if event.returncode == REFUSED_PARAMETERS and not context.is_shutdown:
+        raise RuntimeError(f'{event.process_name} refused its parameters, for the reason that it has printed above')
     return [] if context.is_shutdown else [Shutdown()]
 
 
@@ -23,9 +27,9 @@ def start(context: LaunchContext) -> list[Action]:
         return str(LaunchConfiguration(name).perform(context))
 
     namespace = argument('namespace').strip('/')
-    config = Path(argument('config'))
-    if not config.exists() and (SHARE / 'config' / config).exists():
-        config = SHARE / 'config' / config
+    name = argument('config')
+    candidates = [Path(name).expanduser(), SHARE / 'config' / name, SHARE / 'config' / f'{name}.yaml']
+    config = next((path for path in candidates if path.exists()), name)
     noise = ['-p', f'noise:={argument("noise")}'] if argument('noise') else []
 
     actions: list[Action] = [

@@ -14,7 +14,8 @@ fail() {
 
 need_dotnet() {
   dotnet --list-sdks 2>/dev/null | grep -qE '^[1-9][0-9]+\.' ||
-    fail "this needs the .NET 10 SDK, which was not found. On Ubuntu: sudo apt install dotnet-sdk-10.0"
+    fail "this needs the .NET 10 SDK, which was not found. On Ubuntu: sudo apt install dotnet-sdk-10.0" \
+      "(on 22.04, after: sudo add-apt-repository ppa:dotnet/backports). Elsewhere, see docs/ros.md."
 }
 
 # Installs those of the named Debian packages that are missing. "a|b" takes the first that the distribution has.
@@ -56,7 +57,11 @@ need_build() {
 
 # Builds the tests' independent peer on Fast DDS.
 build_peer() {
-  need_packages g++ libfastrtps-dev libfastcdr-dev libssl-dev
+  need_packages g++ 'libfastrtps-dev|libfastdds-dev' libfastcdr-dev libssl-dev
+  # Version 3 renamed the library.
+  local library=fastrtps
+  [[ $(g++ -print-file-name=libfastdds.so) == /* ]] && library=fastdds
   mkdir -p "$root/out/peer"
-  g++ -std=c++17 -Wall -Werror "$root/tests/peer/fastdds_peer.cpp" -o "$root/out/peer/fastdds_peer" -lfastrtps -lfastcdr
+  g++ -std=c++17 -Wall -Werror "$root/tests/peer/fastdds_peer.cpp" -o "$root/out/peer/fastdds_peer" \
+    -l"$library" -lfastcdr
 }

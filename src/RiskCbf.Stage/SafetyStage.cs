@@ -79,6 +79,8 @@ internal sealed class SafetyStage
     /// <summary>Null unless <c>disturbance.adapt</c> is set.</summary>
     public Adaptation? Adaptation { get; }
 
+    public Bypass Bypass { get; } = new();
+
     public InputChannel State { get; }
 
     public InputChannel Nominal { get; }
@@ -117,6 +119,7 @@ internal sealed class SafetyStage
 
         Memory.Reset();
         Adaptation?.Reset();
+        Bypass.End();
         _clock.Reset();
         _requestedStopEnd = long.MinValue;
         _awaitedStamp = 0;
@@ -195,7 +198,11 @@ internal sealed class SafetyStage
         Step(namedIsFresh ? named : newest, prompted: true);
     }
 
-    private StepContext BeginStep() => new(_currentSetup(), _ports.Now, _ports.SteadyTime);
+    private StepContext BeginStep()
+    {
+        long now = _ports.Now;
+        return new StepContext(_currentSetup(), now, _ports.SteadyTime, Bypass.IsRunning(now));
+    }
 
     /// <param name="state">The state to filter on.</param>
     /// <param name="prompted">Whether the step answers a nominal command.</param>
@@ -243,6 +250,7 @@ internal sealed class SafetyStage
     {
         if (!_wasActive)
         {
+            Bypass.End();
             return FallbackReason.Inactive;
         }
 
@@ -263,7 +271,8 @@ internal sealed class SafetyStage
 
         foreach (InputChannel sensor in _sensors)
         {
-            if (!sensor.IsFresh(step.Now))
+            bool isNeeded = sensor == State || !step.IsBypassed;
+            if (isNeeded && !sensor.IsFresh(step.Now))
             {
                 return sensor.StaleReason;
             }
@@ -289,13 +298,13 @@ internal sealed class SafetyStage
     {
         Reason? stopReason = WhyNoNominal(step.Now);
         bool stopping = stopReason is not null;
-        if (stopping && !step.Setup.Robot.Stop(Memory, state, _stop))
+        if (stopping && (step.IsBypassed || !step.Setup.Robot.Stop(Memory, state, _stop)))
         {
             return stopReason;
         }
 
         double[] nominal = stopping ? _stop : _nominal;
-        FilterResult result = Filter(step.Setup, new FilterInput
+        FilterResult result = step.Filter(_command, new FilterInput
         {
             Now = step.Now,
             Memory = Memory,
@@ -335,21 +344,6 @@ internal sealed class SafetyStage
         return null;
     }
 
-    /// <summary>Whatever the robot's filter does, no command gets out that is not finite and within limits.</summary>
-    private FilterResult Filter(FilterSetup setup, in FilterInput input)
-    {
-        try
-        {
-            FilterResult result = setup.Robot.Filter(input, _command);
-            bool isUsable = result.Status == StepStatus.Fallback || setup.InputLimits.Contains(_command);
-            return isUsable ? result : FilterResult.Fallback(FallbackReason.CommandOutsideLimits);
-        }
-        catch (Exception error)
-        {
-            return FilterResult.Fallback(FallbackReason.InternalFailure(error));
-        }
-    }
-
     private void PublishStop(in StepContext step, Reason reason)
     {
         StateSample? state = State.IsFresh(step.Now) ? _states.Newest : null;
@@ -387,7 +381,4 @@ internal sealed class SafetyStage
         Adaptation?.Observe(_lastStep);
         Stepped?.Invoke(_lastStep);
     }
-
-    /// <summary>The parameters and the clocks are read once for a whole step.</summary>
-    private readonly record struct StepContext(FilterSetup Setup, long Now, long SteadyStart);
 }

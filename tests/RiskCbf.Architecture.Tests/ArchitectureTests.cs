@@ -53,11 +53,7 @@ public sealed class ArchitectureTests
 
     [Theory]
     [MemberData(nameof(Projects))]
-    public void Folders_form_no_cycle(string project)
-    {
-        Assert.SkipWhen(project == "RiskCbf.Ros", "The client's folders still form cycles.");
-        AssertHolds(IsFreeOfCycles(project, file => file.Part));
-    }
+    public void Folders_form_no_cycle(string project) => AssertHolds(IsFreeOfCycles(project, file => file.Part));
 
     [Fact]
     public void A_cycle_is_found()
@@ -95,7 +91,7 @@ public sealed class ArchitectureTests
     {
         string[] forbidden =
         [
-            "RiskCbf.Ros.Node", "RiskCbf.Ros.RosClock", "System.Threading.Thread", "System.Threading.Timer",
+            "RiskCbf.Ros.Client.Node", "RiskCbf.Ros.RosClock", "System.Threading.Thread", "System.Threading.Timer",
             "System.Threading.Tasks.Task", "System.Diagnostics.Stopwatch", "System.DateTime", "System.TimeProvider",
         ];
         return TypesWhere(type => Product.ProjectOf(type) == project, $"are in {project}")

@@ -21,6 +21,7 @@ public class ParameterDocsTests
             typeof(Catalog),
             typeof(FilterParameters),
             typeof(TopicParameters),
+            typeof(BypassSettings),
             typeof(MonitorSettings),
             typeof(MarkerSettings)),
         .. Catalog.RobotTypes.Select(type => new Section($"### Model `{type.Name}`", type.Parameters)),

@@ -1,14 +1,15 @@
 // An independent peer on Fast DDS, ROS 2's default middleware. It shares no code with the nodes: it encodes with
 // Fast CDR, sends the filter of config/pendulum_polytope.yaml states and commands, and checks the answers.
-// Usage: fastdds_peer DOMAIN NAMESPACE [listen]
-// With "listen" it is only a reliable subscriber, for a test to freeze.
+// Usage: fastdds_peer DOMAIN NAMESPACE [MODE]
+//   ask               That, and the default.
+//   ask-big-endian    The same, with big-endian messages.
+//   listen            Only a reliable subscriber, for a test to freeze.
+//   big-endian-twist  Only publishes one twist, again and again.
 
-#include <fastcdr/Cdr.h>
-#include <fastcdr/FastBuffer.h>
-#include <fastdds/rtps/transport/UDPv4TransportDescriptor.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
@@ -20,56 +21,36 @@
 #include <fastdds/dds/subscriber/SampleInfo.hpp>
 #include <fastdds/dds/subscriber/Subscriber.hpp>
 
-using namespace eprosima::fastdds::dds;
-namespace cdr = eprosima::fastcdr;
-namespace rtps = eprosima::fastrtps::rtps;
+#include "fastdds_versions.hpp"
 
-// State and Command, which differ only in the last field.
-struct Message {
+struct State {
     int32_t sec;
     uint32_t nanosec;
     std::string frame;
     std::vector<double> values;
-    bool unprompted;
+
+    void write(cdr::Cdr& out) const { out << sec << nanosec << frame << values; }
+    void read(cdr::Cdr& in) { in >> sec >> nanosec >> frame >> values; }
 };
 
-class MessageType : public TopicDataType {
-public:
-    explicit MessageType(const std::string& name) : is_command_(name == "Command") {
-        setName(("risk_cbf_ros::msg::dds_::" + name + "_").c_str());
-        m_typeSize = 256;
-        auto_fill_type_object(false);
-        auto_fill_type_information(false);
-    }
+struct Command : State {
+    bool unprompted;
 
-    bool serialize(void* data, rtps::SerializedPayload_t* payload) override {
-        const auto& message = *static_cast<Message*>(data);
-        cdr::FastBuffer buffer(reinterpret_cast<char*>(payload->data), payload->max_size);
-        cdr::Cdr out(buffer, cdr::Cdr::DEFAULT_ENDIAN, cdr::Cdr::DDS_CDR);
-        out.serialize_encapsulation() << message.sec << message.nanosec << message.frame << message.values;
-        if (is_command_) out << message.unprompted;
-        payload->length = static_cast<uint32_t>(out.getSerializedDataLength());
-        return true;
+    void write(cdr::Cdr& out) const {
+        State::write(out);
+        out << unprompted;
     }
-
-    bool deserialize(rtps::SerializedPayload_t* payload, void* data) override {
-        auto& message = *static_cast<Message*>(data);
-        cdr::FastBuffer buffer(reinterpret_cast<char*>(payload->data), payload->length);
-        cdr::Cdr in(buffer, cdr::Cdr::DEFAULT_ENDIAN, cdr::Cdr::DDS_CDR);
-        in.read_encapsulation() >> message.sec >> message.nanosec >> message.frame >> message.values;
-        if (is_command_) in >> message.unprompted;
-        return true;
+    void read(cdr::Cdr& in) {
+        State::read(in);
+        in >> unprompted;
     }
+};
 
-    std::function<uint32_t()> getSerializedSizeProvider(void*) override {
-        return [this] { return m_typeSize; };
-    }
-    void* createData() override { return new Message(); }
-    void deleteData(void* data) override { delete static_cast<Message*>(data); }
-    bool getKey(void*, rtps::InstanceHandle_t*, bool) override { return false; }
+struct Twist {
+    std::array<double, 6> values;
 
-private:
-    bool is_command_;
+    void write(cdr::Cdr& out) const { out << values; }
+    void read(cdr::Cdr& in) { in >> values; }
 };
 
 DomainParticipant* join_on_loopback(int domain) {
@@ -101,14 +82,15 @@ double expected_command(double theta, double omega, double nominal) {
 double ask(DataWriter* states, DataWriter* nominals, DataReader* commands, std::vector<double> state, double nominal) {
     for (int attempt = 0; attempt < 200; attempt++) {
         int64_t now = std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count();
-        Message sent{int32_t(now / 1000000000), uint32_t(now % 1000000000), "peer", state, false}, answer;
+        State sent{int32_t(now / 1000000000), uint32_t(now % 1000000000), "peer", state};
+        Command question{{sent.sec, sent.nanosec, sent.frame, {nominal}}, false};
         states->write(&sent);
-        sent.values = {nominal};
-        nominals->write(&sent);
+        nominals->write(&question);
 
+        Command answer;
         SampleInfo info;
         for (int taken = 0; taken < 20 && commands->wait_for_unread_message({0, 200000000}); taken++) {
-            if (commands->take_next_sample(&answer, &info) == ReturnCode_t::RETCODE_OK && info.valid_data &&
+            if (commands->take_next_sample(&answer, &info) == ok && info.valid_data &&
                 !answer.unprompted && answer.sec == sent.sec && answer.nanosec == sent.nanosec) {
                 return answer.values.at(0);
             }
@@ -120,7 +102,13 @@ double ask(DataWriter* states, DataWriter* nominals, DataReader* commands, std::
 int main(int argc, char** argv) {
     if (argc < 3) return 2;
     DomainParticipant* participant = join_on_loopback(std::stoi(argv[1]));
-    TypeSupport state(new MessageType("State")), command(new MessageType("Command"));
+    const std::string mode = argc > 3 ? argv[3] : "ask";
+    const bool big_endian = mode.find("big-endian") != std::string::npos;
+    const auto order = big_endian ? cdr::Cdr::BIG_ENDIANNESS : cdr::Cdr::LITTLE_ENDIANNESS;
+    TypeSupport state(new CdrType<State>("risk_cbf_ros::msg::dds_::State_", order));
+    TypeSupport command(new CdrType<Command>("risk_cbf_ros::msg::dds_::Command_", order));
+    TypeSupport twist(new CdrType<Twist>("geometry_msgs::msg::dds_::Twist_", order));
+    twist.register_type(participant);
     state.register_type(participant);
     command.register_type(participant);
     auto topic = [&](const char* name, const TypeSupport& type) {
@@ -136,7 +124,16 @@ int main(int argc, char** argv) {
     DataReader* commands =
         participant->create_subscriber(SUBSCRIBER_QOS_DEFAULT)->create_datareader(topic("/command", command), reliable);
 
-    if (argc > 3) {
+    if (mode == "big-endian-twist") {
+        DataWriter* twists = publisher->create_datawriter(topic("/twist", twist), DATAWRITER_QOS_DEFAULT);
+        Twist sent{{0.3, -0.2, 0, 0, 0, 1.5}};
+        while (true) {
+            twists->write(&sent);
+            usleep(20000);
+        }
+    }
+
+    if (mode == "listen") {
         if (commands->wait_for_unread_message({60, 0})) std::puts("listening");
         std::fflush(stdout);
         return pause();

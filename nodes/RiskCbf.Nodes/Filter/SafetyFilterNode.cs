@@ -23,6 +23,7 @@ internal sealed class SafetyFilterNode
     private readonly NodePorts _ports;
     private readonly ParameterServer<FilterSetup> _parameters;
     private readonly SafetyStage _stage;
+    private readonly Bond? _bond;
     private string? _robotDescription;
 
     public SafetyFilterNode(Node node)
@@ -35,6 +36,12 @@ internal sealed class SafetyFilterNode
 
         var lifecycle = new Lifecycle(node, setup.Autostart);
         _stage = new SafetyStage(_ports, () => _parameters.Current, () => lifecycle.IsActive);
+        _bond = Bond.TryStart(node, lifecycle);
+        if (BypassSettings.AppliesTo(setup.Robot))
+        {
+            new ToggleService(node, lifecycle, _stage.Bypass, setup.Bypass).Start();
+        }
+
         node.Clock.Jumped += OnClockJump;
         StartReporting(setup.Monitor.Enabled ? StartMonitor() : null);
         if (_stage.Adaptation is { } adaptation)
@@ -92,6 +99,7 @@ internal sealed class SafetyFilterNode
             _stage.Stop(FallbackReason.ShuttingDown);
         }
 
+        _bond?.Break();
         _ports.Flush(TimeSpan.FromSeconds(1));
     }
 

@@ -6,7 +6,7 @@ namespace RiskCbf.Nodes.Ports;
 internal sealed class NodePorts(Node node) : IPorts
 {
     private readonly List<(Subscription Subscription, string? TypeParameter)> _subscriptions = [];
-    private readonly List<Func<TimeSpan, bool>> _flushes = [];
+    private readonly Dictionary<string, Publisher> _publishers = [];
 
     public long Now => node.Clock.Now;
 
@@ -36,10 +36,19 @@ internal sealed class NodePorts(Node node) : IPorts
         where T : IMessage<T>, new()
     {
         Publisher<T> publisher = node.CreatePublisher<T>(topic);
-        _flushes.Add(publisher.WaitForAcknowledgement);
+        _publishers[topic] = publisher;
         return publisher.Publish;
     }
 
+    /// <param name="topic">The name under which it was advertised.</param>
+    public Publisher PublisherOf(string topic) => _publishers[topic];
+
     /// <summary>Waits, for at most the timeout on each topic, until what was published has arrived.</summary>
-    public void Flush(TimeSpan timeout) => _flushes.ForEach(flush => flush(timeout));
+    public void Flush(TimeSpan timeout)
+    {
+        foreach (Publisher publisher in _publishers.Values)
+        {
+            publisher.WaitForAcknowledgement(timeout);
+        }
+    }
 }

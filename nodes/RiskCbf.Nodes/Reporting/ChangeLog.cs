@@ -30,7 +30,7 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
     }
 
     /// <summary>Logs a problem, if there is one, unless it has just been logged. Returns whether it did.</summary>
-    public bool Warn(string? problem)
+    public bool Warn(string? problem, LogLevel level = LogLevel.Warning)
     {
         if (problem is null)
         {
@@ -42,14 +42,17 @@ internal sealed class ChangeLog(ILogger logger, Telemetry telemetry, IReadOnlyLi
         _lastSeen[problem] = _period;
         if (isNew)
         {
-            logger.LogWarning("{Problem}", AsSentence(problem));
+            logger.Log(level, "{Problem}", AsSentence(problem));
         }
 
         return isNew;
     }
 
-    private static string AsSentence(string text) =>
-        char.ToUpperInvariant(text[0]) + text[1..] + (text.EndsWith('?') ? "" : ".");
+    private static string AsSentence(string text)
+    {
+        string fullStop = text.EndsWith('?') ? "" : ".";
+        return char.ToUpperInvariant(text[0]) + text[1..] + fullStop;
+    }
 
     private void ForgetOldProblems()
     {

@@ -1,10 +1,12 @@
+using Microsoft.Extensions.Logging;
 using RiskCbf.Nodes.Ports;
+using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Inputs;
 using RiskCbf.Stage.Monitoring;
 
 namespace RiskCbf.Nodes.Reporting;
 
-/// <summary>Publishes <c>/diagnostics</c> for the filter, the monitor and each input, in the background.</summary>
+/// <summary>Publishes <c>/diagnostics</c> for the filter, the monitor and each topic, in the background.</summary>
 internal sealed class Diagnostics(
     Node node,
     NodePorts ports,
@@ -19,8 +21,13 @@ internal sealed class Diagnostics(
     private readonly DiagnosticArray _message = new();
     private readonly Dictionary<string, double> _totals = [];
 
+    private readonly OutputCheck _output = new(
+        ports.PublisherOf(TopicNames.Command), node.Arguments.FullName, TopicParameters.CommandMessage.Name);
+
     public void Publish()
     {
+        CheckOutput();
+
         // The report allocates. With nobody listening it is made only to find out, for the log, what is wrong.
         if (_publisher.SubscriberCount == 0 && telemetry.Alarm is null)
         {
@@ -36,6 +43,7 @@ internal sealed class Diagnostics(
             DescribeInput(subscription, typeParameter, seconds);
         }
 
+        DescribeOutput();
         if (monitor is not null)
         {
             DescribeDisturbance(monitor);
@@ -44,20 +52,43 @@ internal sealed class Diagnostics(
         _publisher.Publish(_message);
     }
 
-    private static void Add(DiagnosticStatus status, string key, object value) =>
-        status.Values.Add(new KeyValue { Key = key, Value = value is double number ? $"{number:G4}" : $"{value}" });
+    private static void Add(DiagnosticStatus status, string key, object value)
+    {
+        string text = value is double number ? $"{number:G4}" : $"{value}";
+        status.Values.Add(new KeyValue { Key = key, Value = text });
+    }
 
     /// <summary>Why a publisher on the topic cannot be heard, or null.</summary>
     private static string? FindMismatch(Subscription subscription, string? typeParameter)
     {
-        foreach (PublisherMismatch mismatch in subscription.FindMismatches())
+        IReadOnlyList<PublisherMismatch> mismatches = subscription.FindMismatches();
+        if (mismatches.Count == 0)
         {
-            return mismatch.IsWrongType && typeParameter is not null
-                ? $"{mismatch.Description}; the parameter {typeParameter} sets the type"
-                : mismatch.Description;
+            return null;
         }
 
-        return null;
+        PublisherMismatch first = mismatches[0];
+        bool parameterHelps = first.IsWrongType && typeParameter is not null;
+        return parameterHelps ? $"{first.Description}; the parameter {typeParameter} sets the type" : first.Description;
+    }
+
+    private void CheckOutput()
+    {
+        _output.Update();
+        for (int i = 0; i < _output.Problems.Count; i++)
+        {
+            log.Warn(_output.Problems[i], LogLevel.Error);
+        }
+    }
+
+    private void DescribeOutput()
+    {
+        Publisher publisher = _output.Publisher;
+        DiagnosticStatus status = _output.Problems.Count == 0
+            ? AddStatus(publisher.Topic, DiagnosticStatus.OK, "ok")
+            : AddStatus(publisher.Topic, DiagnosticStatus.ERROR, string.Join(". Also, ", _output.Problems));
+        Add(status, "type", publisher.Type.Name);
+        Add(status, "subscribers", publisher.SubscriberCount);
     }
 
     private void DescribeFilter()
@@ -87,7 +118,8 @@ internal sealed class Diagnostics(
         bool clockIsPaused = Increase("clock", ports.Now) == 0 && !ports.IsRealTime;
         if (telemetry.Alarm is { } alarm)
         {
-            return (telemetry.Severity == Severity.Error ? DiagnosticStatus.ERROR : DiagnosticStatus.WARN, alarm.Text);
+            byte level = telemetry.Severity == Severity.Error ? DiagnosticStatus.ERROR : DiagnosticStatus.WARN;
+            return (level, alarm.Text);
         }
 
         if (someWereRelaxed)

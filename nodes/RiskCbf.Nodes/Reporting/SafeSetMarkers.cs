@@ -6,7 +6,10 @@ using Color = (float R, float G, float B);
 
 namespace RiskCbf.Nodes.Reporting;
 
-/// <summary>Draws the safe set and the state for RViz, while someone listens. For the background thread.</summary>
+/// <summary>
+/// Draws the safe set and the state for RViz, while someone listens. It runs on the background thread, but allocates
+/// only after a change of the parameters, since a collection would pause the control thread too.
+/// </summary>
 internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telemetry telemetry, IRobotMemory memory)
 {
     public static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
@@ -23,8 +26,10 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
         node.CreatePublisher<MarkerArray>(TopicNames.Markers, Qos.Reliable(1));
 
     private readonly MarkerArray _message = new();
+    private readonly double[] _state = new double[current().Model.StateCount];
     private FilterSetup _setup = current();
-    private SafeRegion? _region;
+    private SafeBoundary? _boundary;
+    private MarkerFactory? _addMarker;
 
     private double LineWidth => (_setup.Markers.Window.Right - _setup.Markers.Window.Left) / LinesPerWindow;
 
@@ -36,36 +41,34 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
         }
 
         FilterSetup setup = current();
-        if (_region is null || !ReferenceEquals(setup, _setup))
+        if (_boundary is null || !ReferenceEquals(setup, _setup))
         {
             _setup = setup;
-            _region = new SafeRegion(setup.Options);
+            _boundary = new SafeBoundary(setup.Options, setup.Markers.Window, GridCells);
         }
 
-        double[]? state = telemetry.State();
+        bool hasState = telemetry.TryCopyState(_state);
         _message.Markers.Clear();
-        DrawBoundary(_region, state ?? new double[setup.Model.StateCount]);
-        DrawState(state);
-        memory.Draw(AddMarker);
+        DrawBoundary(_boundary);
+        DrawState(hasState);
+        _addMarker ??= AddMarker;
+        memory.Draw(_addMarker);
         _publisher.Publish(_message);
     }
 
-    private void DrawBoundary(SafeRegion region, double[] through)
+    private void DrawBoundary(SafeBoundary boundary)
     {
         Marker lines = AddMarker("safe_set", Marker.LINE_LIST, LineWidth, Blue);
-        foreach (var outline in region.Outlines(_setup.Markers.Window, through, GridCells))
+        foreach (var segment in boundary.Segments(_state))
         {
-            for (int i = 0; i < outline.Length; i++)
-            {
-                Point from = lines.Points.Add();
-                (from.X, from.Y) = outline[i];
-                Point to = lines.Points.Add();
-                (to.X, to.Y) = outline[(i + 1) % outline.Length];
-            }
+            Point from = lines.Points.Add();
+            (from.X, from.Y) = segment.From;
+            Point to = lines.Points.Add();
+            (to.X, to.Y) = segment.To;
         }
     }
 
-    private void DrawState(double[]? state)
+    private void DrawState(bool hasState)
     {
         Color color = telemetry.Status switch
         {
@@ -74,9 +77,9 @@ internal sealed class SafeSetMarkers(Node node, Func<FilterSetup> current, Telem
             _ => Red,
         };
         Marker dot = AddMarker("state", Marker.SPHERE, 5 * LineWidth, color);
-        dot.Action = state is null ? Marker.DELETE : Marker.ADD;
-        dot.Pose.Position.X = state?[0] ?? 0;
-        dot.Pose.Position.Y = state?.ElementAtOrDefault(1) ?? 0;
+        dot.Action = hasState ? Marker.ADD : Marker.DELETE;
+        dot.Pose.Position.X = _state[0];
+        dot.Pose.Position.Y = _state.Length > 1 ? _state[1] : 0;
     }
 
     private Marker AddMarker(string name, int type, double size, Color color)

@@ -43,8 +43,12 @@ internal sealed class Telemetry(FilterSetup setup)
 
     public long Count(StepStatus status) => Volatile.Read(ref _counts[(int)status]);
 
-    /// <summary>A copy of the last state, for display, or null if that is not fresh.</summary>
-    public double[]? State() => _hasState ? [.. _state] : null;
+    /// <summary>Copies the last state, for display. Returns whether it is fresh.</summary>
+    public bool TryCopyState(Span<double> state)
+    {
+        _state.CopyTo(state);
+        return _hasState;
+    }
 
     /// <summary>The longest step since the last call, in seconds.</summary>
     public double TakeLongestStep() => Interlocked.Exchange(ref _longestSeconds, 0);
@@ -54,7 +58,14 @@ internal sealed class Telemetry(FilterSetup setup)
     {
         long raised = Volatile.Read(ref _alarmsRaised);
         _alarmsTaken = Math.Max(_alarmsTaken, raised - _recentAlarms.Length);
-        return _alarmsTaken < raised ? _recentAlarms[_alarmsTaken++ % _recentAlarms.Length] : null;
+        if (_alarmsTaken == raised)
+        {
+            return null;
+        }
+
+        Reason alarm = _recentAlarms[_alarmsTaken % _recentAlarms.Length];
+        _alarmsTaken++;
+        return alarm;
     }
 
     public void Record(in StepReport report)
@@ -70,12 +81,14 @@ internal sealed class Telemetry(FilterSetup setup)
         report.State?.Values.AsSpan(0, _state.Length).CopyTo(_state);
         _hasState = report.State is not null;
         RecordTiming(report);
-        RecordAlarm(report.Stopping || _status == StepStatus.Relaxed ? report.Result.Cause : null);
+        bool isAlarming = report.Stopping || _status == StepStatus.Relaxed;
+        RecordAlarm(isAlarming ? report.Result.Cause : null);
     }
 
     private void RecordTiming(in StepReport report)
     {
-        if (report.Time - _period - _period / 2 > _lastTime)
+        long lateAfter = _period + _period / 2;
+        if (report.Time - lateAfter > _lastTime)
         {
             _missedDeadlines++;
         }

@@ -47,6 +47,11 @@ internal sealed class Lifecycle
     /// <summary>The state's name, such as <c>inactive</c>.</summary>
     public string State => _state.Label;
 
+    // As in rclcpp, a label counts before an id.
+    private static LifecycleTransition? Find(Transition requested, LifecycleState from) =>
+        LifecycleGraph.TransitionsFrom(from).FirstOrDefault(
+            candidate => requested.Label != "" ? candidate.Label == requested.Label : candidate.Id == requested.Id);
+
     private void ListAvailableTransitions(GetAvailableTransitionsResponse response)
     {
         foreach (LifecycleTransition transition in LifecycleGraph.TransitionsFrom(_state))
@@ -57,15 +62,17 @@ internal sealed class Lifecycle
 
     private void ChangeState(ChangeStateRequest request, ChangeStateResponse response)
     {
-        // As in rclcpp, a label counts before an id.
         Transition requested = request.Transition;
-        bool hasLabel = requested.Label.Length > 0;
-        LifecycleTransition? transition = LifecycleGraph.TransitionsFrom(_state)
-            .FirstOrDefault(candidate => hasLabel ? candidate.Label == requested.Label : candidate.Id == requested.Id);
+        LifecycleTransition? transition = Find(requested, from: _state);
         if (transition is null)
         {
-            string name = hasLabel ? InputException.Quote(requested.Label) : $"{requested.Id}";
+            string name = requested.Label != "" ? InputException.Quote(requested.Label) : $"{requested.Id}";
             _node.Logger.LogWarning("There is no transition {Transition} from the state {State}.", name, State);
+            if (IsActive && Find(requested, from: LifecycleGraph.Unconfigured) is not null)
+            {
+                _node.Logger.LogWarning("For a lifecycle manager to bring this node up, set autostart to false.");
+            }
+
             response.Success = false;
             return;
         }

@@ -33,6 +33,7 @@ internal sealed class Node : IDisposable
     private readonly Lock _disposal = new();
     private volatile Subscription? _clockSubscription;
     private volatile bool _stopRequested;
+    private long _spinCount;
     private bool _disposed;
 
     /// <exception cref="InputException">The environment holds a bad setting.</exception>
@@ -75,6 +76,9 @@ internal sealed class Node : IDisposable
 
     /// <summary>Whether the control loop should end. Publishers still work, for a last message.</summary>
     public bool StopRequested => _stopRequested;
+
+    /// <summary>How often <see cref="SpinOnce"/> has begun, by which another thread can tell that it runs.</summary>
+    public long SpinCount => Volatile.Read(ref _spinCount);
 
     /// <param name="qos">Reliable with a depth of 10 by default.</param>
     public Publisher<T> CreatePublisher<T>(string topic, Qos? qos = null)
@@ -135,6 +139,7 @@ internal sealed class Node : IDisposable
     /// <exception cref="TransportException">The middleware failed.</exception>
     public void SpinOnce(TimeSpan timeout)
     {
+        Volatile.Write(ref _spinCount, _spinCount + 1);
         ReadOnlySpan<IDispatchable> ready = _control.Wait(timeout);
 
         // Time moves first, so that a message is never judged by a clock older than itself.

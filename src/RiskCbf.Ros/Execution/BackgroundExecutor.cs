@@ -35,7 +35,10 @@ internal sealed class BackgroundExecutor : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(period, TimeSpan.Zero);
         long nanoseconds = period.ToNanoseconds();
-        var timer = new Timer(nanoseconds, callback) { Due = _clock.Monotonic + nanoseconds };
+
+        // Timers are due at multiples of their periods, so that the thread wakes once for all of them.
+        long periodsSoFar = _clock.Monotonic / nanoseconds;
+        var timer = new Timer(nanoseconds, callback) { Due = (periodsSoFar + 1) * nanoseconds };
         ImmutableInterlocked.Update(ref _timers, timers => timers.Add(timer));
         _executor.Wake();
     }

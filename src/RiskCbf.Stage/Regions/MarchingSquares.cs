@@ -17,25 +17,19 @@ internal sealed class MarchingSquares(Window window, int cells, Func<PlanePoint,
     // A ring of outside points around the window closes every outline.
     private readonly bool[,] _inside = new bool[cells + 3, cells + 3];
 
+    // For each crossing, the next one along its outline.
+    private readonly Dictionary<Crossing, Crossing> _successors = [];
+
     /// <summary>The inside is on the left of each outline, so a hole runs clockwise.</summary>
     public List<PlanePoint[]> Outlines()
     {
-        SampleGrid();
-        Dictionary<Crossing, Crossing> successors = [];
-        for (int column = 0; column <= cells + 1; column++)
-        {
-            for (int row = 0; row <= cells + 1; row++)
-            {
-                LinkCrossings((column, row), successors);
-            }
-        }
-
+        FindCrossings();
         List<PlanePoint[]> outlines = [];
-        while (successors.Count > 0)
+        while (_successors.Count > 0)
         {
             List<PlanePoint> outline = [];
-            Crossing crossing = successors.Keys.First();
-            while (successors.Remove(crossing, out Crossing next))
+            Crossing crossing = _successors.Keys.First();
+            while (_successors.Remove(crossing, out Crossing next))
             {
                 outline.Add(FindBoundary(crossing));
                 crossing = next;
@@ -47,10 +41,33 @@ internal sealed class MarchingSquares(Window window, int cells, Func<PlanePoint,
         return outlines;
     }
 
+    /// <summary>Adds the same outlines as loose segments. Once its memory has grown, it allocates nothing.</summary>
+    public void AddSegments(List<(PlanePoint From, PlanePoint To)> segments)
+    {
+        FindCrossings();
+        foreach (var (crossing, next) in _successors)
+        {
+            segments.Add((FindBoundary(crossing), FindBoundary(next)));
+        }
+    }
+
     private static GridPoint Corner(GridPoint cell, int index)
     {
         GridPoint offset = CornerOffsets[index % CornerOffsets.Length];
         return (cell.Column + offset.Column, cell.Row + offset.Row);
+    }
+
+    private void FindCrossings()
+    {
+        SampleGrid();
+        _successors.Clear();
+        for (int column = 0; column <= cells + 1; column++)
+        {
+            for (int row = 0; row <= cells + 1; row++)
+            {
+                LinkCrossings((column, row));
+            }
+        }
     }
 
     private void SampleGrid()
@@ -65,7 +82,7 @@ internal sealed class MarchingSquares(Window window, int cells, Func<PlanePoint,
     }
 
     /// <summary>Going round a cell, joins each edge that leaves the region to the next that enters it.</summary>
-    private void LinkCrossings(GridPoint cell, Dictionary<Crossing, Crossing> successors)
+    private void LinkCrossings(GridPoint cell)
     {
         for (int exit = 0; exit < CornerOffsets.Length; exit++)
         {
@@ -81,7 +98,7 @@ internal sealed class MarchingSquares(Window window, int cells, Func<PlanePoint,
             }
 
             var leaving = new Crossing(Corner(cell, exit), Corner(cell, exit + 1));
-            successors[leaving] = new Crossing(Corner(cell, entry), Corner(cell, entry - 1));
+            _successors[leaving] = new Crossing(Corner(cell, entry), Corner(cell, entry - 1));
         }
     }
 

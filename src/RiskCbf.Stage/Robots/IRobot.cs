@@ -44,6 +44,12 @@ internal interface IRobot
     /// <summary>Makes what <c>calibrate</c> and the disturbance monitor measure the model's errors with.</summary>
     PredictionError CreatePredictionError() => new(Options.Model) { Angles = [.. Options.Angles] };
 
+    /// <summary>
+    /// How fast its fastest point would move under a command, in m/s and in proportion to the command. Null if the
+    /// robot's filter may never be toggled off.
+    /// </summary>
+    double? SpeedOf(ReadOnlySpan<double> command) => null;
+
     /// <summary>What <c>risk-cbf check</c> has to say of this robot in particular.</summary>
     IEnumerable<Finding> Check() => [];
 }

@@ -34,6 +34,7 @@ internal sealed record FilterSetup
         Topics = new TopicSettings(reader, messages, Dt);
         Markers = new MarkerSettings(reader, messages.MarkerFrame);
         Monitor = new MonitorSettings(reader, Options);
+        Bypass = BypassSettings.Read(reader, Robot);
         Autostart = reader.Get(FilterParameters.Autostart);
     }
 
@@ -63,6 +64,9 @@ internal sealed record FilterSetup
     public MarkerSettings Markers { get; }
 
     public MonitorSettings Monitor { get; }
+
+    /// <summary>Null if the filter may not be toggled off.</summary>
+    public BypassSettings? Bypass { get; }
 
     public bool Autostart { get; }
 

@@ -97,6 +97,28 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void Another_publisher_of_commands_is_an_error_in_the_log_and_in_the_diagnostics()
+    {
+        _graph.CreateNode("behavior_server").CreatePublisher<Command>("command");
+        Start(Rig.Line);
+        Action drive = Driver();
+        _peer.SpinUntil(() =>
+        {
+            drive();
+            return _graph.Console.Contains("/behavior_server also publishes");
+        });
+        Assert.Matches(@"\[ERROR\].*The filter is bypassed", $"{_graph.Console}");
+
+        List<DiagnosticArray> reports = [];
+        Collect("/diagnostics", reports);
+        _peer.SpinUntil(() => reports.Count > 0);
+        DiagnosticStatus command =
+            reports[0].Status.Single(status => status.Name.EndsWith("/command", StringComparison.Ordinal));
+        Assert.Equal(DiagnosticStatus.ERROR, command.Level);
+        Assert.Contains("/behavior_server", command.Message);
+    }
+
+    [Fact]
     public void A_plant_that_ignores_its_commands_is_reported_on_the_topic_in_the_diagnostics_and_in_the_log()
     {
         List<DisturbanceStatus> verdicts = [];

@@ -42,10 +42,22 @@ public sealed class FilterProcessTests : IDisposable
     }
 
     [Fact]
-    public void A_peer_on_fast_dds_gets_the_right_answers()
+    public void A_big_endian_twist_is_read_rightly_although_it_holds_no_length_to_tell_its_order_by()
     {
-        var peer =
-            new Child(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace);
+        var heard = new Twist();
+        Node node = _graph.CreateNode("listener");
+        Subscription subscription = node.CreateSubscription<Twist>("twist", heard.CopyFrom);
+        Peer("big-endian-twist");
+        node.SpinUntil(() => subscription.ReceivedCount > 0);
+        Assert.Equal((0.3, -0.2, 1.5), (heard.Linear.X, heard.Linear.Y, heard.Angular.Z));
+    }
+
+    [Theory]
+    [InlineData("ask")]
+    [InlineData("ask-big-endian")]
+    public void A_peer_on_fast_dds_gets_the_right_answers(string mode)
+    {
+        Child peer = Peer(mode);
         Child.Node(_graph, "safety_filter", "--params-file", Repository.PathOf("config/pendulum_polytope.yaml"));
         Assert.True(peer.WaitForExit() == 0, $"{peer.Output}");
         Assert.Contains("3 right answers", $"{peer.Output}");
@@ -70,6 +82,9 @@ public sealed class FilterProcessTests : IDisposable
         Assert.Equal(2, filter.WaitForExit());
         Assert.All(["safety_filter'", $"{_graph.Namespace}/filter"], name => Assert.Contains(name, $"{filter.Output}"));
     }
+
+    private Child Peer(string mode) =>
+        new(_graph, Child.Built("fastdds_peer"), _graph.Environment["ROS_DOMAIN_ID"], _graph.Namespace, mode);
 
     private Child Filter(string parameters, params string[] arguments) =>
         Child.Node(

@@ -30,9 +30,23 @@ public sealed partial class LaunchTests : IDisposable
     public void A_filter_that_refused_its_parameters_is_not_started_again()
     {
         Child launch = Launch("no_such_file.yaml");
-        launch.WaitForExit();
+        Assert.Equal(1, launch.WaitForExit());
         Assert.Contains("exit code 2", $"{launch.Output}");
         Assert.Single(Started(launch));
+    }
+
+    [Theory]
+    [InlineData("safety_filter", "cart.yaml")]
+    [InlineData("mobile_base", "mobile_base.yaml")]
+    [InlineData("pendulum", "pendulum_ellipsoid")]
+    public void Every_launch_file_takes_the_name_of_a_shipped_file_and_fails_on_a_refused_one(string file, string name)
+    {
+        Child shipped = Start(file, $"config:={name}");
+        Wait.Until(() => shipped.Output.Contains("Filtering"));
+
+        Child refused = Start(file, "config:=no_such_file.yaml");
+        Assert.Equal(1, refused.WaitForExit());
+        Assert.Contains("no_such_file.yaml: no such file", $"{refused.Output}");
     }
 
     private static int[] Started(Child launch) =>
@@ -41,15 +55,16 @@ public sealed partial class LaunchTests : IDisposable
     [GeneratedRegex(@"process started with pid \[(\d+)\]")]
     private static partial Regex ProcessStarted();
 
-    private Child Launch(string config)
+    private Child Launch(string config) =>
+        Start("safety_filter", $"config:={config}", "respawn:=true", "command_topic:=motor");
+
+    private Child Start(string file, params string[] arguments)
     {
         Assert.SkipUnless(
             (Environment.GetEnvironmentVariable("AMENT_PREFIX_PATH") ?? "").Split(':')
                 .Any(prefix => File.Exists($"{prefix}/lib/{Shim.FileName}")),
             "No ROS 2 workspace with this package is sourced.");
-        return new Child(_graph, "ros2", [
-            "launch", Repository.PathOf("launch/safety_filter.launch.py"), $"config:={config}", "respawn:=true",
-            $"namespace:={_graph.Namespace}", "command_topic:=motor",
-        ]);
+        string path = Repository.PathOf($"launch/{file}.launch.py");
+        return new Child(_graph, "ros2", ["launch", path, $"namespace:={_graph.Namespace}", .. arguments]);
     }
 }

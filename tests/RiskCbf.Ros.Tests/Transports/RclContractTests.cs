@@ -16,8 +16,14 @@ namespace RiskCbf.Ros.Tests.Transports;
 public sealed class RclContractTests() : MiddlewareContract(SourcedGraph())
 {
     [Fact]
-    public void Every_type_has_type_support_and_the_definition_that_ROS_has() => Assert.All(
-        CdrVector.Classes.Values, type => Assert.NotEqual(0, TypeSupport.OfMessage(CdrVector.RosTypeOf(type))));
+    public void Every_type_has_type_support_and_the_definition_that_ROS_has()
+    {
+        // The package does not depend on Nav2.
+        var types = CdrVector.Classes.Values
+            .Select(CdrVector.RosTypeOf)
+            .Where(type => !type.Name.StartsWith("nav2_msgs/", StringComparison.Ordinal));
+        Assert.All(types, type => Assert.NotEqual(0, TypeSupport.OfMessage(type)));
+    }
 
     [Fact]
     public void A_type_that_ROS_defines_differently_is_refused()

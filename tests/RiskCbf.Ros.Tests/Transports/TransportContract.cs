@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using RiskCbf.Ros.Client;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Ros.Transports;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Ros.Tests.Transports;
@@ -102,6 +103,37 @@ public abstract class TransportContract : IDisposable
 
         Assert.Equal(["a"], heard);
         Assert.Equal((1, 1), (subscription.ReceivedCount, subscription.MalformedCount));
+    }
+
+    [Fact]
+    public void A_big_endian_message_is_read_rightly()
+    {
+        var heard = new State();
+        var subscription = Listener.CreateSubscription<State>("state", heard.CopyFrom, Qos.Reliable(1));
+        var sender = Graph.Own(Graph.OpenTransport("raw"))
+            .CreatePublisher(subscription.Topic, State.RosType, Qos.Reliable(1));
+        Wait.Until(() => sender.MatchedCount == 1);
+
+        sender.Send(Convert.FromHexString(
+            "00000000" + "0000000100000002" + "00000001" + "00000000" + "0000000100000000" + "C004000000000000"));
+        Listener.SpinUntil(() => subscription.ReceivedCount > 0);
+
+        Assert.Equal((1_000_000_002, -2.5), (heard.Header.Stamp.Nanoseconds, heard.Values[0]));
+    }
+
+    [Fact]
+    public void The_endpoints_of_a_topic_are_counted_and_named_whatever_their_type()
+    {
+        var publisher = Talker.CreatePublisher<Twist>("velocity");
+        Listener.CreateSubscription<TwistStamped>("velocity", _ => { });
+
+        Wait.Until(() => publisher.ListEndpoints(EndpointKind.Subscription) is [{ Node: not null }]);
+        EndpointInfo found = publisher.ListEndpoints(EndpointKind.Subscription)[0];
+
+        Assert.Equal((Listener.Arguments.FullName, TwistStamped.RosType.Name), (found.Node, found.Type));
+        Assert.Equal(1, publisher.CountEndpoints(EndpointKind.Subscription));
+        Assert.Equal(1, publisher.CountEndpoints(EndpointKind.Publisher));
+        Assert.Equal(0, publisher.SubscriberCount);
     }
 
     [Fact]

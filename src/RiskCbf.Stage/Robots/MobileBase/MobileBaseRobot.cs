@@ -46,6 +46,13 @@ internal sealed class MobileBaseRobot(FilterOptions options, double quietAfter) 
         return true;
     }
 
+    public double? SpeedOf(ReadOnlySpan<double> command)
+    {
+        Velocity2 velocity = Model.ToVelocity(command);
+        double reach = Model.Footprint.MaxCornerDistance + Model.Footprint.Radius;
+        return double.Hypot(velocity.X, velocity.Y) + Math.Abs(velocity.Yaw) * reach;
+    }
+
     public IRobot With(FilterOptions options) => new MobileBaseRobot(options, quietAfter);
 
     public PredictionError CreatePredictionError() => new BasePredictionError(Model);
