@@ -9,6 +9,7 @@ internal static class BenchmarkCatalog
         ["solver"] = SolverBenchmark.Run,
         ["sdp"] = SdpBenchmark.Run,
         ["hop"] = HopBenchmark.Run,
+        ["nav2"] = Nav2Benchmark.Run,
         ["nodes"] = NodeBenchmark.Run,
         ["steps"] = StepBenchmark.Run,
         ["monte-carlo"] = MonteCarloBenchmark.Run,
