@@ -12,6 +12,7 @@ internal static class BenchmarkCatalog
         ["nav2"] = Nav2Benchmark.Run,
         ["nodes"] = NodeBenchmark.Run,
         ["steps"] = StepBenchmark.Run,
+        ["backup"] = BackupBenchmark.Run,
         ["monte-carlo"] = MonteCarloBenchmark.Run,
     };
 

@@ -1,4 +1,6 @@
+using RiskCbf.Backup;
 using RiskCbf.Barriers;
+using RiskCbf.Risk;
 using RiskCbf.Solvers;
 
 namespace RiskCbf;
@@ -41,6 +43,24 @@ public sealed record FilterOptions
     /// <summary>What to do when no input meets the condition.</summary>
     public InfeasibilityPolicy Infeasible { get; init; } = InfeasibilityPolicy.LeastViolation;
 
+    /// <summary>How the plant brakes, if it cannot stop at once.</summary>
+    public BackupPolicy? Backup { get; init; }
+
+    /// <summary>
+    /// What the sensors report, if that is not the state. Each step then takes a <see cref="KalmanFilter.Estimate"/>.
+    /// </summary>
+    public Measurement? Measurement { get; init; }
+
+    /// <summary>
+    /// The length of a step in seconds, for a <see cref="LinearModel"/>, which has none of its own. A backup policy
+    /// needs it, and so does a set that moves.
+    /// </summary>
+    public double? Dt
+    {
+        get => Model.StepLength ?? field;
+        init => field = value is { } dt ? Require.Positive(dt, "dt") : null;
+    }
+
     /// <summary>The indices of the states that are reported modulo 2π.</summary>
     internal IReadOnlyList<int> Angles { get; init; } = [];
 
@@ -54,6 +74,8 @@ public sealed record FilterOptions
             nameof(Estimator),
             $"is not for the model's {Model.StateCount} states");
         Require.That(SafeSets.Count > 0, "safe_sets", "is empty, so there is nothing to keep safe");
+        Require.That(Model.IsAffine || Backup is not null, BackupPolicy.PolicySetting,
+            "is required, since the model is not affine in its inputs");
         foreach (var (name, count) in SafeSets.CountBy(set => set.Name))
         {
             Require.That(count == 1, "safe_sets", $"names '{name}' twice");
@@ -74,7 +96,38 @@ public sealed record FilterOptions
         }
 
         double alpha = set.Alpha is { } ownAlpha ? Require.Alpha(ownAlpha, set.Setting("alpha")) : Alpha;
-        return new SetContext(Model, Disturbance, alpha, epsilon) { Estimator = Estimator };
+        return new SetContext(Model, Disturbance, alpha, epsilon)
+        {
+            Estimator = Estimator,
+            Dt = Dt,
+            HasBackup = Backup is not null,
+        };
+    }
+
+    internal BackupProblem ToBackupProblem(Uncertainty uncertainty)
+    {
+        Require.That(Infeasible.Rho is null, "infeasible.policy",
+            "must be least_violation with backup.policy, which never gives safety away for a price");
+        double dt = Dt ?? throw new FilterConfigurationException("dt", "is required for a backup policy");
+        return new BackupProblem
+        {
+            Model = Model,
+            Disturbance = Disturbance,
+            Uncertainty = uncertainty,
+            Policy = Backup!.Parse(Model, dt),
+            Limits =
+            [
+                .. from set in SafeSets
+                   let context = ContextOf(set)
+                   from barrier in set.Define(context)
+                   select new PathLimit(
+                       barrier.Name, barrier.Function.AsFormula(), context.Alpha, WorstCaseCvar.Kappa(context.Epsilon)),
+            ],
+            Range = Range(),
+            Weights = Weights(),
+            Dt = dt,
+            Steps = Backup.Steps(dt),
+        };
     }
 
     internal InputRange Range()

@@ -1,5 +1,7 @@
+using RiskCbf.Backup;
 using RiskCbf.Barriers;
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 using RiskCbf.Solvers;
 
 namespace RiskCbf;
@@ -7,7 +9,8 @@ namespace RiskCbf;
 /// <summary>
 /// Changes a command as little as possible so that <c>R[−h(x⁺)] ≤ −αh(x)</c> for every barrier h, where R is the
 /// worst-case CVaR. Then <c>h(x⁺) ≥ αh(x)</c> with probability at least 1 − ε, in this step and for each barrier,
-/// under every disturbance with the given mean and covariance.
+/// under every disturbance with the given mean and covariance. With a <see cref="BackupPolicy"/>, each h is the least
+/// clearance along that policy's path.
 /// </summary>
 /// <remarks>
 /// A step allocates nothing, and its result depends on its arguments alone, and on any
@@ -18,6 +21,7 @@ public sealed class SafetyFilter
     private readonly Barrier[] _barriers;
     private readonly Prediction _prediction;
     private readonly EquilibratedSolver _solver;
+    private readonly Uncertainty _uncertainty;
     private readonly double[] _input;
 
     /// <summary>Checks the options and does all the work that does not depend on the state.</summary>
@@ -29,7 +33,9 @@ public sealed class SafetyFilter
         options.Validate();
         Options = options;
         Range = options.Range();
-        _barriers = CreateBarriers(options);
+        _uncertainty = new Uncertainty(options.Disturbance, options.StateCovariance());
+        Backup = options.Backup is null ? null : new BackupFilter(options.ToBackupProblem(_uncertainty));
+        _barriers = Backup is null ? CreateBarriers(options, _uncertainty) : [];
         _prediction = new Prediction(options.Model, options.Disturbance);
         _solver = new EquilibratedSolver(_barriers, _prediction, options.Weights(), options.Infeasible.Rho);
         _input = new double[options.Model.InputCount];
@@ -40,7 +46,10 @@ public sealed class SafetyFilter
 
     internal InputRange Range { get; }
 
-    /// <summary>The barriers, with their values at the last step's command.</summary>
+    /// <summary>What makes each step if the options have a backup policy.</summary>
+    internal BackupFilter? Backup { get; }
+
+    /// <summary>The barriers, with their values at the last step's command. With a backup there are none.</summary>
     internal IReadOnlyList<Barrier> Barriers => _barriers;
 
     /// <summary>Filters one command.</summary>
@@ -52,19 +61,46 @@ public sealed class SafetyFilter
     /// </param>
     /// <exception cref="ArgumentException">A length does not match the model.</exception>
     public FilterResult Step(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> command) =>
-        Step(state, nominal, Range, command);
+        Step(new StateEstimate(state), nominal, Range, command);
 
-    /// <summary>Filters one command within limits that hold for this step alone.</summary>
+    /// <summary>Filters one command on a state that comes with a covariance or a time.</summary>
+    /// <param name="estimate">The state. It may be a <see cref="KalmanFilter.Estimate"/>.</param>
+    /// <param name="nominal">The command that the controller wants.</param>
+    /// <param name="command">Receives the command, unless the status is <see cref="StepStatus.Fallback"/>.</param>
+    /// <exception cref="ArgumentException">A length does not match the model.</exception>
+    public FilterResult Step(in StateEstimate estimate, ReadOnlySpan<double> nominal, Span<double> command) =>
+        Step(estimate, nominal, Range, command);
+
+    /// <summary>Filters one command within limits that hold for this step alone. It is not for a backup.</summary>
     internal FilterResult Step(
-        ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, InputRange range, Span<double> command)
+        ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, InputRange range, Span<double> command) =>
+        Step(new StateEstimate(state), nominal, range, command);
+
+    private FilterResult Step(
+        in StateEstimate estimate, ReadOnlySpan<double> nominal, InputRange range, Span<double> command)
     {
+        ReadOnlySpan<double> state = estimate.State;
         Options.Model.RequireLengths(state.Length, nominal.Length);
         Options.Model.RequireLengths(state.Length, command.Length);
-        if (!Dense.IsFinite(state) || !Dense.IsFinite(nominal))
+        RequireMatch(estimate);
+        if (estimate.Doubt is { } doubt)
+        {
+            return FilterResult.Fallback(doubt);
+        }
+
+        bool isFinite = Dense.IsFinite(state) && Dense.IsFinite(nominal) && Dense.IsFinite(estimate.Covariance);
+        if (!isFinite || !double.IsFinite(estimate.Time))
         {
             return FilterResult.Fallback(Reason.ArgumentNotFinite);
         }
 
+        _uncertainty.Set(estimate.Covariance, estimate.CorrectionCovariance);
+        if (Backup is not null)
+        {
+            return Backup.Step(state, estimate.Time, nominal, command);
+        }
+
+        _prediction.Time = estimate.Time;
         if (!Prepare(state))
         {
             return FilterResult.Fallback(Reason.ModelNotFinite);
@@ -97,16 +133,17 @@ public sealed class SafetyFilter
         return Report(StepStatus.Relaxed, reason, command);
     }
 
-    private static Barrier[] CreateBarriers(FilterOptions options)
+    private static Barrier[] CreateBarriers(FilterOptions options, Uncertainty uncertainty)
     {
         double[]? stateCovariance = options.StateCovariance();
+        bool isEstimated = options.Measurement is not null;
         List<Barrier> barriers = [];
         foreach (SafeSet set in options.SafeSets)
         {
             SetContext context = options.ContextOf(set).ForOneStep();
             foreach (BarrierDefinition definition in set.Define(context))
             {
-                barriers.Add(new Barrier(definition, context, set.Name, stateCovariance));
+                barriers.Add(new Barrier(definition, context, set.Name, stateCovariance, uncertainty, isEstimated));
                 Require.That(
                     barriers.Count <= Require.MaxBarriers,
                     "safe_sets",
@@ -126,6 +163,19 @@ public sealed class SafetyFilter
         }
 
         return barrier.Excess / barrier.Scale > other.Excess / other.Scale;
+    }
+
+    private void RequireMatch(in StateEstimate estimate)
+    {
+        if (!estimate.Covariance.IsEmpty && estimate.Covariance.Length != _uncertainty.State.Length)
+        {
+            throw new ArgumentException($"The covariance needs {_uncertainty.State.Length} values.", nameof(estimate));
+        }
+
+        if (!estimate.CorrectionCovariance.IsEmpty && Options.Measurement is null)
+        {
+            throw new ArgumentException("A Kalman estimate needs FilterOptions.Measurement.", nameof(estimate));
+        }
     }
 
     private bool Prepare(ReadOnlySpan<double> state)

@@ -16,6 +16,7 @@ internal sealed class Report
         ["cloud_cpu_over_nav2"] = 0.333,
         ["bytes_per_step"] = 0,
         ["resident_mb"] = 40,
+        ["time_over_rollout"] = 10,
         ["growth"] = 12,
     };
 

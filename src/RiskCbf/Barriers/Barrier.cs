@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf.Barriers;
 
@@ -22,6 +23,8 @@ internal sealed class Barrier
     private readonly Disturbance _disturbance;
     private readonly DisturbanceEstimator? _estimator;
     private readonly double[]? _stateCovariance;
+    private readonly Uncertainty? _uncertainty;
+    private readonly double _dt;
     private readonly double[] _gradient;
     private readonly double[] _scratch;
     private readonly double _minStateVariance;
@@ -36,8 +39,22 @@ internal sealed class Barrier
     private double _magnitudeAtState;
     private double _risk;
 
-    public Barrier(BarrierDefinition definition, SetContext context, string set, double[]? stateCovariance)
+    /// <param name="definition">The barrier.</param>
+    /// <param name="context">Its filter.</param>
+    /// <param name="set">The name of its set.</param>
+    /// <param name="stateCovariance">The configured covariance of the state's error, if there is one.</param>
+    /// <param name="uncertainty">The covariances of each step, if a state may come with its own.</param>
+    /// <param name="isEstimated">Whether the disturbance is a Kalman filter's, and so known only in the step.</param>
+    public Barrier(
+        BarrierDefinition definition,
+        SetContext context,
+        string set,
+        double[]? stateCovariance,
+        Uncertainty? uncertainty = null,
+        bool isEstimated = false)
     {
+        _uncertainty = uncertainty;
+        _dt = context.Dt ?? 0;
         Name = definition.Name;
         Function = definition.Function;
         Set = set;
@@ -49,7 +66,7 @@ internal sealed class Barrier
         _gradient = new double[_disturbance.Dimension];
         _scratch = new double[_disturbance.Dimension];
 
-        LookaheadChain = Lookahead.Chain(definition, context, set);
+        LookaheadChain = Lookahead.Chain(definition, isEstimated ? context.WithoutNoise() : context, set);
         LookaheadSteps = LookaheadChain.Count - 1;
         if (LookaheadSteps == 0)
         {
@@ -59,6 +76,11 @@ internal sealed class Barrier
         else
         {
             Condition = Condition.For(LookaheadChain[^1], _disturbance, Epsilon);
+        }
+
+        if (isEstimated)
+        {
+            Condition = new EstimateCondition(Condition.Function, Condition.Convexity, uncertainty!, Epsilon);
         }
 
         bool isConvex = Condition.Convexity == Convexity.Convex;
@@ -140,27 +162,36 @@ internal sealed class Barrier
     {
         ReadOnlySpan<double> x = prediction.State;
         Span<double> gradient = _scratch;
+        Function.SetTime(prediction.Time);
         Value = Function.Evaluate(x, gradient);
+        Function.SetTime(prediction.Time + _dt);
         LookaheadViolation = 0;
         _extraMargin = ExtraMargin(gradient);
 
         // After the loop, the value and the gradient are those of the function that the condition is on.
         double value = Value;
+        double chainMargin = 0;
         for (int step = 1; step <= LookaheadSteps; step++)
         {
+            // The chain of an estimate was built without noise, so each of its functions is lowered here.
+            if (Condition is EstimateCondition estimate)
+            {
+                chainMargin = (1 - Alpha) * chainMargin + estimate.Margin(LookaheadChain[step - 1], gradient);
+            }
+
             value = LookaheadChain[step].Evaluate(x, gradient);
 
             // The last function's extra margin lowers this one, whose condition then loses 1 − α of that.
             _extraMargin = (1 - Alpha) * _extraMargin + ExtraMargin(gradient);
             double tolerance = LookaheadRounding * Dense.Norm(gradient) * (MinStateMagnitude + Dense.Norm(x));
-            if (-value > tolerance)
+            if (chainMargin - value > tolerance)
             {
-                LookaheadViolation = Math.Max(LookaheadViolation, -value);
+                LookaheadViolation = Math.Max(LookaheadViolation, chainMargin - value);
             }
         }
 
         // Taking δ off h takes (1 − α)δ off its condition.
-        _requiredValue = Alpha * value + (1 - Alpha) * StateUncertaintyMargin(gradient) + _extraMargin;
+        _requiredValue = Alpha * value + (1 - Alpha) * (chainMargin + StateUncertaintyMargin(gradient)) + _extraMargin;
         double slope = Math.Max(Dense.Norm(gradient), _slopeAtBoundary);
         Scale = slope > 0 && double.IsFinite(slope) ? slope : 1;
         _magnitudeAtState = Math.Abs(value) + MinStateMagnitude * Scale;
@@ -185,12 +216,20 @@ internal sealed class Barrier
     /// </summary>
     public double StateUncertaintyMargin(ReadOnlySpan<double> gradient)
     {
-        if (_stateCovariance is null)
+        bool isGiven = _uncertainty is { IsGiven: true };
+        double[]? covariance = isGiven ? _uncertainty!.State : _stateCovariance;
+        if (covariance is null)
         {
             return 0;
         }
 
-        double variance = Math.Max(Dense.QuadraticForm(_stateCovariance, gradient), _minStateVariance);
+        double variance = Math.Max(Dense.QuadraticForm(covariance, gradient), _minStateVariance);
+        if (isGiven && Condition.Convexity == Convexity.Convex && Condition.Function is Quadric ellipsoid)
+        {
+            // The trace bounds the eigenvalue of LargestVarianceOnBoundary, and needs no decomposition.
+            variance = Math.Max(variance, 2 * ellipsoid.Height * Dense.Dot(ellipsoid.Curvature, covariance));
+        }
+
         return WorstCaseCvar.Kappa(Epsilon) * Math.Sqrt(variance);
     }
 
@@ -215,7 +254,18 @@ internal sealed class Barrier
     public double ExitProbability(double h, ReadOnlySpan<double> gradient)
     {
         double stddev = _disturbance.StdDevAlong(gradient);
-        if (_meanCurvatureLoss <= 0)
+        double meanCurvatureLoss = _meanCurvatureLoss;
+        if (_uncertainty is { IsTracked: true })
+        {
+            // The true next state differs from z by the estimate's next correction and by its remaining error.
+            double variance =
+                Dense.QuadraticForm(_uncertainty.Step, gradient) + Dense.QuadraticForm(_uncertainty.State, gradient);
+            stddev = Math.Sqrt(Math.Max(variance, 0));
+            meanCurvatureLoss = Dense.Dot(Function.Curvature, _uncertainty.Step) / 2
+                + Dense.Dot(Function.Curvature, _uncertainty.State) / 2;
+        }
+
+        if (meanCurvatureLoss <= 0)
         {
             return WorstCaseCvar.ChanceBelowZero(h, stddev);
         }
@@ -230,7 +280,7 @@ internal sealed class Barrier
         foreach (double fraction in LinearFractions)
         {
             double byLinearTerm = WorstCaseCvar.ChanceBelowZero(fraction * h, stddev);
-            double byCurvature = _meanCurvatureLoss / ((1 - fraction) * h);
+            double byCurvature = meanCurvatureLoss / ((1 - fraction) * h);
             bound = Math.Min(bound, byLinearTerm + byCurvature);
         }
 

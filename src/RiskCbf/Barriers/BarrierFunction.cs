@@ -1,3 +1,5 @@
+using RiskCbf.Expressions;
+
 namespace RiskCbf.Barriers;
 
 /// <summary>A function h of the state, which is safe where <c>h ≥ 0</c>. An instance serves one filter.</summary>
@@ -17,6 +19,14 @@ internal abstract class BarrierFunction
 
     /// <summary>The same function as a polynomial, if it is one of degree two or less.</summary>
     public abstract Quadric? AsQuadric();
+
+    /// <summary>The same function as a formula, in the states and then the time.</summary>
+    public abstract Term AsFormula();
+
+    /// <summary>Sets the time of later evaluations. Most functions do not depend on it.</summary>
+    public virtual void SetTime(double seconds)
+    {
+    }
 
     public double Value(ReadOnlySpan<double> x) => Evaluate(x, stackalloc double[x.Length]);
 }

@@ -13,10 +13,15 @@ internal sealed class ExpressionFunction : BarrierFunction
     // h, its gradient and its Hessian, one after the other.
     private readonly double[] _results;
 
+    // The states, and then the time.
+    private readonly double[] _variables;
+
     public ExpressionFunction(Term h, int states, double curvature, string setting)
     {
         _h = h;
         _states = states;
+        _variables = new double[states + 1];
+        DependsOnTime = Calculus.Degree(h, states, 1) > 0;
         Term[] gradient = Calculus.Gradient(h, 0, states);
         Term[] hessian = [.. gradient.SelectMany(derivative => Calculus.Gradient(derivative, 0, states))];
         _formulas = new CompiledFormulas([h, .. gradient, .. hessian], setting);
@@ -26,9 +31,16 @@ internal sealed class ExpressionFunction : BarrierFunction
 
     public override double[] Curvature { get; }
 
+    public bool DependsOnTime { get; }
+
+    public override void SetTime(double seconds) => _variables[_states] = seconds;
+
+    public override Term AsFormula() => _h;
+
     public override double Evaluate(ReadOnlySpan<double> x, Span<double> gradient)
     {
-        _formulas.Evaluate(x, _results);
+        x.CopyTo(_variables);
+        _formulas.Evaluate(_variables, _results);
         _results.AsSpan(1, _states).CopyTo(gradient);
         return _results[0];
     }
@@ -44,7 +56,7 @@ internal sealed class ExpressionFunction : BarrierFunction
 
     public override Quadric? AsQuadric()
     {
-        if (Calculus.Degree(_h, 0, _states) > 2)
+        if (DependsOnTime || Calculus.Degree(_h, 0, _states) > 2)
         {
             return null;
         }

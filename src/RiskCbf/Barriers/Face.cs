@@ -1,3 +1,4 @@
+using RiskCbf.Expressions;
 using RiskCbf.Numerics;
 
 namespace RiskCbf.Barriers;
@@ -20,6 +21,8 @@ internal sealed class Face(double[] normal, double offset) : BarrierFunction
     public override ReadOnlySpan<double> Hessian() => [];
 
     public override IEnumerable<double[]> GradientSpan() => [Normal];
+
+    public override Term AsFormula() => Term.Combination(Normal, Term.Variable) + Offset;
 
     public override Quadric AsQuadric()
     {

@@ -48,8 +48,9 @@ internal static class Lookahead
         if (h is null)
         {
             throw new FilterConfigurationException(set,
-                $"{refusal}, and looking further ahead is sound only for an h that is linear or quadratic. "
-                + "Write the limit that way, or give h a term in a state that the input moves, such as a velocity");
+                $"{refusal}, and looking further ahead is sound only for an h that is linear or quadratic "
+                + "and does not move. Give backup.policy, write the limit that way, or give h a term in a state that "
+                + "the input moves, such as a velocity");
         }
 
         if (model.Structure.FirstNonlinearState(h.GradientSpan()) is { } state)
@@ -57,8 +58,8 @@ internal static class Lookahead
             throw new FilterConfigurationException(set,
                 $"{refusal}, and looking further ahead is not sound, because the next value of "
                 + $"'{model.StateNames[state]}' is not linear in the state. "
-                + "Use a set of type expression whose h has a term in a state that the input moves, "
-                + "such as a velocity");
+                + "Give backup.policy, or use a set of type expression whose h has a term in a state that the input "
+                + "moves, such as a velocity");
         }
 
         return h;

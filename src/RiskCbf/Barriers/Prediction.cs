@@ -18,6 +18,9 @@ internal sealed class Prediction(Model model, Disturbance disturbance)
 
     public ReadOnlySpan<double> State => _state;
 
+    /// <summary>The time of the state, for barriers that move.</summary>
+    public double Time { get; set; }
+
     /// <summary>f(x)</summary>
     public ReadOnlySpan<double> Drift => _drift;
 

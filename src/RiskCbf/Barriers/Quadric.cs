@@ -1,3 +1,4 @@
+using RiskCbf.Expressions;
 using RiskCbf.Numerics;
 
 namespace RiskCbf.Barriers;
@@ -42,6 +43,19 @@ internal sealed class Quadric(double[] hessian, double[] slope, double height, d
     public override IEnumerable<double[]> GradientSpan() => [Slope, .. hessian.Chunk(Center.Length)];
 
     public override Quadric AsQuadric() => this;
+
+    public override Term AsFormula()
+    {
+        Term[] d = [.. Center.Select((value, i) => Term.Variable(i) - value)];
+        Term sum = Height;
+        for (int i = 0; i < d.Length; i++)
+        {
+            Term hessianTimesD = Term.Combination(hessian.AsSpan(i * d.Length, d.Length), j => d[j]);
+            sum += (0.5 * hessianTimesD + Slope[i]) * d[i];
+        }
+
+        return sum;
+    }
 
     /// <summary>The same function as a <see cref="Face"/> if it is affine, and otherwise itself.</summary>
     public BarrierFunction Simplify()

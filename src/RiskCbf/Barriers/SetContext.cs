@@ -8,4 +8,14 @@ internal sealed record SetContext(Model Model, Disturbance Disturbance, double A
 
     /// <summary>For a condition on one step, which allows for correlation by a larger covariance.</summary>
     public SetContext ForOneStep() => this with { Disturbance = Disturbance.UncorrelatedEquivalent(Alpha) };
+
+    /// <summary>The length of a step in seconds, if it is known. Only then may a set depend on the time.</summary>
+    public double? Dt { get; init; }
+
+    /// <summary>Whether a backup policy keeps the set, which then needs no bound on its curvature.</summary>
+    public bool HasBackup { get; init; }
+
+    /// <summary>The same with a disturbance that is only its mean.</summary>
+    public SetContext WithoutNoise() =>
+        this with { Disturbance = Disturbance.FromStdDev(new double[Disturbance.Dimension], Disturbance.Mean) };
 }

@@ -24,6 +24,17 @@ internal static class Calculus
         return IsAmong(node, first, count) ? 0 : node;
     });
 
+    /// <summary>The formula with another number for one variable.</summary>
+    public static Term Renumber(Term term, int variable, int newNumber) => term.Fold<Term>((node, left, right) =>
+    {
+        if (left is not null)
+        {
+            return Term.Of(node.Operation, left, right);
+        }
+
+        return IsAmong(node, variable, 1) ? Term.Variable(newNumber) : node;
+    });
+
     /// <summary>The degree as a polynomial, as written: 0, 1, 2, or 3 for anything else.</summary>
     public static int Degree(Term term, int first, int count) =>
         term.Fold<int>((node, left, right) => Degree(node, left, right, first, count));

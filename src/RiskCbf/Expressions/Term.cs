@@ -44,6 +44,18 @@ internal sealed class Term
 
     public static Term Variable(int index) => new(Operation.Variable) { Index = index };
 
+    /// <summary><c>Σ coefficients[i] · term(i)</c></summary>
+    public static Term Combination(ReadOnlySpan<double> coefficients, Func<int, Term> term)
+    {
+        Term sum = 0;
+        for (int i = 0; i < coefficients.Length; i++)
+        {
+            sum += coefficients[i] * term(i);
+        }
+
+        return sum;
+    }
+
     /// <summary>Applies an operation to one or two operands, and simplifies the result.</summary>
     public static Term Of(Operation operation, Term a, Term? b = null, int position = 0)
     {

@@ -3,14 +3,22 @@ using RiskCbf.Models;
 
 namespace RiskCbf;
 
-/// <summary>A plant written as one formula for each state. The formulas must be affine in the inputs.</summary>
+/// <summary>
+/// A plant written as one formula for each state. Without a backup policy they must be affine in the inputs.
+/// </summary>
 /// <remarks>
 /// A formula has numbers, the names of states, inputs and constants, <c>dt</c>, <c>pi</c>, <c>+ - * / ^</c>, and the
 /// functions sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, exp, log, sqrt, abs, sign, min, max and pow.
 /// </remarks>
 public sealed class ExpressionModel : Model
 {
-    private readonly CompiledFormulas _driftAndGain;
+    private const string NotAffine = "is not affine in the inputs: without backup.policy, each may only be added, "
+        + "or multiplied by something without inputs";
+
+    private readonly Term[] _next;
+
+    // f and g if the model is affine in its inputs, and otherwise the next state.
+    private readonly CompiledFormulas _compiled;
 
     private ExpressionModel(
         IReadOnlyList<string> states,
@@ -18,7 +26,8 @@ public sealed class ExpressionModel : Model
         IReadOnlyList<string> formulas,
         bool areDerivatives,
         double dt,
-        IReadOnlyDictionary<string, double>? constants)
+        IReadOnlyDictionary<string, double>? constants,
+        bool mustBeAffine = true)
         : base(states, inputs)
     {
         int n = Require.Dimension(StateCount, "model.states", "states");
@@ -28,26 +37,32 @@ public sealed class ExpressionModel : Model
         Constants = DeclareNames(Require.Positive(dt, "dt"), constants);
 
         var parser = new Parser([.. states, .. inputs], Constants);
-        var next = new Term[n];
+        _next = new Term[n];
+        IsAffine = true;
         for (int i = 0; i < n; i++)
         {
             string place = $"for '{states[i]}' ";
             Term term = parser.Parse(formulas[i], setting, place);
-            if (Calculus.FirstNonAffine(term, n, m) is { } nonAffine)
+            Term? nonAffine = Calculus.FirstNonAffine(term, n, m);
+            if (nonAffine is not null && mustBeAffine)
             {
-                throw Parser.Error(setting, place, formulas[i], nonAffine.Position,
-                    "is not affine in the inputs: each may only be added, or multiplied by something without inputs");
+                throw Parser.Error(setting, place, formulas[i], nonAffine.Position, NotAffine);
             }
 
-            next[i] = areDerivatives ? Term.Variable(i) + term * dt : term;
+            IsAffine &= nonAffine is null;
+            _next[i] = areDerivatives ? Term.Variable(i) + term * dt : term;
         }
 
-        // The formulas are affine in u, so g is their gradient in u, and f is their value at u = 0.
-        Term[] gain = [.. next.SelectMany(term => Calculus.Gradient(term, n, m))];
-        Term[] drift = [.. next.Select(term => Calculus.AtZero(term, n, m))];
-        _driftAndGain = new CompiledFormulas([.. drift, .. gain], setting);
+        // For formulas that are affine in u, g is their gradient in u, and f is their value at u = 0.
+        Term[] gain = [.. _next.SelectMany(term => Calculus.Gradient(term, n, m))];
+        Term[] drift = [.. _next.Select(term => Calculus.AtZero(term, n, m))];
+        _compiled = new CompiledFormulas(IsAffine ? [.. drift, .. gain] : _next, setting);
         Structure = LinearParts(drift, gain);
     }
+
+    internal override bool IsAffine { get; }
+
+    internal override double? StepLength => Constants["dt"];
 
     internal override ModelStructure Structure { get; }
 
@@ -81,12 +96,55 @@ public sealed class ExpressionModel : Model
         IReadOnlyDictionary<string, double>? constants = null) =>
         new(states, inputs, derivative, areDerivatives: true, dt, constants);
 
+    /// <summary>As <see cref="FromNext"/>, but the inputs may appear in any way. It needs a backup policy.</summary>
+    /// <inheritdoc cref="FromNext" path="/param"/>
+    public static ExpressionModel NonAffineFromNext(
+        IReadOnlyList<string> states,
+        IReadOnlyList<string> inputs,
+        IReadOnlyList<string> next,
+        double dt,
+        IReadOnlyDictionary<string, double>? constants = null) =>
+        new(states, inputs, next, areDerivatives: false, dt, constants, mustBeAffine: false);
+
+    /// <summary>
+    /// As <see cref="FromDerivative"/>, but the inputs may appear in any way. It needs a backup policy.
+    /// </summary>
+    /// <inheritdoc cref="FromDerivative" path="/param"/>
+    public static ExpressionModel NonAffineFromDerivative(
+        IReadOnlyList<string> states,
+        IReadOnlyList<string> inputs,
+        IReadOnlyList<string> derivative,
+        double dt,
+        IReadOnlyDictionary<string, double>? constants = null) =>
+        new(states, inputs, derivative, areDerivatives: true, dt, constants, mustBeAffine: false);
+
     internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
     {
+        if (!IsAffine)
+        {
+            throw new InvalidOperationException("The model is not affine in its inputs.");
+        }
+
         Span<double> results = stackalloc double[drift.Length + gain.Length];
-        _driftAndGain.Evaluate(x, results);
+        _compiled.Evaluate(x, results);
         results[..drift.Length].CopyTo(drift);
         results[drift.Length..].CopyTo(gain);
+    }
+
+    private protected override Term[] Formulas() => _next;
+
+    private protected override void WriteNext(ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> next)
+    {
+        if (IsAffine)
+        {
+            base.WriteNext(state, input, next);
+            return;
+        }
+
+        Span<double> variables = stackalloc double[state.Length + input.Length];
+        state.CopyTo(variables);
+        input.CopyTo(variables[state.Length..]);
+        _compiled.Evaluate(variables, next);
     }
 
     private static ModelStructure LinearParts(Term[] drift, Term[] gain)

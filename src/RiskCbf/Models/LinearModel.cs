@@ -1,3 +1,4 @@
+using RiskCbf.Expressions;
 using RiskCbf.Models;
 using RiskCbf.Numerics;
 
@@ -37,6 +38,19 @@ public sealed class LinearModel : Model
         Dense.Multiply(Structure.A, x, drift);
         Dense.AddScaled(drift, 1, Structure.C);
         Structure.B.CopyTo(gain);
+    }
+
+    private protected override Term[] Formulas()
+    {
+        var next = new Term[StateCount];
+        for (int i = 0; i < StateCount; i++)
+        {
+            double[] row =
+                [.. Structure.A.AsSpan(i * StateCount, StateCount), .. Structure.B.AsSpan(i * InputCount, InputCount)];
+            next[i] = Term.Combination(row, Term.Variable) + Structure.C[i];
+        }
+
+        return next;
     }
 
     private static IEnumerable<string> Numbered(string prefix, int count) =>

@@ -1,3 +1,4 @@
+using RiskCbf.Expressions;
 using RiskCbf.Models;
 
 namespace RiskCbf;
@@ -21,10 +22,20 @@ public sealed class PendulumModel : Model
 
     internal override ModelStructure Structure { get; }
 
+    internal override double? StepLength => _dt;
+
     internal override void Evaluate(ReadOnlySpan<double> x, Span<double> drift, Span<double> gain)
     {
         drift[0] = x[0] + x[1] * _dt;
         drift[1] = x[1] + Math.Sin(x[0]) * _dt;
         Structure.B.CopyTo(gain);
+    }
+
+    private protected override Term[] Formulas()
+    {
+        Term theta = Term.Variable(0);
+        Term omega = Term.Variable(1);
+        Term torque = Term.Variable(2);
+        return [theta + omega * _dt, omega + Term.Of(Operation.Sin, theta) * _dt + _dt * torque];
     }
 }

@@ -65,6 +65,15 @@ internal static class Dense
         }
     }
 
+    /// <summary>y *= factor</summary>
+    public static void Scale(Span<double> y, double factor)
+    {
+        foreach (ref double value in y)
+        {
+            value *= factor;
+        }
+    }
+
     /// <summary>y = A x</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Multiply(ReadOnlySpan<double> a, ReadOnlySpan<double> x, Span<double> y)

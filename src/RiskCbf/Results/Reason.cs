@@ -31,6 +31,21 @@ internal sealed record Reason(Severity Severity, string Text)
     public static readonly Reason LeavingTooFast =
         new(Severity.Error, "the state is heading out too fast for this step's input to help");
 
+    public static readonly Reason BackupCannotSave =
+        new(Severity.Error, "no command was found after which the backup policy keeps the plant safe");
+
+    public static readonly Reason BackupPathNotFinite =
+        new(Severity.Warning, "the model, the backup policy or a barrier is not finite along the backup path");
+
+    public static readonly Reason EstimateNotSettled =
+        new(Severity.Warning, "the state estimate needs a few more measurements");
+
+    public static readonly Reason StateNotRevealed = new(
+        Severity.Warning, "the measurements do not reveal every state; give state.initial and state.initial_stddev");
+
+    public static readonly Reason MeasurementConflict =
+        new(Severity.Warning, "a measurement was far from what the model predicted, so the estimate starts afresh");
+
     public static readonly Reason ArgumentNotFinite =
         new(Severity.Warning, "the state or the nominal command is not finite");
 

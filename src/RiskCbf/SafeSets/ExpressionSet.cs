@@ -21,18 +21,23 @@ public sealed class ExpressionSet : SafeSet
     private const double CurvatureRounding = 1e-9;
 
     private readonly string _h;
-    private readonly double _curvature;
+    private readonly double? _curvature;
 
     /// <summary>Describes the set.</summary>
     /// <param name="name">The set's name.</param>
-    /// <param name="h">A formula in the model's states and constants.</param>
+    /// <param name="h">A formula in the model's states and constants, and the time <c>t</c>.</param>
     /// <param name="curvature">A σ ≥ 0 with <c>∇²h ⪰ −σI</c> everywhere. The guarantee rests on it.</param>
     public ExpressionSet(string name, string h, double curvature)
+        : this(name, h) => _curvature = Require.NotNegative(curvature, Setting("curvature"));
+
+    /// <summary>Describes a set for a filter with a backup policy, which needs no bound on the curvature.</summary>
+    /// <param name="name">The set's name.</param>
+    /// <param name="h">A formula in the model's states and constants, and the time <c>t</c>.</param>
+    public ExpressionSet(string name, string h)
         : base(name)
     {
         ArgumentNullException.ThrowIfNull(h);
         _h = h;
-        _curvature = Require.NotNegative(curvature, Setting("curvature"));
     }
 
     /// <summary>Where h is expanded.</summary>
@@ -41,16 +46,17 @@ public sealed class ExpressionSet : SafeSet
     internal override IEnumerable<BarrierDefinition> Define(SetContext context)
     {
         Model model = context.Model;
-        Term term = new Parser(model.StateNames, model.Constants).Parse(_h, Setting("h"));
+        Term term = model.ParserOfStatesAndTime(context.Dt).Parse(_h, Setting("h"));
         Require.That(Calculus.Degree(term, 0, model.StateCount) > 0, Setting("h"), "does not depend on any state");
         Require.That(
             !term.Uses(Operation.Sign),
             Setting("h"),
             "uses sign, whose jump no curvature can bound. h must be continuous");
-        var function = new ExpressionFunction(term, model.StateCount, _curvature, Setting("h"));
+        Require.That(_curvature is not null || context.HasBackup, Setting("curvature"), "is required");
+        var function = new ExpressionFunction(term, model.StateCount, _curvature ?? 0, Setting("h"));
 
         // Only a quadratic's curvature can be checked here once and for all.
-        if (function.AsQuadric() is { } quadric)
+        if (!context.HasBackup && function.AsQuadric() is { } quadric)
         {
             double needed = Symmetric.LargestEigenvalue(quadric.Curvature, model.StateCount);
             Require.That(_curvature >= needed * (1 - CurvatureRounding), Setting("curvature"),
