@@ -8,6 +8,7 @@ internal sealed class StandardLaw(string name, Disturbance moments) : NoiseLaw(n
 {
     public override NoiseSource Start(Random random)
     {
+        Func<Random, double> draw = StandardNoise.Sampler(Name);
         var standard = new double[moments.Dimension];
 
         // The first draw has nothing to be correlated with.
@@ -17,7 +18,7 @@ internal sealed class StandardLaw(string name, Disturbance moments) : NoiseLaw(n
             double fresh = Math.Sqrt(1 - correlation * correlation);
             foreach (ref double value in standard.AsSpan())
             {
-                value = correlation * value + fresh * StandardNoise.Draw(Name, random);
+                value = correlation * value + fresh * draw(random);
             }
 
             correlation = moments.Correlation;

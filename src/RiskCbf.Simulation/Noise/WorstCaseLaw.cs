@@ -16,7 +16,10 @@ internal sealed class WorstCaseLaw(Disturbance moments) : NoiseLaw(LawName)
     public override NoiseSource Start(Random random) => (gradient, epsilon, disturbance) =>
     {
         Span<double> standard = stackalloc double[disturbance.Length];
-        StandardNoise.Fill("gaussian", random, standard);
+        foreach (ref double value in standard)
+        {
+            value = StandardNoise.Draw("gaussian", random);
+        }
 
         double probability = 0.99 * epsilon;
         double kappa = WorstCaseCvar.Kappa(probability);

@@ -15,6 +15,8 @@ public abstract class Model
     {
         StateNames = [.. states];
         InputNames = [.. inputs];
+        StateCount = StateNames.Count;
+        InputCount = InputNames.Count;
     }
 
     /// <summary>The names of the elements of x.</summary>
@@ -24,10 +26,10 @@ public abstract class Model
     public IReadOnlyList<string> InputNames { get; }
 
     /// <summary>The length of x.</summary>
-    public int StateCount => StateNames.Count;
+    public int StateCount { get; }
 
     /// <summary>The length of u.</summary>
-    public int InputCount => InputNames.Count;
+    public int InputCount { get; }
 
     internal abstract ModelStructure Structure { get; }
 
