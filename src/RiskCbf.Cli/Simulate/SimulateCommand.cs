@@ -12,6 +12,7 @@ namespace RiskCbf.Cli.Simulate;
 internal sealed class SimulateCommand
 {
     private const int MostRuns = 100_000_000;
+    private const double LeastTarget = 1e-6;
 
     private readonly Option<int> _runs = new("--runs")
     {
@@ -48,6 +49,11 @@ internal sealed class SimulateCommand
     {
         Description = "Also tries values of epsilon or alpha, as in alpha=0.5,0.8.",
     };
+    private readonly Option<double?> _target = new("--target")
+    {
+        Description = "Finds the epsilon and alpha at which at most this share of runs leave, as in 0.01.",
+        HelpName = "SHARE",
+    };
     private readonly Option<int> _threads = new("--threads")
     {
         Description = "How many cores to use.",
@@ -70,17 +76,52 @@ internal sealed class SimulateCommand
             "simulate", "Compares the filter with none and with the standard barrier, by Monte Carlo.")
         {
             _runs, _seed, _noise, _log, _remaps, _columns, _start, _nominal,
-            _duration, _sweep, _threads, _report, _portraits, _json,
+            _duration, _sweep, _target, _threads, _report, _portraits, _json,
         };
         var arguments = new ConfigArguments(command);
         command.SetAction(parsed => Run(parsed, arguments.Load(parsed, terminal), terminal));
         return command;
     }
 
-    private void Run(ParseResult parsed, Config config, Terminal terminal)
+    private int Run(ParseResult parsed, Config config, Terminal terminal)
     {
         Require.That(parsed.GetValue(_runs) is >= 1 and <= MostRuns, _runs.Name, $"must be from 1 to {MostRuns}");
         Require.That(parsed.GetValue(_threads) >= 1, _threads.Name, "must be at least 1");
+        if (parsed.GetValue(_target) is { } target)
+        {
+            return FindTuning(target, parsed, config, terminal) ? 0 : 1;
+        }
+
+        Compare(parsed, config, terminal);
+        return 0;
+    }
+
+    private bool FindTuning(double target, ParseResult parsed, Config config, Terminal terminal)
+    {
+        Require.That(
+            target is >= LeastTarget and < 1,
+            _target.Name,
+            $"is {target}, but must be a share from {LeastTarget:0.######} to below 1, such as 0.01 for 1 %");
+        foreach (Option<string> other in new[] { _sweep, _report, _portraits })
+        {
+            Require.That(
+                parsed.GetValue(other) is null,
+                _target.Name,
+                $"does not go with {other.Name}. Save its parameter file, and simulate again with that");
+        }
+
+        Scenario scenario = CreateScenario(parsed, config, terminal);
+        int? runs = parsed.GetResult(_runs) is { Implicit: false } ? parsed.GetValue(_runs) : null;
+        var search = new TargetSearch(scenario, target, runs, parsed.GetValue(_threads))
+        {
+            Progress = share => terminal.Progress("searching", share),
+        };
+        string key = config.Sources.KeyToOverride(config.Node, "alpha", "risk.");
+        return new TargetStudy(scenario, target, search, terminal).Run(key, parsed.GetValue(_json));
+    }
+
+    private void Compare(ParseResult parsed, Config config, Terminal terminal)
+    {
         Scenario scenario = CreateScenario(parsed, config, terminal);
         Sweep? sweep = parsed.GetValue(_sweep) is { } text ? Sweep.Parse(text) : null;
         HtmlReport? page = parsed.GetValue(_report) is { } path
@@ -140,7 +181,8 @@ internal sealed class SimulateCommand
         double[][] errors = LoggedErrors.Read(
             config, log, parsed.GetRequiredValue(_remaps), terminal, parsed.GetRequiredValue(_columns));
         FilterOptions options = config.Setup.Options;
-        return new ResampledLaw(errors, options.SafeSets.Select(set => set.Alpha ?? 0).Append(options.Alpha).Max());
+        double alpha = parsed.GetValue(_target) is null ? options.Alpha : TargetSearch.GreatestAlpha;
+        return new ResampledLaw(errors, options.SafeSets.Select(set => set.Alpha ?? 0).Append(alpha).Max());
     }
 
     private static void Print(Study study, bool asJson, Terminal terminal)

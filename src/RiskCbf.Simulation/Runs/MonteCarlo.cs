@@ -10,7 +10,9 @@ internal static class MonteCarlo
     /// <param name="runs">How many runs to make.</param>
     /// <param name="threads">How many threads to use at most.</param>
     /// <param name="progress">Is told the share that is done, from any thread.</param>
-    public static Tally Run(Scenario scenario, FilterOptions? options, int runs, int threads, Action<double> progress)
+    /// <param name="firstRun">The number of the first run. Runs with other numbers have other noise.</param>
+    public static Tally Run(
+        Scenario scenario, FilterOptions? options, int runs, int threads, Action<double> progress, long firstRun = 0)
     {
         // The batches are fixed and are added in order, since the rounding of a sum depends on its order.
         var batches = new Tally[Math.Min(runs, MostBatches)];
@@ -32,7 +34,7 @@ internal static class MonteCarlo
             var tally = new Tally();
             for (long run = batch; run < runs; run += batches.Length)
             {
-                loop(run, tally);
+                loop(firstRun + run, tally);
             }
 
             batches[batch] = tally;
