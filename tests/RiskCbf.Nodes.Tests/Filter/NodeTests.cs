@@ -53,6 +53,25 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void A_clock_that_stands_still_under_a_running_controller_stops_the_robot_until_it_moves_again()
+    {
+        Start(Rig.Line, "-p", "use_sim_time:=true", "-p", "nominal.timeout:=0.2");
+        Publisher<ClockMessage> simulator = _peer.CreatePublisher<ClockMessage>("/clock");
+        var time = new ClockMessage();
+        Action drive = Driver();
+        Await(Simulate, 0.25);
+        Assert.Contains("/clock stands still", Await(drive, 0).Reason);
+        Await(Simulate, 0.25);
+
+        void Simulate()
+        {
+            time.Clock.Nanoseconds += 1_000_000;
+            simulator.Publish(time);
+            drive();
+        }
+    }
+
+    [Fact]
     public void A_live_change_takes_effect_and_a_bad_one_changes_nothing()
     {
         Start(Rig.Line);
