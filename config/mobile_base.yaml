@@ -24,24 +24,42 @@
     dt: 0.05
 
     # The standard deviation of the base's motion error in one step: forwards and sideways in m, and yaw in rad.
-    # This is slip of 10 % at 1 m/s and 1.5 rad/s.
+    # This is slip of 10 % at 1 m/s and 1.5 rad/s, and it is in proportion at other speeds.
     disturbance:
       stddev: [0.005, 0.005, 0.0075]
+      at_speed: [1.0, 1.5]
 
-    # Each step may use up a tenth of the room beyond the stopping distance and margin. Larger slows down earlier.
-    alpha: 0.9
+    # The base starts to slow down this many seconds before it would have to brake.
+    time_constant: 0.475
 
     # The margin covers the worst 5 % of outcomes, whatever the noise's distribution. Smaller keeps a wider margin.
     risk:
       epsilon: 0.05
 
-    # Each laser is a set. Its pose comes from /tf_static.
+    # Track people, and be at rest before they can reach the base.
+    obstacles:
+      moving: true
+
+    # nearest changes a command least. Use scale behind a path follower, and steer behind a joystick.
+    input:
+      correction: nearest
+
+    # Each sensor is a set. Its pose comes from /tf_static.
     safe_sets: [laser]
     laser:
       type: scan
       topic: scan
-      range_stddev: 0.01
       timeout: 0.5
+
+      # The noise of one range, and the part of it that all beams share.
+      range_stddev: 0.01
+      range_bias_stddev: 0.003
+
+      # If you know the order of the beams, give forward, reversed or instant, and the base will brake later.
+      sweep: unknown
+
+    # To see what is above the laser, add camera to safe_sets, and:
+    # camera: {type: point_cloud, topic: points, min_height: 0.05, max_height: 0.5, range_stddev: 0.02}
 
     state:
       timeout: 0.5

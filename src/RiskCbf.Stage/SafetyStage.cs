@@ -96,6 +96,7 @@ internal sealed class SafetyStage
     /// <summary>Makes a step if one is due.</summary>
     public void Tick()
     {
+        Memory.Update();
         if (_ports.Now >= Deadline || _wasActive != _isActive() || _clockWasStalled != _clock.IsStalled)
         {
             Step(_states.Newest, prompted: false);
@@ -208,6 +209,7 @@ internal sealed class SafetyStage
     /// <param name="prompted">Whether the step answers a nominal command.</param>
     private void Step(StateSample? state, bool prompted)
     {
+        Memory.Update();
         StepContext step = BeginStep();
         Adaptation?.Follow(step.Setup);
         _wasActive = _isActive();

@@ -113,7 +113,6 @@ public sealed record FilterOptions
         {
             Model = Model,
             Disturbance = Disturbance,
-            Estimator = Estimator,
             Uncertainty = uncertainty,
             Policy = Backup!.Parse(Model, dt),
             Limits =

@@ -67,7 +67,9 @@ public class ParameterDocsTests
             .SelectMany(type => type.Assembly.GetTypes())
             .Where(type => !type.ContainsGenericParameters
                 && type.GetFields().Any(field => field.IsStatic && field.FieldType.IsAssignableTo(typeof(Parameter))))
-            .Except(Sections.SelectMany(section => section.Types)));
+            .Except(Sections.SelectMany(section => section.Types))
+            .SelectMany(Parameter.DeclaredIn)
+            .Except(Sections.SelectMany(each => each.Parameters)));
 
     private static string Row(Parameter parameter)
     {

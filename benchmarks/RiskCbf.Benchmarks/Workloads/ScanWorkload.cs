@@ -49,8 +49,8 @@ internal sealed class ScanWorkload : Workload
         _memory.Observe(0, default(Pose2), _velocity);
         _memory.Observe(0, new Scan
         {
-            Stamp = 0,
-            Mount = Placement.Identity,
+            Timing = ScanTiming.At(0),
+            Mount = RigidTransform.Identity,
             AngleMin = 0,
             AngleIncrement = _scan.AngleIncrement,
             RangeMin = 0,

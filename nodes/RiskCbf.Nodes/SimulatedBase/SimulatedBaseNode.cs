@@ -36,7 +36,7 @@ internal sealed class SimulatedBaseNode
         _scans = node.CreatePublisher<LaserScan>(SimulatedBaseNames.ScanTopic);
         _transforms = node.CreatePublisher<TFMessage>("/tf");
         _truth = node.CreatePublisher<State>(SimulatedBaseNames.TruthTopic, Qos.Reliable(100));
-        node.CreatePublisher<TFMessage>(StaticFrames.Topic, Qos.Latched(1))
+        node.CreatePublisher<TFMessage>(FrameTree.StaticTopic, Qos.Latched(1))
             .Publish(Link(Body, LaserFrame, settings.LaserMount, node.Clock.Now));
         node.CreateSubscription<Twist>(SimulatedBaseNames.CommandTopic, Receive, Qos.BestEffort(16));
         _start = node.Clock.Monotonic;

@@ -49,8 +49,10 @@ internal sealed partial class ParameterConversion
         {
             ParameterType.DoubleArray => inBrackets || inParentheses,
 
-            // A tuple of strings has quotes, which tell it from an expression such as (a + b) * (c + d).
-            ParameterType.StringArray => inBrackets || (inParentheses && text[1] == '\''),
+            // A tuple of strings has quotes, which tell it from an expression such as (a + b) * (c + d). A list of
+            // rows is one string: a polygon.
+            ParameterType.StringArray => (inBrackets && !text[1..].TrimStart().StartsWith('['))
+                || (inParentheses && text[1] == '\''),
             _ => false,
         };
     }

@@ -50,8 +50,8 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
 
         return new Scan
         {
-            Stamp = time,
-            Mount = Placement.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw),
+            Timing = ScanTiming.At(time),
+            Mount = RigidTransform.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw),
             AngleMin = AngleMin,
             AngleIncrement = Math.Tau / _ranges.Length,
             RangeMin = RangeMin,
@@ -68,7 +68,6 @@ internal sealed class Laser(Room room, BaseSettings settings, int seed)
         message.AngleMin = (float)scan.AngleMin;
         message.AngleMax = (float)(scan.AngleMin + (scan.Ranges.Length - 1) * scan.AngleIncrement);
         message.AngleIncrement = (float)scan.AngleIncrement;
-        message.ScanTime = (float)settings.ScanPeriod;
         message.RangeMin = (float)scan.RangeMin;
         message.RangeMax = (float)scan.RangeMax;
         message.Ranges.Set(scan.Ranges);

@@ -25,7 +25,7 @@ internal sealed record RoomScenario(
 
     private MobileBaseModel Model => (MobileBaseModel)Setup.Model;
 
-    private bool HasLaser => Setup.Options.SafeSets.Any(set => set is ScanSet);
+    private bool HasLaser => Setup.Options.SafeSets.Any(set => set is SensorSet);
 
     public static RoomScenario Create(ScenarioRequest request)
     {

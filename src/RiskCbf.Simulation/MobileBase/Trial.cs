@@ -49,19 +49,21 @@ internal sealed class Trial
     /// <summary>A setup for one thread, in which the simulated laser stands in for all that the robot has.</summary>
     public static FilterSetup WithSimulatedLaser(FilterSetup setup, FilterOptions options, BaseSettings truth)
     {
-        List<SafeSet> sets = [.. options.SafeSets.Where(set => set is not LaserSet)];
+        List<SafeSet> sets = [.. options.SafeSets.Where(set => set is not SensorSet)];
         if (options.SafeSets.OfType<LaserSet>().FirstOrDefault() is { } laser)
         {
             Pose2 mount = truth.LaserMount;
-            sets.Add(new LaserSet(laser.Name, laser.RangeStdDev)
+            sets.Add(new LaserSet(laser.Name, laser.RangeStdDev, laser.RangeBiasStdDev)
             {
                 Alpha = laser.Alpha,
                 Epsilon = laser.Epsilon,
-                Topic = SimulatedBaseNames.ScanTopic,
-                Mount = Placement.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw),
+                Sweep = laser.Sweep,
 
                 // The robot's own laser may be faster, and its timeout too short for this one.
-                Timeout = Math.Max(laser.Timeout, Nanoseconds.FromSeconds(2 * truth.ScanPeriod)),
+                Source = new SensorSource(
+                    SimulatedBaseNames.ScanTopic,
+                    Math.Max(laser.Source.Timeout, Nanoseconds.FromSeconds(2 * truth.ScanPeriod)),
+                    RigidTransform.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw)),
             });
         }
 

@@ -13,6 +13,9 @@ namespace RiskCbf.Stage.Inputs;
 /// <param name="maxClockSkew">How far a stamp may lie ahead, in nanoseconds.</param>
 internal sealed class InputChannel(IPorts ports, string topic, string content, long timeout, long maxClockSkew)
 {
+    /// <summary>The timeout of a topic whose last message holds for good.</summary>
+    public const long NoTimeout = long.MaxValue / 4;
+
     private const long Never = long.MinValue;
 
     // How long the middleware may take to hand over what piled up while this process was frozen.
@@ -65,13 +68,18 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
                 return LastRejection!;
             }
 
-            return _timedOut ??= new Reason(
-                Severity.Warning, $"no fresh {content} on {Topic} (timeout {Nanoseconds.ToSeconds(timeout)} s)");
+            return _timedOut ??= new Reason(Severity.Warning, timeout == NoTimeout
+                ? $"no {content} has come on {Topic}"
+                : $"no fresh {content} on {Topic} (timeout {Nanoseconds.ToSeconds(timeout)} s)");
         }
     }
 
     public void Subscribe<T>(Qos qos, Action<T> callback)
         where T : IMessage<T>, new() => Topic = ports.Subscribe(Topic, qos, callback, TypeParameter);
+
+    /// <inheritdoc cref="IPorts.SubscribeOnSensorThread"/>
+    public void SubscribeOnSensorThread<T>(Qos qos, Action<T> callback)
+        where T : IMessage<T>, new() => Topic = ports.SubscribeOnSensorThread(Topic, qos, callback);
 
     public bool IsFresh() => IsFresh(ports.Now);
 

@@ -12,4 +12,7 @@ internal readonly ref struct Reading(ReadOnlySpan<double> values, long stamp = 0
 
     /// <summary>The frame of a twist, or odometry's child frame. Empty for other messages.</summary>
     public string Frame { get; } = frame;
+
+    /// <summary>The frame that odometry's pose is in. Empty for other messages.</summary>
+    public string ParentFrame { get; init; } = "";
 }

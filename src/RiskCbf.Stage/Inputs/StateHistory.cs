@@ -17,6 +17,7 @@ internal sealed class StateHistory(int length)
         reading.Values.CopyTo(sample.Values);
         sample.Stamp = reading.Stamp;
         sample.Frame = reading.Frame;
+        sample.ParentFrame = reading.ParentFrame;
         sample.Time = time;
         sample.Answered = false;
         Newest = sample;

@@ -18,6 +18,9 @@ internal sealed class StateSample(int length)
     /// <inheritdoc cref="Reading.Frame"/>
     public string Frame { get; set; } = "";
 
+    /// <inheritdoc cref="Reading.ParentFrame"/>
+    public string ParentFrame { get; set; } = "";
+
     /// <summary>Whether a command has been sent for it.</summary>
     public bool Answered { get; set; }
 }

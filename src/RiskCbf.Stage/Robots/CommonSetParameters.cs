@@ -8,6 +8,9 @@ internal static class CommonSetParameters
     public static readonly Parameter<double> Alpha =
         FilterParameters.Alpha with { Description = "Overrides alpha for this set.", Optional = true };
 
+    public static readonly Parameter<double> TimeConstant =
+        FilterParameters.TimeConstant with { Description = "The same as a time constant." };
+
     public static readonly Parameter<double> Epsilon = FilterParameters.Epsilon with
     {
         Name = "epsilon",

@@ -9,11 +9,20 @@ internal static class FilterParameters
     };
 
     public static readonly Parameter<double> Alpha =
-        new("alpha", "The share of h that must be left after each step. Larger acts earlier and more gently.")
+        new("alpha", "The share of h that must be left after each step. Give this or time_constant.")
         {
             Range = NumberRange.Closed(0, 1),
             Live = true,
         };
+
+    public static readonly Parameter<double> TimeConstant = new(
+        "time_constant",
+        "In seconds: alpha is exp(−dt / time_constant), so it means the same at every rate. Longer acts earlier.")
+    {
+        Range = NumberRange.NonNegative,
+        Optional = true,
+        Live = true,
+    };
 
     public static readonly Parameter<string> Measure =
         new("risk.measure", "How the disturbance is weighed. The expectation keeps no room for its tail.")

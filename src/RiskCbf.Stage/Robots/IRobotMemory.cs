@@ -24,6 +24,13 @@ internal interface IRobotMemory
     {
     }
 
+    /// <summary>
+    /// Takes in what has come on the sensor thread. It is called before each step, and after messages.
+    /// </summary>
+    void Update()
+    {
+    }
+
     /// <summary>Takes in each command before it is published. Returns false to keep it off the topic.</summary>
     /// <param name="now">The time, in nanoseconds.</param>
     /// <param name="command">The command.</param>

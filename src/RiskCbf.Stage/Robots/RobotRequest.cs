@@ -56,7 +56,8 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
         return new FilterOptions
         {
             Model = model,
-            Alpha = reader.Get(FilterParameters.Alpha),
+            Alpha = ReadAlpha(FilterParameters.Alpha, FilterParameters.TimeConstant)
+                ?? reader.Get(FilterParameters.Alpha),
             Risk = ReadRisk(),
             Disturbance = disturbance,
             Estimator = reader.Get(FilterParameters.Adapt) ? new DisturbanceEstimator(disturbance) : null,
@@ -113,6 +114,12 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
         return state;
     }
 
+    /// <summary>α from whichever of the two is set later, or null if neither is.</summary>
+    private double? ReadAlpha(Parameter<double> alpha, Parameter<double> timeConstant) =>
+        reader.Later(alpha, timeConstant) == timeConstant
+            ? Math.Exp(-dt / Math.Abs(reader.Get(timeConstant)))
+            : OptionalNumber(alpha);
+
     private RiskMeasure ReadRisk()
     {
         // Asked for in any case, so that a file which has it is not refused for an unknown key.
@@ -164,7 +171,7 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
         string typeName = reader.Get(CommonSetParameters.TypeAmong(setTypes).Under(name));
         var request = new SetRequest(reader, name, model)
         {
-            Alpha = OptionalNumber(CommonSetParameters.Alpha.Under(name)),
+            Alpha = ReadAlpha(CommonSetParameters.Alpha.Under(name), CommonSetParameters.TimeConstant.Under(name)),
             Epsilon = OptionalNumber(CommonSetParameters.Epsilon.Under(name)),
         };
         return setTypes.Single(type => type.Name == typeName).Read(request);

@@ -24,6 +24,9 @@ internal static class Catalog
         KeepOutParameters.Type,
         ExpressionSetParameters.Type,
         Robots.MobileBase.ScanParameters.Type,
+        Robots.MobileBase.PointCloudParameters.Type,
+        Robots.MobileBase.RangeParameters.Type,
+        Robots.MobileBase.OccupancyGridParameters.Type,
     ];
 
     public static readonly Parameter<string> ModelType =

@@ -5,67 +5,119 @@ namespace RiskCbf.MobileBase;
 /// <summary>
 /// Solves <c>minimise ‖u − nominal‖² subject to slackᵢ(u) ≥ 0</c>, with each part of the command u between zero and
 /// the nominal one's. The method is sequential quadratic programming with finite-difference gradients, started from a
-/// bisection between a stop and the nominal command.
+/// bisection between a stop and the nominal command. To keep the arc, the bisection alone is used.
 /// </summary>
 /// <remarks>
-/// The constraints are not convex, so the answer is a local optimum. It is always a stop, or a command that was
-/// evaluated against every barrier and found feasible.
+/// Few of a thousand barriers bind, so it solves for a working set of them, checks the answer against all, and adds the
+/// most violated: constraint generation. The constraints are not convex, so the answer is a local optimum. It is always
+/// a stop, or a command that was evaluated against every barrier and found feasible.
 /// </remarks>
 internal sealed class CommandSearch
 {
+    private const int MaxRounds = 4;
     private const int MinBisections = 5;
     private const int MaxBisections = 64;
     private const int MaxIterations = 6;
 
-    // These four are in m/s and rad/s.
-    private const double BisectionTolerance = 0.1;
+    // These are in m/s and rad/s.
+    private const double CoarseTolerance = 0.1;
     private const double ConvergenceTolerance = 1e-3;
     private const double FiniteDifferenceStep = 1e-6;
 
     // Less than this only makes a base hum, and would keep the filter from ever sending a stop.
-    private const double Deadband = 0.005;
+    private const double Deadband = StoppingPath.RestSpeed;
 
     private readonly MobileBaseModel _model;
     private readonly StoppingCondition _condition;
+    private readonly bool _keepsArc;
     private readonly ConstraintRows _rows;
     private readonly NearestPointSolver _solver;
     private readonly double[] _slack;
+    private readonly int[] _workingSet;
 
     // The square roots of the weights. The quadratic program works on the command times these.
     private readonly Velocity2 _scales;
 
-    // For each axis, the slacks one finite-difference step along it.
-    private readonly double[][] _perturbedSlack;
+    // For each barrier of the working set, its slack at the point of linearisation, and how fast each axis lowers that.
+    private readonly (double Slack, Velocity2 LossRate)[] _linearised;
 
+    private SlackKind _scope;
     private Velocity2 _nominal;
     private Velocity2 _best;
 
-    public CommandSearch(MobileBaseModel model, StoppingCondition condition, Velocity2 weights)
+    public CommandSearch(MobileBaseModel model, StoppingCondition condition, Velocity2 weights, bool keepsArc)
     {
         _model = model;
         _condition = condition;
+        _keepsArc = keepsArc;
 
         // A differential drive has no weight for sideways motion.
         double sidewaysScale = weights.Y > 0 ? Math.Sqrt(weights.Y) : 1;
         _scales = new(Math.Sqrt(weights.X), sidewaysScale, Math.Sqrt(weights.Yaw));
-        _rows = new ConstraintRows(Velocity2.Axes, condition.Capacity + 2 * Velocity2.Axes);
+        _rows = new ConstraintRows(Velocity2.Axes, condition.MaxRows + 2 * Velocity2.Axes);
         _solver = new NearestPointSolver(_rows);
         _slack = new double[condition.Capacity];
-        _perturbedSlack = [.. Enumerable.Range(0, Velocity2.Axes).Select(_ => new double[condition.Capacity])];
+        _workingSet = new int[condition.MaxRows];
+        _linearised = new (double, Velocity2)[condition.MaxRows];
     }
 
+    /// <summary>Every barrier's slack under the last answer.</summary>
+    public ReadOnlySpan<double> Slack => _slack;
+
+    /// <summary>The own reason of the barrier that the last nominal command violated most, if it has one.</summary>
+    public Reason? Blocker { get; private set; }
+
     /// <summary>The feasible command nearest to the nominal one that the search finds.</summary>
-    public Velocity2 Nearest(Velocity2 nominal)
+    public Velocity2 Solve(Velocity2 nominal)
     {
         _nominal = nominal;
-        _best = Velocity2.Zero;
-        if (TryCandidate(nominal))
+        Blocker = null;
+        if (IsAnswer(nominal))
         {
             return nominal;
         }
 
+        Blocker = _condition.BlockerOf(_slack);
+        Velocity2 candidate = nominal;
+        _scope = SlackKind.WorkingSet;
+        for (int round = 0; round < MaxRounds; round++)
+        {
+            if (!_condition.WidenWorkingSet(_slack) && round > 0)
+            {
+                break;
+            }
+
+            candidate = Round(_keepsArc ? Scale(nominal) : Nearest());
+            if (IsAnswer(candidate))
+            {
+                return candidate;
+            }
+        }
+
+        // The working set did not settle, so the last candidate is scaled down until it meets all barriers.
+        _scope = SlackKind.Condition;
+        candidate = Round(Scale(candidate));
+        _condition.Evaluate(candidate, SlackKind.Condition, _slack);
+        return candidate;
+    }
+
+    /// <summary>Evaluates every barrier. A stop is an answer in any case, since there is nothing slower.</summary>
+    private bool IsAnswer(Velocity2 command) =>
+        _condition.Evaluate(command, SlackKind.Condition, _slack) >= -StoppingCondition.Tolerance
+        || command == Velocity2.Zero;
+
+    private Velocity2 Scale(Velocity2 command)
+    {
+        _best = Velocity2.Zero;
+        BisectTowards(command, ConvergenceTolerance);
+        return _best;
+    }
+
+    private Velocity2 Nearest()
+    {
         // A path that runs through a wall says nothing of how to avoid it, so start near the edge of feasibility.
-        Velocity2 point = BisectTowards(nominal);
+        _best = Velocity2.Zero;
+        Velocity2 point = BisectTowards(_nominal, CoarseTolerance);
         bool feasible = TryCandidate(point);
         for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
@@ -85,29 +137,26 @@ internal sealed class CommandSearch
 
         if (!feasible)
         {
-            BisectTowards(point);
+            BisectTowards(point, CoarseTolerance);
         }
 
         // Turning on the spot is how a blocked base gets free, so it is tried whatever the linearisation found.
-        var turnOnTheSpot = new Velocity2(0, 0, nominal.Yaw);
+        var turnOnTheSpot = new Velocity2(0, 0, _nominal.Yaw);
         if (IsBetter(turnOnTheSpot))
         {
             TryCandidate(turnOnTheSpot);
         }
 
-        Velocity2 rounded = ApplyDeadband(_best);
-        bool mayRound = rounded == _best || rounded == Velocity2.Zero || IsFeasible(rounded);
-        return mayRound ? rounded : _best;
+        return _best;
     }
 
     /// <summary>Bisects between the best command and an infeasible one. Returns the infeasible end.</summary>
-    private Velocity2 BisectTowards(Velocity2 infeasible)
+    private Velocity2 BisectTowards(Velocity2 infeasible, double tolerance)
     {
         Velocity2 feasible = _best;
         for (int i = 0; i < MaxBisections; i++)
         {
-            bool farApart = Distance(feasible, infeasible) > BisectionTolerance;
-            if (i >= MinBisections && !farApart)
+            if (i >= MinBisections && Distance(feasible, infeasible) <= tolerance)
             {
                 break;
             }
@@ -130,8 +179,8 @@ internal sealed class CommandSearch
     private bool SolveLinearised(Velocity2 point, out Velocity2 next)
     {
         next = point;
-        Span<double> steps = stackalloc double[Velocity2.Axes];
-        if (!EvaluatePerturbations(point, steps))
+        int count = _condition.WriteWorkingSet(_workingSet);
+        if (!Linearise(point, count))
         {
             return false;
         }
@@ -144,7 +193,7 @@ internal sealed class CommandSearch
 
         _rows.Clear();
         AddBoundRows(target);
-        AddActiveBarrierRows(point, steps);
+        AddActiveBarrierRows(point, count);
         Span<double> solution = stackalloc double[Velocity2.Axes];
         if (_solver.Solve(target, solution) != SolverStatus.Solved)
         {
@@ -160,21 +209,33 @@ internal sealed class CommandSearch
         return true;
     }
 
-    /// <summary>Fills in the perturbed slacks, and each axis's step. False if a path is too long to predict.</summary>
-    private bool EvaluatePerturbations(Velocity2 point, Span<double> steps)
+    /// <summary>
+    /// Finds the working set's slacks and gradients at a point. False if a path is too long to predict.
+    /// </summary>
+    private bool Linearise(Velocity2 point, int count)
     {
+        for (int i = 0; i < count; i++)
+        {
+            _linearised[i] = (_slack[_workingSet[i]], Velocity2.Zero);
+        }
+
         for (int axis = 0; axis < Velocity2.Axes; axis++)
         {
-            steps[axis] = Math.Sign(_nominal[axis]) * FiniteDifferenceStep;
-            if (steps[axis] == 0)
+            double step = Math.Sign(_nominal[axis]) * FiniteDifferenceStep;
+            if (step == 0)
             {
                 continue;
             }
 
-            Velocity2 perturbed = point.With(axis, point[axis] + steps[axis]);
-            if (!double.IsFinite(_condition.EvaluateActive(perturbed, _slack, _perturbedSlack[axis])))
+            if (!double.IsFinite(_condition.Evaluate(point.With(axis, point[axis] + step), _scope, _slack)))
             {
                 return false;
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                ref var barrier = ref _linearised[i];
+                barrier.LossRate = barrier.LossRate.With(axis, (barrier.Slack - _slack[_workingSet[i]]) / step);
             }
         }
 
@@ -196,24 +257,38 @@ internal sealed class CommandSearch
     }
 
     /// <summary>Adds <c>slack − lossRate · (u − point) ≥ 0</c> for each active barrier.</summary>
-    private void AddActiveBarrierRows(Velocity2 point, ReadOnlySpan<double> steps)
+    private void AddActiveBarrierRows(Velocity2 point, int count)
     {
         Span<double> row = stackalloc double[Velocity2.Axes];
-        for (int i = 0; i < _condition.Count; i++)
+        foreach (var (slack, lossRate) in _linearised.AsSpan(0, count))
         {
-            if (_slack[i] < PathBarriers.ActiveSlack)
+            if (slack < PathBarriers.ActiveSlack)
             {
-                double bound = _slack[i] + StoppingCondition.Tolerance / 2;
+                double bound = slack + StoppingCondition.Tolerance / 2;
                 for (int axis = 0; axis < Velocity2.Axes; axis++)
                 {
-                    double lossRate = steps[axis] == 0 ? 0 : (_slack[i] - _perturbedSlack[axis][i]) / steps[axis];
-                    row[axis] = lossRate / _scales[axis];
-                    bound += lossRate * point[axis];
+                    row[axis] = lossRate[axis] / _scales[axis];
+                    bound += lossRate[axis] * point[axis];
                 }
 
                 _rows.Add(row, bound);
             }
         }
+    }
+
+    /// <summary>The command after the deadband, if that is feasible too.</summary>
+    private Velocity2 Round(Velocity2 command)
+    {
+        Velocity2 rounded = ApplyDeadband(command);
+        if (_keepsArc && rounded != command)
+        {
+            // Rounding one part would bend the arc, so the command stays, unless hardly anything is left of it.
+            bool isNegligible = command.Speed < Deadband && Math.Abs(command.Yaw) < 10 * Deadband;
+            return isNegligible || command.Yaw == 0 ? Velocity2.Zero : command;
+        }
+
+        bool mayRound = rounded == command || rounded == Velocity2.Zero || IsFeasible(rounded);
+        return mayRound ? rounded : command;
     }
 
     /// <summary>
@@ -251,7 +326,8 @@ internal sealed class CommandSearch
         return feasible;
     }
 
-    private bool IsFeasible(Velocity2 command) => _condition.Evaluate(command, _slack) >= -StoppingCondition.Tolerance;
+    private bool IsFeasible(Velocity2 command) =>
+        _condition.Evaluate(command, _scope, _slack) >= -StoppingCondition.Tolerance;
 
     private bool IsBetter(Velocity2 command) => Distance(command, _nominal) < Distance(_best, _nominal);
 

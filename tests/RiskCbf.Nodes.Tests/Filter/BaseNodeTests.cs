@@ -159,7 +159,7 @@ public class BaseNodeTests
     [Fact]
     public void A_sweep_that_is_stamped_at_its_end_is_not_placed_in_the_future()
     {
-        using var rig = new BaseRig("risk.measure:=expectation");
+        using var rig = new BaseRig("risk.measure:=expectation", "laser.sweep:=forward");
         rig.Odometry(odometry => odometry.Twist.Twist.Linear.X = 1);
         rig.Scan(BaseRig.Ranges(359, 3),
             change: scan => (scan.AngleMin, scan.TimeIncrement) = (scan.AngleIncrement, 0.2f / 360));

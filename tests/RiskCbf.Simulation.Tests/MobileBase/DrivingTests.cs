@@ -30,7 +30,7 @@ public class DrivingTests
         // In this room the driver backs off at full speed while it turns, beside an obstacle.
         const int Seed = 100_101;
         var room = Room.Cluttered(Seed);
-        Trial trial = Shipped().Start(room, Seed, new RecklessDriver(room, Seed).Command).RunUntil(12);
+        Trial trial = Released().Start(room, Seed, new RecklessDriver(room, Seed).Command).RunUntil(12);
         Assert.InRange(trial.Simulation.LeastGap, 0.06, 0.2);
     }
 
@@ -55,7 +55,7 @@ public class DrivingTests
     [Fact]
     public void Braking_for_a_wall_starts_in_time_and_ends_with_a_blocked_approach()
     {
-        BaseExperiment scenario = Shipped("model.deceleration:=0.5");
+        BaseExperiment scenario = Released("model.deceleration:=0.5");
         Trial trial = (scenario with { Truth = scenario.Truth with { Deceleration = 0.5 } })
             .Start(new([Solid.Wall(3.2, -5, 3.2, 5)]), 1, (_, _) => new(1, 0, 0));
         do
@@ -130,6 +130,9 @@ public class DrivingTests
             Assert.Equal(0, room.GapTo(new([ray.Place(scan.Ranges[beam], 0)], 0)), 1e-5);
         }
     }
+
+    private static BaseExperiment Released(params string[] rules) =>
+        BaseExperiment.Load(Repository.PathOf("tests/released/mobile_base.yaml"), rules);
 
     private static BaseExperiment Shipped(params string[] rules) =>
         BaseExperiment.Load(Repository.PathOf("config/mobile_base.yaml"), rules);

@@ -93,7 +93,7 @@ public class BehaviourTests
         var options = Scene.Options() with
         {
             Disturbance = Disturbance.FromStdDev([0.01, 0, 0], mean: [0.02, 0, 0]),
-            SafeSets = [new ScanSet("laser", 0)],
+            SafeSets = [new SensorSet("laser", 0)],
         };
         FilterResult Seeing(int degrees) =>
             new Scene(options, pose: new(3, 4, 1)).Sees((degrees, 1)).Step(0, 0, 0).Result;
@@ -163,11 +163,11 @@ public class BehaviourTests
     public void Every_laser_counts()
     {
         var scene = new Scene(
-            Scene.Options() with { SafeSets = [new ScanSet("front", 0.01), new ScanSet("rear", 0.01)] });
+            Scene.Options() with { SafeSets = [new SensorSet("front", 0.01), new SensorSet("rear", 0.01)] });
         Assert.Equal(StepStatus.Fallback, scene.Sees((0, 5)).Step(-1, 0, 0).Result.Status);
         var (command, result) = scene.Sees(Scene.ScanOf(Scene.Ranges((180, 0.22))), laser: 1).Step(-1, 0, 0);
         Assert.Equal((default, "rear"), (command, result.Barrier));
-        Assert.Equal((false, true), (scene.Filter.Binds(0, 0), scene.Filter.Binds(1, 0)));
+        Assert.Equal((false, true), (scene.Filter.Binds(scene.Memory, 0, 0), scene.Filter.Binds(scene.Memory, 1, 0)));
     }
 
     [Fact]
@@ -186,12 +186,12 @@ public class BehaviourTests
         double H(SafeSet set, double stddev)
         {
             var scene = new Scene(Scene.Options() with { SafeSets = [set], StateStdDev = [stddev, stddev, 0] });
-            return (set is ScanSet ? scene.Sees((0, 1)) : scene).Step(0, 0, 0).Result.H;
+            return (set is SensorSet ? scene.Sees((0, 1)) : scene).Step(0, 0, 0).Result.H;
         }
 
         Assert.Equal(
             1 - Math.Sqrt(19 * (0.01 + 5 * 0.005 * 0.005)), H(new HalfSpace("fence", [-1, 0, 0], 1), 0.1), 1e-12);
-        Assert.Equal(H(new ScanSet("laser", 0.01), 0), H(new ScanSet("laser", 0.01), 0.1));
+        Assert.Equal(H(new SensorSet("laser", 0.01), 0), H(new SensorSet("laser", 0.01), 0.1));
     }
 
     [Fact]

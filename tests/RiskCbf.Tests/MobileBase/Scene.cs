@@ -25,14 +25,14 @@ internal sealed class Scene
         Disturbance = Disturbance.FromStdDev([0.005, 0.005, 0.0075]),
         Risk = RiskMeasure.WorstCaseCvar(0.05),
         Alpha = 0.9,
-        SafeSets = [new ScanSet("laser", 0.01)],
+        SafeSets = [new SensorSet("laser", 0.01)],
     };
 
     /// <summary>A full turn of beams, the first of which points ahead.</summary>
-    public static Scan ScanOf(float[] ranges, Placement? mount = null) => new()
+    public static Scan ScanOf(float[] ranges, RigidTransform? mount = null) => new()
     {
-        Stamp = 0,
-        Mount = mount ?? Placement.Identity,
+        Timing = ScanTiming.At(0),
+        Mount = mount ?? RigidTransform.Identity,
         AngleMin = 0,
         AngleIncrement = Math.Tau / ranges.Length,
         RangeMin = 0,

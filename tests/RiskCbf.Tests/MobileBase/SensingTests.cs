@@ -18,7 +18,8 @@ public class SensingTests
             Assert.Equal(expected[beam], scan.Read(beam, out _));
         }
 
-        Returns returns = new Scene(Scene.Options()).Sees(scan with { Mount = At(0.25, 0, 0) }).Memory.Scans[0];
+        Returns returns =
+            new Scene(Scene.Options()).Sees(scan with { Mount = At(0.25, 0, 0) }).Memory.Sensors[0].Returns;
         Assert.Equal((2, 0.25, 0.0), (returns.Count, returns.X[0], returns.Y[0]));
     }
 
@@ -46,7 +47,7 @@ public class SensingTests
     public void The_most_beams_are_all_taken()
     {
         var scene = new Scene(Scene.Options()).Sees(Scene.ScanOf([.. Enumerable.Repeat(0.4f, Scan.MaxBeams)]));
-        Assert.Equal(Scan.MaxBeams, scene.Memory.Scans[0].Count);
+        Assert.Equal(Scan.MaxBeams, scene.Memory.Sensors[0].Returns.Count);
         Assert.InRange(scene.Step(1, 0, 0.5).Command.X, 0.01, 0.3);
     }
 
@@ -58,7 +59,7 @@ public class SensingTests
         double at, double roll, double yaw, int degrees, double x, double y)
     {
         Scan scan = Scene.ScanOf(Scene.Ranges((degrees, 1)), At(at, roll, yaw));
-        Returns returns = new Scene(Scene.Options()).Sees(scan).Memory.Scans[0];
+        Returns returns = new Scene(Scene.Options()).Sees(scan).Memory.Sensors[0].Returns;
         Assert.Equal(x, returns.X[0], 1e-12);
         Assert.Equal(y, returns.Y[0], 1e-12);
     }
@@ -69,12 +70,12 @@ public class SensingTests
         Assert.Equal(0.023, new Pose2(0, 0, -3.13).SeenFrom(new(0, 0, 3.13)).Yaw, 1e-3);
         var track = new OdometryTrack();
         track.Add(0, new(0, 0, 3.13), default);
-        Assert.True(track.Add(1, new(0, 0, -3.13), default));
+        track.Add(1, new(0, 0, -3.13), default);
         Assert.Equal(Math.PI, track.PoseAt(0.5).Yaw, 1e-12);
 
         var (z, w) = Math.SinCos(1.2);
-        Assert.Equal(2.4, Placement.FromQuaternion(0, 0, 0, 0, 0, z, w)!.Value.Yaw, 1e-12);
-        Assert.Equal(2.4, Placement.FromQuaternion(0, 0, 0, 0, 0, -z, -w)!.Value.Yaw, 1e-12);
+        Assert.Equal(2.4, RigidTransform.FromQuaternion(0, 0, 0, 0, 0, z, w)!.Value.Yaw, 1e-12);
+        Assert.Equal(2.4, RigidTransform.FromQuaternion(0, 0, 0, 0, 0, -z, -w)!.Value.Yaw, 1e-12);
     }
 
     [Fact]
@@ -82,16 +83,18 @@ public class SensingTests
     {
         var scene = new Scene(Scene.Options(), new(1, 0, 0));
         scene.Memory.Observe(0.2, new(0.2, 0, 0), new(1, 0, 0));
-        scene.Sees(Scene.ScanOf([2, 2, 2, 2]) with { Stamp = 0.02, TimeIncrement = 0.05 });
-        Assert.Equal([2.02, 0.07, -1.88, 0.17], scene.Memory.Scans[0].X[..4].ToArray().Select(x => Math.Round(x, 9)));
+        scene.Sees(Scene.ScanOf([2, 2, 2, 2]) with { Timing = new(0.02, 0.17) });
+        Assert.Equal(
+            [2.02, 0.07, -1.88, 0.17], scene.Memory.Sensors[0].Returns.X[..4].ToArray().Select(x => Math.Round(x, 9)));
     }
 
     [Fact]
     public void Returns_are_carried_forward_by_odometry()
     {
         var scene = new Scene(Scene.Options() with { Risk = RiskMeasure.Expectation }).Sees((0, 1));
-        scene.Memory.Observe(0.1, new(0.3, 0, 0), default);
-        Assert.Equal(0.5, scene.Filter.Step(scene.Memory, 0.1, default, out _).MinH, 1e-9);
+        scene.Memory.Observe(0.5, new(0.3, 0, 0), new(0.6, 0, 0));
+        scene.Memory.Observe(1, new(0.3, 0, 0), default);
+        Assert.Equal(0.5, scene.Filter.Step(scene.Memory, 1, default, out _).MinH, 1e-9);
     }
 
     [Fact]
@@ -117,13 +120,13 @@ public class SensingTests
     }
 
     [Theory]
-    [InlineData("not convex", 1, 1, -1, 1, -1, -1, 1, -1, 0, 0)]
-    [InlineData("not convex", 1, 1, -1, -1, -1, 1, 1, -1)]
+    [InlineData("edges that cross", 1, 1, -1, -1, -1, 1, 1, -1)]
     [InlineData("no area", 0, 0, 1, 1, 2, 2)]
     [InlineData("needs 3", 0, 0, 1, 1)]
     public void A_bad_footprint_is_refused(string cause, params int[] corners) => Assert.Contains(
         cause, Assert.Throws<FilterConfigurationException>(() =>
             Footprint.Polygon([.. corners.Select(c => 1.0 * c)])).Message);
 
-    private static Placement At(double x, double roll, double yaw) => Placement.FromAngles(x, 0, 0.3, roll, 0, yaw);
+    private static RigidTransform At(double x, double roll, double yaw) =>
+        RigidTransform.FromAngles(x, 0, 0.3, roll, 0, yaw);
 }

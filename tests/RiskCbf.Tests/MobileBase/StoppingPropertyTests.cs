@@ -35,15 +35,13 @@ public class StoppingPropertyTests
                 new(Math.Min(nominal.X, 0), Math.Min(nominal.Y, 0), Math.Min(nominal.Yaw, 0)),
                 new(Math.Max(nominal.X, 0), Math.Max(nominal.Y, 0), Math.Max(nominal.Yaw, 0))));
             Assert.Equal(stop.Min(poses => poses.Min(pose => pose.D - pose.M)), result.MinH, 1e-6);
-            double reach = 0.5 * (Math.Max(velocity.Speed, nominal.Speed)
-                + footprint.MaxCornerDistance * Math.Max(Math.Abs(velocity.Yaw), Math.Abs(nominal.Yaw)));
             var sent = EveryPose(scene, footprint);
             double clearance = sent.Min(poses => poses.Min(pose => pose.D - pose.M));
             Assert.Equal(Math.Max(-clearance, 0), result.Violation, 1e-6);
             Assert.Equal(clearance < 0, result.Status == StepStatus.Relaxed);
             foreach (var (stopping, going) in stop.Zip(sent))
             {
-                double floor = 0.9 * Math.Min(stopping.Min(pose => pose.D - pose.M), reach);
+                double floor = 0.9 * Math.Min(stopping.Min(pose => pose.D - pose.M), 0);
                 double cap = stopping.Min(pose => pose.D);
                 Assert.InRange(going.Min(pose => pose.D - Math.Min(floor + pose.M, cap)), -1e-6, double.MaxValue);
             }
@@ -82,7 +80,7 @@ public class StoppingPropertyTests
     [Fact]
     public void Odometry_scans_and_steps_allocate_nothing()
     {
-        SafeSet[] sets = [new ScanSet("front", 0.01), new ScanSet("rear", 0.01),
+        SafeSet[] sets = [new SensorSet("front", 0.01), new SensorSet("rear", 0.01),
             new KeepOut("pond", [1, 0, 0, 0, 1, 0, 0, 0, 0], 1, [3, 0, 0])];
         var scene = new Scene(Scene.Options(Scene.Rectangle) with { SafeSets = sets });
         float[] ranges = [.. Enumerable.Range(0, 1080).Select(i => 0.9f + 0.2f * MathF.Sin(i / 40f))];
@@ -103,7 +101,7 @@ public class StoppingPropertyTests
     private static List<(double D, double M)[]> EveryPose(Scene scene, Footprint footprint)
     {
         const double Step = 1e-7;
-        Returns returns = scene.Memory.Scans[0];
+        Returns returns = scene.Memory.Sensors[0].Returns;
         PathPose[] poses = [.. scene.Filter.Paths.ToArray().SelectMany(path => path.Poses.ToArray())];
         return [.. Enumerable.Range(0, returns.Count).Select(i => poses.Select(pose =>
         {

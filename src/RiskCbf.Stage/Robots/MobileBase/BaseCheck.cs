@@ -10,7 +10,7 @@ internal static class BaseCheck
 
     public static IEnumerable<Finding> Run(FilterOptions options)
     {
-        foreach (ScanSet set in options.SafeSets.OfType<ScanSet>())
+        foreach (SensorSet set in options.SafeSets.OfType<SensorSet>())
         {
             var filter = new MobileBaseFilter(options with { SafeSets = [set] });
             double speed = Math.Min(options.InputMax?[0] ?? Cruise, Cruise);
@@ -35,8 +35,8 @@ internal static class BaseCheck
         memory.Observe(0, default, new(speed, 0, 0));
         memory.Observe(0, new Scan
         {
-            Stamp = 0,
-            Mount = Placement.Identity,
+            Timing = ScanTiming.At(0),
+            Mount = RigidTransform.Identity,
             AngleMin = 0,
             AngleIncrement = 0,
             RangeMin = 0,

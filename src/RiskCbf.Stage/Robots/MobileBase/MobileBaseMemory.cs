@@ -7,44 +7,88 @@ namespace RiskCbf.Stage.Robots.MobileBase;
 internal sealed class MobileBaseMemory : IRobotMemory
 {
     private readonly MemoryContext _context;
-    private readonly StaticFrames _frames = new();
+    private readonly BaseFrames _frames;
+    private readonly SensorInput[] _inputs;
+    private readonly FootprintInput? _footprint;
     private long? _stoppedSince;
 
     public MobileBaseMemory(MobileBaseRobot robot, MemoryContext context)
     {
         _context = context;
-        LaserSet[] lasers = [.. robot.Options.SafeSets.OfType<LaserSet>()];
-        History = new BaseMemory(robot.Model, lasers.Length);
-        Markers = new BaseMarkers(robot.Model.Footprint);
-        if (lasers.Any(laser => laser.Mount is null))
+        _frames = new BaseFrames(robot.Settings.BaseFrame);
+        History = new BaseMemory(() => Robot.Sensing);
+        TopicSensorSet[] sensors = [.. robot.Options.SafeSets.OfType<TopicSensorSet>()];
+
+        // Subscriptions are served in this order, so a message is placed by the transforms that came with it.
+        context.Ports.Subscribe<TFMessage>(FrameTree.StaticTopic, Qos.Latched(100), _frames.Tree.AddStatic);
+        if (sensors.Any(sensor => sensor.Source.Mount is null) || robot.Settings.FootprintTopic is not null)
         {
-            context.Ports.Subscribe<TFMessage>(StaticFrames.Topic, Qos.Latched(100), _frames.Add);
+            context.Ports.Subscribe<TFMessage>(FrameTree.MovingTopic, Qos.BestEffort(100), _frames.Tree.AddMoving);
         }
 
-        Sensors = [.. lasers.Select((laser, index) => new LaserInput(laser, index, History, _frames, context).Channel)];
+        if (robot.Settings.FootprintTopic is { } topic)
+        {
+            _footprint = new FootprintInput(topic, robot.Settings.FootprintPadding, History, _frames, context.Ports);
+        }
+
+        _inputs = [.. sensors.Select((sensor, index) => sensor.CreateInput(new(index, History, _frames, context)))];
+        Sensors = [.. _inputs.Select(input => input.Channel)];
     }
 
-    /// <summary>Odometry, scans and the commands that were sent.</summary>
+    /// <summary>Odometry, obstacles and the commands that were sent.</summary>
     public BaseMemory History { get; }
 
-    public BaseMarkers Markers { get; }
+    public BaseMarkers Markers { get; } = new();
 
     public IReadOnlyList<InputChannel> Sensors { get; }
 
-    public string CommandFrame => _frames.BaseFrame;
+    public string CommandFrame => _frames.Base;
 
+    private MobileBaseRobot Robot => (MobileBaseRobot)_context.CurrentRobot();
+
+    /// <summary>
+    /// Also rewrites the state as that of the base frame, so that the stage reports and monitors that.
+    /// </summary>
     public void Observe(StateSample state)
     {
-        _frames.BaseFrame = state.Frame;
+        string before = _frames.Base;
+        _frames.Convert(state);
+        if (_frames.Base != before && _frames.Base == Robot.Settings.BaseFrame)
+        {
+            // The transform to the base frame has come, and what was kept for another frame is of no use.
+            History.Clear();
+        }
 
         // Scans are placed by their stamps, so odometry is too, even where a stamp is ahead of the clock.
         double stamp = Nanoseconds.ToSeconds(state.StampOrTime);
         History.Observe(stamp, OdometryAdapter.PoseOf(state.Values), OdometryAdapter.VelocityOf(state.Values));
     }
 
+    public void Update()
+    {
+        foreach (SensorInput input in _inputs)
+        {
+            input.Update();
+        }
+    }
+
+    /// <summary>Gets the sensors ready for a step. Returns why the base must stop, or null.</summary>
+    /// <param name="input">The step's input.</param>
+    /// <param name="reach">In metres. No return further than this from the base can matter in the step.</param>
+    public Reason? Prepare(in FilterInput input, double reach)
+    {
+        Reason? fault = _frames.Fault(input.NominalFrame) ?? _footprint?.Fault;
+        foreach (SensorInput sensor in _inputs)
+        {
+            fault ??= sensor.Prepare(input.Now, reach);
+        }
+
+        return fault;
+    }
+
     public bool BeforePublish(long now, ReadOnlySpan<double> command, bool isStop)
     {
-        var robot = (MobileBaseRobot)_context.CurrentRobot();
+        MobileBaseRobot robot = Robot;
         Velocity2 velocity = robot.Model.ToVelocity(command);
         if (velocity == default)
         {
@@ -55,7 +99,7 @@ internal sealed class MobileBaseMemory : IRobotMemory
             _stoppedSince = null;
         }
 
-        if (_stoppedSince is { } since && Nanoseconds.ToSeconds(now - since) > robot.QuietAfter)
+        if (_stoppedSince is { } since && Nanoseconds.ToSeconds(now - since) > robot.Settings.QuietAfter)
         {
             // Something else may drive the base now, so it can no longer be taken to be braking.
             History.Sent.Clear();
@@ -69,6 +113,8 @@ internal sealed class MobileBaseMemory : IRobotMemory
     public void Reset()
     {
         History.Clear();
+        _frames.Tree.Reset();
+        Array.ForEach(_inputs, input => input.Reset());
         _stoppedSince = null;
     }
 

@@ -7,10 +7,22 @@ internal static class MobileBaseParameters
     public static readonly RobotType Type = new("mobile_base", typeof(MobileBaseParameters), Read);
 
     public static readonly Parameter<string> DriveKind =
-        new("model.drive", "A differential base has the inputs vx and wz. An omnidirectional one has vx, vy and wz.")
+        new("model.drive", "An omnidirectional base has the inputs vx, vy and wz. The others have vx and wz.")
         {
             Default = "differential",
-            Choices = ["differential", "omnidirectional"],
+            Choices = ["differential", "omnidirectional", "ackermann"],
+        };
+
+    public static readonly Parameter<double> MinTurningRadius =
+        new("model.min_turning_radius", "The tightest turn of an ackermann drive, in metres. Only that needs it.")
+        {
+            Range = NumberRange.Closed(1e-3, 1000),
+        };
+
+    public static readonly Parameter<string> BaseFrame =
+        new("model.base_frame", "The frame of the footprint and of the commands. Odometry's child frame if unset.")
+        {
+            Optional = true,
         };
 
     public static readonly Parameter<double> Radius =
@@ -25,12 +37,18 @@ internal static class MobileBaseParameters
 
     public static readonly Parameter<double[]> Corners = new(
         "model.footprint",
-        "A convex outline in odometry's child frame: x and y of each corner, as a flat list or as Nav2's string. "
+        "The outline in the base's frame: x and y of each corner, as a flat list or as Nav2's string. "
         + "It wins over a radius, unless that comes from a later file.")
     {
         Range = NumberRange.Closed(-100, 100),
         Optional = true,
     };
+
+    public static readonly Parameter<string> FootprintTopic =
+        new("model.footprint_topic", "A PolygonStamped topic whose messages replace the radius or the footprint.")
+        {
+            Optional = true,
+        };
 
     public static readonly Parameter<double> Padding =
         new("model.footprint_padding", "Metres added all around the radius or the footprint.")
@@ -63,6 +81,46 @@ internal static class MobileBaseParameters
         Optional = true,
     };
 
+    public static readonly Parameter<double[]> NoiseAt = new(
+        "disturbance.at_speed",
+        "The speed and the turn rate at which the disturbance is as stated. It is in proportion at others.")
+    {
+        Range = NumberRange.Positive,
+        Optional = true,
+        Live = true,
+    };
+
+    public static readonly Parameter<string> CorrectionKind =
+        new("input.correction", "scale keeps the command's arc. steer may turn the base to get past an obstacle.")
+        {
+            Default = "nearest",
+            Choices = ["nearest", "scale", "steer"],
+            Live = true,
+        };
+
+    public static readonly Parameter<double> Memory =
+        new("obstacles.memory", "For how many seconds a return lasts that no later beam has passed through.")
+        {
+            Default = new ObstacleSettings().Memory,
+            Range = new NumberRange(0, double.PositiveInfinity, true, true),
+            Live = true,
+        };
+
+    public static readonly Parameter<long> MinReturns =
+        new("obstacles.min_returns", "How many returns, over neighbouring beams or over scans, make an obstacle.")
+        {
+            Default = new ObstacleSettings().MinReturns,
+            Range = NumberRange.Closed(1, 1000),
+            Live = true,
+        };
+
+    public static readonly Parameter<bool> Moving =
+        new("obstacles.moving", "Have the base at rest before a moving obstacle can reach it.")
+        {
+            Default = false,
+            Live = true,
+        };
+
     public static readonly Parameter<double> QuietAfter = new(
         "command.quiet_after",
         "After this many seconds of stops no more are sent, so that a twist_mux can pass control on. .inf is never.")
@@ -72,8 +130,7 @@ internal static class MobileBaseParameters
         Live = true,
     };
 
-    public static Drive ReadDrive(ParameterReader reader) =>
-        reader.Get(DriveKind) == "differential" ? Drive.Differential : Drive.Omnidirectional;
+    public static Drive ReadDrive(ParameterReader reader) => Enum.Parse<Drive>(reader.Get(DriveKind), ignoreCase: true);
 
     /// <summary>Null if neither a radius nor a footprint is given.</summary>
     public static Footprint? ReadFootprint(ParameterReader reader)
@@ -95,8 +152,14 @@ internal static class MobileBaseParameters
     private static MobileBaseRobot Read(RobotRequest request)
     {
         ParameterReader reader = request.Reader;
+        Drive drive = ReadDrive(reader);
+        if (drive != Drive.Ackermann && reader.IsSet(MinTurningRadius))
+        {
+            throw reader.Error(MinTurningRadius, $"is only for {DriveKind.Name}: ackermann");
+        }
+
         var model = new MobileBaseModel(
-            ReadDrive(reader),
+            drive,
             ReadFootprint(reader) ?? throw reader.Error(Radius, $"or '{Corners.Name}' is required"),
             request.Dt,
             reader.Get(Delay),
@@ -104,6 +167,10 @@ internal static class MobileBaseParameters
             reader.Get(AngularDeceleration))
         {
             Acceleration = reader.Get(Acceleration, reader.Get(Deceleration)),
+            MinTurningRadius = drive == Drive.Ackermann ? reader.Get(MinTurningRadius) : 0,
+            NoiseAt = request.OptionalVector(NoiseAt, 2, "of speed and turn rate") is [var speed, var turnRate]
+                ? (speed, turnRate)
+                : null,
         };
         if (reader.Get(FilterParameters.Fallback, []).Any(value => value != 0))
         {
@@ -111,10 +178,26 @@ internal static class MobileBaseParameters
                 FilterParameters.Fallback, "must be zeros or unset: the filter never sets a base in motion");
         }
 
-        var robot = new MobileBaseRobot(request.ReadOptions(model), reader.Get(QuietAfter));
+        var robot = new MobileBaseRobot(request.ReadOptions(model), ReadSettings(reader));
 
         // Zeros are the stop in any case, but a list of the wrong length is a mistake.
         request.ReadStopCommand(robot.Options);
         return robot;
     }
+
+    private static MobileBaseSettings ReadSettings(ParameterReader reader) => new()
+    {
+        Obstacles = new ObstacleSettings
+        {
+            Memory = reader.Get(Memory),
+            MinReturns = (int)reader.Get(MinReturns),
+            Moving = reader.Get(Moving),
+        },
+        Correction = Enum.Parse<Correction>(reader.Get(CorrectionKind), ignoreCase: true),
+        BaseFrame = reader.Get(BaseFrame, "") is { Length: > 0 } frame ? frame : null,
+        FootprintTopic =
+            reader.Get(FootprintTopic, "") == "" ? null : SensorParameters.ReadTopic(reader, FootprintTopic),
+        FootprintPadding = reader.Get(Padding),
+        QuietAfter = reader.Get(QuietAfter),
+    };
 }

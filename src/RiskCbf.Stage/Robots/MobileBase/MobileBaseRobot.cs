@@ -5,18 +5,20 @@ using RiskCbf.Stage.ModelErrors;
 
 namespace RiskCbf.Stage.Robots.MobileBase;
 
-/// <summary>A base with odometry and lasers, between two topics of twists.</summary>
+/// <summary>A base with odometry and sensors, between two topics of twists.</summary>
 /// <param name="options">With a <see cref="MobileBaseModel"/>.</param>
-/// <param name="quietAfter">The seconds of stops after which no more are sent.</param>
-internal sealed class MobileBaseRobot(FilterOptions options, double quietAfter) : IRobot
+/// <param name="settings">Its other parameters.</param>
+internal sealed class MobileBaseRobot(FilterOptions options, MobileBaseSettings settings) : IRobot
 {
-    private readonly MobileBaseFilter _filter = new(options);
+    private readonly MobileBaseFilter _filter = new(options, settings.Obstacles, settings.Correction);
 
     public FilterOptions Options { get; } = options;
 
     public MobileBaseModel Model => _filter.Model;
 
-    public double QuietAfter => quietAfter;
+    public MobileBaseSettings Settings => settings;
+
+    public SensingSettings Sensing => _filter.Sensing;
 
     public MessageTypes Messages =>
         new([new OdometryAdapter()], [new TwistAdapter(Model), new TwistStampedAdapter(Model)])
@@ -30,7 +32,13 @@ internal sealed class MobileBaseRobot(FilterOptions options, double quietAfter) 
     {
         var memory = (MobileBaseMemory)input.Memory;
         double now = Nanoseconds.ToSeconds(input.Now);
-        FilterResult result = _filter.Step(memory.History, now, Model.ToVelocity(input.Nominal), out Velocity2 safe);
+        Velocity2 nominal = Model.ToVelocity(input.Nominal);
+        if (memory.Prepare(input, _filter.Reach(memory.History, now, nominal)) is { } fault)
+        {
+            return FilterResult.Fallback(fault);
+        }
+
+        FilterResult result = _filter.Step(memory.History, now, nominal, out Velocity2 safe);
         Model.ToInput(safe, command);
         if (result.Status != StepStatus.Fallback)
         {
@@ -49,11 +57,10 @@ internal sealed class MobileBaseRobot(FilterOptions options, double quietAfter) 
     public double? SpeedOf(ReadOnlySpan<double> command)
     {
         Velocity2 velocity = Model.ToVelocity(command);
-        double reach = Model.Footprint.MaxCornerDistance + Model.Footprint.Radius;
-        return double.Hypot(velocity.X, velocity.Y) + Math.Abs(velocity.Yaw) * reach;
+        return velocity.Speed + Math.Abs(velocity.Yaw) * Model.Footprint.Circumradius;
     }
 
-    public IRobot With(FilterOptions options) => new MobileBaseRobot(options, quietAfter);
+    public IRobot With(FilterOptions options) => new MobileBaseRobot(options, settings);
 
     public PredictionError CreatePredictionError() => new BasePredictionError(Model);
 

@@ -18,7 +18,7 @@ internal sealed class OdometryAdapter() : MessageAdapter(Odometry.RosType, 6)
         {
             Point position = message.Pose.Pose.Position;
             var q = message.Pose.Pose.Orientation;
-            if (Placement.FromQuaternion(position.X, position.Y, 0, q.X, q.Y, q.Z, q.W) is not { } pose)
+            if (RigidTransform.FromQuaternion(position.X, position.Y, 0, q.X, q.Y, q.Z, q.W) is not { } pose)
             {
                 channel.Reject(NoPose);
                 return;
@@ -26,6 +26,9 @@ internal sealed class OdometryAdapter() : MessageAdapter(Odometry.RosType, 6)
 
             Twist twist = message.Twist.Twist;
             ReadOnlySpan<double> values = [pose.X, pose.Y, pose.Yaw, twist.Linear.X, twist.Linear.Y, twist.Angular.Z];
-            receive(new Reading(values, message.Header.Stamp.Nanoseconds, message.ChildFrameId));
+            receive(new Reading(values, message.Header.Stamp.Nanoseconds, message.ChildFrameId)
+            {
+                ParentFrame = message.Header.FrameId,
+            });
         });
 }

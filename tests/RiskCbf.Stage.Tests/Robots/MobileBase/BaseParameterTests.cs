@@ -23,7 +23,14 @@ public class BaseParameterTests
 
     [Theory]
     [InlineData(
-        "model: {footprint: [1, 1, -1, 1, -1, -1, 1, -1, 0, 0]}", "own.yaml:1: 'model.footprint' is not convex")]
+        "model: {footprint: [1, 1, -1, -1, -1, 1, 1, -1]}", "own.yaml:1: 'model.footprint' has edges that cross")]
+    [InlineData("model: {drive: ackermann}", "'model.min_turning_radius' is required")]
+    [InlineData("model: {min_turning_radius: 1.0}", "is only for model.drive: ackermann")]
+    [InlineData("alpha: 0.9, time_constant: 0.5", "'time_constant' and 'alpha' are both set")]
+    [InlineData("disturbance: {at_speed: [1.0]}", "'disturbance.at_speed' has 1 values, but needs 2")]
+    [InlineData("laser: {range_bias_stddev: 0.5}", "it is a part of range_stddev")]
+    [InlineData("laser: {ignore: ['[0, 1, 2]']}", "a polygon is a string like")]
+    [InlineData("laser: {ignore: '[[0, 0], [1, 1], [2, 2]]'}", "'laser.ignore' has no area")]
     [InlineData("model: {footprint: '[[1, 1, 0], [0, 1, 0], [1, 0, 0]]'}", "'model.footprint' has rows of 3")]
     [InlineData("model: {deceleration: -2.5}", "'model.deceleration' must be above 0")]
     [InlineData("laser: {pose: [0.1, 0.0]}", "'laser.pose' has 2 values")]
@@ -35,6 +42,13 @@ public class BaseParameterTests
         "'laser.type' is scan, which needs model.type: mobile_base")]
     public void A_bad_setting_is_refused_by_name(string yaml, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Read(yaml)).Message);
+
+    [Theory]
+    [InlineData("dt: 0.2, time_constant: 0.5", 0.6703200460356393)]
+    [InlineData("time_constant: 0", 0)]
+    [InlineData("alpha: 0.7", 0.7)]
+    public void A_time_constant_gives_alpha_for_the_step(string yaml, double alpha) =>
+        Assert.Equal(alpha, Read(yaml).Options.Alpha, 1e-15);
 
     [Fact]
     public void A_step_that_stands_alone_keeps_a_geofence_and_refuses_to_ignore_a_laser()

@@ -1,0 +1,131 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using RiskCbf.MobileBase;
+
+namespace RiskCbf.Stage.Robots.MobileBase;
+
+/// <summary>
+/// Reads x, y and z out of a cloud of any layout: any order, type and byte order, with or without padding.
+/// </summary>
+internal sealed class PointCloudDecoder
+{
+    public const int MaxPoints = 1 << 22;
+
+    private static readonly string TooManyPoints = $"has more than {MaxPoints} points";
+
+    private readonly float[] _x = new float[CloudProjection.BatchSize];
+    private readonly float[] _y = new float[CloudProjection.BatchSize];
+    private readonly float[] _z = new float[CloudProjection.BatchSize];
+
+    /// <summary>
+    /// Adds every point to a projection. Returns why it could not, in words that follow "it", or null.
+    /// </summary>
+    public string? Decode(PointCloud2 cloud, CloudProjection projection)
+    {
+        long points = (long)cloud.Width * Math.Min(cloud.Height, MaxPoints + 1);
+        if (points > MaxPoints)
+        {
+            return TooManyPoints;
+        }
+
+        if (points == 0)
+        {
+            return null;
+        }
+
+        if (Find(cloud, "x") is not { } x || Find(cloud, "y") is not { } y || Find(cloud, "z") is not { } z)
+        {
+            return "lacks a field x, y or z that is a number within its point_step";
+        }
+
+        // Some drivers leave row_step at zero, and it has no meaning for a single row.
+        long rowLength = (long)cloud.Width * cloud.PointStep;
+        long rowStep = Math.Max(cloud.RowStep, rowLength);
+        ReadOnlySpan<byte> data = cloud.Data.Span;
+        if (rowLength > data.Length || (cloud.Height - 1) * rowStep + rowLength > data.Length)
+        {
+            return "has less data than its width, height and steps need";
+        }
+
+        // Rows without padding between them are one long row.
+        int rows = rowStep == rowLength ? 1 : (int)cloud.Height;
+        int width = (int)(points / rows);
+        int step = (int)cloud.PointStep;
+        for (int row = 0; row < rows; row++)
+        {
+            for (int first = 0; first < width; first += CloudProjection.BatchSize)
+            {
+                int count = Math.Min(width - first, CloudProjection.BatchSize);
+                ReadOnlySpan<byte> batch = data.Slice((int)(row * rowStep) + first * step, count * step);
+                Read(batch, step, x, cloud.IsBigendian, _x.AsSpan(0, count));
+                Read(batch, step, y, cloud.IsBigendian, _y.AsSpan(0, count));
+                Read(batch, step, z, cloud.IsBigendian, _z.AsSpan(0, count));
+                projection.Add(_x, _y, _z, count);
+            }
+        }
+
+        return null;
+    }
+
+    private static PointField? Find(PointCloud2 cloud, string name)
+    {
+        foreach (PointField field in cloud.Fields.Span)
+        {
+            int size = SizeOf(field.Datatype);
+            if (field.Name == name && size > 0 && (long)field.Offset + size <= cloud.PointStep)
+            {
+                return field;
+            }
+        }
+
+        return null;
+    }
+
+    private static int SizeOf(byte datatype) => datatype switch
+    {
+        PointField.INT8 or PointField.UINT8 => 1,
+        PointField.INT16 or PointField.UINT16 => 2,
+        PointField.INT32 or PointField.UINT32 or PointField.FLOAT32 => 4,
+        PointField.FLOAT64 => 8,
+        _ => 0,
+    };
+
+    private static void Read(
+        ReadOnlySpan<byte> points, int step, PointField field, bool isBigEndian, Span<float> values)
+    {
+        int offset = (int)field.Offset;
+        if (field.Datatype == PointField.FLOAT32 && !isBigEndian)
+        {
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = BinaryPrimitives.ReadSingleLittleEndian(points.Slice(offset + i * step, sizeof(float)));
+            }
+
+            return;
+        }
+
+        Span<byte> bytes = stackalloc byte[SizeOf(field.Datatype)];
+        for (int i = 0; i < values.Length; i++)
+        {
+            points.Slice(offset + i * step, bytes.Length).CopyTo(bytes);
+            if (isBigEndian == BitConverter.IsLittleEndian)
+            {
+                bytes.Reverse();
+            }
+
+            values[i] = ValueOf(bytes, field.Datatype);
+        }
+    }
+
+    private static float ValueOf(ReadOnlySpan<byte> bytes, byte datatype) => datatype switch
+    {
+        PointField.INT8 => (sbyte)bytes[0],
+        PointField.UINT8 => bytes[0],
+        PointField.INT16 => MemoryMarshal.Read<short>(bytes),
+        PointField.UINT16 => MemoryMarshal.Read<ushort>(bytes),
+        PointField.INT32 => MemoryMarshal.Read<int>(bytes),
+        PointField.UINT32 => MemoryMarshal.Read<uint>(bytes),
+        PointField.FLOAT32 => MemoryMarshal.Read<float>(bytes),
+        _ => (float)MemoryMarshal.Read<double>(bytes),
+    };
+}
