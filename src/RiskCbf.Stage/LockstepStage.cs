@@ -1,5 +1,6 @@
 using RiskCbf.Numerics;
 using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Robots;
 using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Stage;
@@ -29,6 +30,8 @@ internal sealed class LockstepStage
             throw new InputException($"{sensor.Need}, which only the node and a bag have");
         }
     }
+
+    public IRobotMemory Memory => _stage.Memory;
 
     /// <summary>Filters one command. The report is valid until the next step.</summary>
     /// <param name="state">

@@ -19,6 +19,7 @@ internal static class CalibrationJson
                 errors.Mean,
                 Stddev = states.Select(errors.StdDev),
                 errors.Covariance,
+                errors.Correlation,
             },
             Delay = calibration.Response?.Delay ?? calibration.Delay?.Seconds ?? calibration.AssumedDelay,
             Rates = (calibration.Response?.Rates ?? []).ToDictionary(rate => rate.Parameter, Describe),

@@ -57,6 +57,7 @@ internal static class CalibrationText
     {
         yield return (FilterParameters.Mean.Name, calibration.Errors.Mean);
         yield return (FilterParameters.Covariance.Name, calibration.Errors.Covariance);
+        yield return (FilterParameters.Correlation.Name, calibration.Errors.Correlation);
     }
 
     private static string DescribeErrors(Calibration calibration)

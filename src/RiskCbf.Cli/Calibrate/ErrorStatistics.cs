@@ -9,6 +9,7 @@ namespace RiskCbf.Cli.Calibrate;
 internal sealed class ErrorStatistics
 {
     private const double RelativeRounding = 1e-12;
+    private const double LargestCorrelation = 0.98;
 
     private readonly int _states;
     private readonly double[] _products;
@@ -54,6 +55,18 @@ internal sealed class ErrorStatistics
 
     /// <summary>The states whose errors are more than rounding.</summary>
     public IEnumerable<int> NoisyStates => Enumerable.Range(0, _states).Where(i => ExceedsRounding(i, StdDev(i)));
+
+    /// <summary>
+    /// <c>disturbance.correlation</c>: the largest autocorrelation, or zero if chance explains that.
+    /// </summary>
+    public double Correlation
+    {
+        get
+        {
+            double largest = NoisyStates.Select(Autocorrelation).DefaultIfEmpty().Max();
+            return largest > 2 / Math.Sqrt(Count) ? Math.Round(Math.Min(largest, LargestCorrelation), 2) : 0;
+        }
+    }
 
     public double StdDev(int state) => Math.Sqrt(SumOfSquares(state) / (Count - 1));
 

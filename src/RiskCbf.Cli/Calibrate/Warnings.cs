@@ -156,7 +156,7 @@ internal sealed class Warnings(Calibration calibration)
     }
 
     private string? Autocorrelation() => About(Correlated(sign: 1), list =>
-        $"Autocorrelation: each error resembles the one before, in {list}. Model the lag or friction behind it.");
+        $"Autocorrelation: each error resembles the one before, in {list}. That widens the margins.");
 
     private string? NegativeAutocorrelation() => About(Correlated(sign: -1), list =>
         $"Negative autocorrelation in {list} points to noise in the measurement. Set state.stddev to allow for it.");

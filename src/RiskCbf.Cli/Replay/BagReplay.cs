@@ -4,6 +4,7 @@ using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
 using RiskCbf.Stage;
 using RiskCbf.Stage.Inputs;
+using RiskCbf.Stage.Robots;
 using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Cli.Replay;
@@ -42,6 +43,8 @@ internal sealed class BagReplay : IDisposable
         };
         names.WarnOfUnused(terminal);
     }
+
+    public IRobotMemory Memory => _stage.Memory;
 
     public void Run(Action<StepReport> stepped)
     {

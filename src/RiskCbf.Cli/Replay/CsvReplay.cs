@@ -16,6 +16,7 @@ internal static class CsvReplay
         using var log = CsvLog.Open(path, [.. columns.States, .. columns.Commands], terminal.Warn);
         bool hasTime = log.FindTime(columns.Time);
         using var table = new CommandTable(terminal.Output, model.InputCount, hasTime);
+        report?.Watch(stage.Memory);
         while (log.Read())
         {
             stage.Reset();

@@ -83,6 +83,7 @@ internal sealed class ReplayCommand(Terminal terminal)
         config.RequireFilter();
         using var replay = new BagReplay(config.Setup, bag, names, writer, terminal);
         using var table = new CommandTable(terminal.Output, config.Setup.Model.InputCount, withTime: true);
+        report?.Watch(replay.Memory);
         replay.Run(step =>
         {
             double time = Nanoseconds.ToSeconds(step.Time);

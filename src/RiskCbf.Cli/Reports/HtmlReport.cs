@@ -1,23 +1,24 @@
 using System.Net;
+using System.Security.Cryptography;
 using System.Text;
 using OxyPlot;
 using RiskCbf.Cli.Plots;
+using RiskCbf.Cli.Reports.Timelines;
 using RiskCbf.Ros;
+using static RiskCbf.Cli.Output.Printing;
 
 namespace RiskCbf.Cli.Reports;
 
-/// <summary>One page that needs no other file and runs no script. Whatever is added to it stays text.</summary>
+/// <summary>
+/// One page that needs no other file. Whatever is added to it stays text, and its content security policy lets it load
+/// nothing and run only its own scripts.
+/// </summary>
 internal sealed class HtmlReport
 {
-    private const string Style = """
-        body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 1150px; margin: 2em auto; padding: 0 1em }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-        th, td { text-align: left; padding: .3em 1.4em .3em 0; border-bottom: 1px solid #ddd }
-        img { width: 560px; max-width: 100%; margin-top: 1em }
-        """;
-
-    private readonly StringBuilder _html = new();
+    private readonly StringBuilder _body = new();
+    private readonly List<string> _scripts = [];
     private readonly OutputFile _file;
+    private readonly string _title;
 
     /// <exception cref="InputException">
     /// The page could not be saved there, which is better known before the work.
@@ -25,29 +26,23 @@ internal sealed class HtmlReport
     public HtmlReport(string path, string title)
     {
         _file = new OutputFile(path, ".html", ".htm");
-        _html.Append("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n")
-            .Append("<meta name=\"viewport\" content=\"width=device-width\">\n")
-            .Append($"<style>\n{Style}\n</style>\n");
-        Element("title", title);
-        Element("h1", title);
+        _title = title;
     }
 
-    public void Heading(string text) => Element("h2", text);
+    public void Heading(string text) => _body.Append(Element("h2", text));
 
-    public void Paragraph(string text) => Element("p", text);
+    public void Paragraph(string text) => _body.Append(Element("p", text));
 
     /// <summary>The first row is the header.</summary>
     public void Table(IEnumerable<string[]> rows)
     {
-        _html.Append("<table>\n");
+        _body.Append("<table>\n");
         foreach (var (index, row) in rows.Index())
         {
-            _html.Append("<tr>");
-            Array.ForEach(row, cell => Element(index == 0 ? "th" : "td", cell));
-            _html.Append("</tr>\n");
+            _body.Append($"<tr>{Cells(index == 0 ? "th" : "td", row)}</tr>\n");
         }
 
-        _html.Append("</table>\n");
+        _body.Append("</table>\n");
     }
 
     /// <summary>Each picture is an image of its own, since their clipping paths have the same ids.</summary>
@@ -56,12 +51,60 @@ internal sealed class HtmlReport
         foreach (PlotModel plot in plots)
         {
             string data = Convert.ToBase64String(Encoding.UTF8.GetBytes(plot.ToSvg(640, 440)));
-            _html.Append(
+            _body.Append(
                 $"<img alt=\"{WebUtility.HtmlEncode(plot.Title)}\" src=\"data:image/svg+xml;base64,{data}\">\n");
         }
     }
 
-    public void Save() => _file.Write(_html + "</html>\n");
+    /// <summary>Adds the linked plots, the scene and the list of interventions. A page has at most one.</summary>
+    /// <param name="data">From <see cref="ViewerData"/>.</param>
+    /// <param name="interventions">In the order in which to list them.</param>
+    public void Viewer(string data, IEnumerable<Intervention> interventions)
+    {
+        string rows = string.Concat(interventions.Select(Row));
+        _body.Append(Resource("viewer.html").Replace("<!-- interventions -->", rows));
+        _body.Append($"<script id=\"data\" type=\"application/json\">{data}</script>\n");
+        _scripts.AddRange(Resource("plotly.js"), Resource("plots.js"), Resource("scene.js"), Resource("viewer.js"));
+    }
 
-    private void Element(string tag, string text) => _html.Append($"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n");
+    public void Save()
+    {
+        string allowed = _scripts is [] ? "'none'" : string.Join(' ', _scripts.Select(HashOf));
+        string policy = $"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src {allowed}";
+        _file.Write($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
+            <meta name="viewport" content="width=device-width">
+            <style>
+            {Resource("report.css")}</style>
+            {Element("title", _title)}{Element("h1", _title)}{_body}
+            {string.Concat(_scripts.Select(script => $"<script>{script}</script>\n"))}</html>
+
+            """);
+    }
+
+    private static string Row(Intervention each)
+    {
+        string cells = Cells(
+            "td",
+            [$"{each.Start:F2}", $"{each.End - each.Start:F2}", each.Status.Name(), each.Cause, Number(each.Worst.H)]);
+        return $"<tr class=\"{each.Status.Name()}\" tabindex=\"0\" data-start=\"{each.Start}\" data-end=\"{each.End}\" "
+            + $"data-worst=\"{each.Worst.Time}\">{cells}</tr>\n";
+    }
+
+    private static string Cells(string tag, string[] cells) => string.Concat(cells.Select(cell => Element(tag, cell)));
+
+    private static string Element(string tag, string text) => $"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n";
+
+    private static string HashOf(string script) =>
+        $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'";
+
+    /// <summary>With the line ends that a browser would make of it, since those count for a script's hash.</summary>
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd().Replace("\r\n", "\n");
+    }
 }

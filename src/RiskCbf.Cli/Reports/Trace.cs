@@ -33,7 +33,8 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     public void Add(
         double time, ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, ReadOnlySpan<double> command, double h)
     {
-        bool startsBucket = _count++ % _stride == 0;
+        bool startsBucket = _count % _stride == 0;
+        _count++;
         if (startsBucket && _steps.Count == Capacity)
         {
             List<TraceStep> kept =
@@ -43,11 +44,17 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
             _stride *= 2;
         }
 
-        if (startsBucket || IsLower(h, _steps[^1].H))
+        if (!startsBucket)
         {
-            _steps.RemoveRange(_steps.Count - (startsBucket ? 0 : 1), startsBucket ? 0 : 1);
-            _steps.Add(new TraceStep(time, state.ToArray(), nominal.ToArray(), command.ToArray(), h));
+            if (!IsLower(h, _steps[^1].H))
+            {
+                return;
+            }
+
+            _steps.RemoveAt(_steps.Count - 1);
         }
+
+        _steps.Add(new TraceStep(time, state.ToArray(), nominal.ToArray(), command.ToArray(), h));
     }
 
     /// <summary>The path in the plane of the first two states.</summary>
@@ -65,7 +72,7 @@ internal sealed class Trace(string name, OxyColor color, bool dashed = false)
     private static bool IsLower(double h, double than) => h < than || (double.IsNaN(than) && !double.IsNaN(h));
 
     private static double At(double[] values, int index) =>
-            index < values.Length && double.IsFinite(values[index]) ? values[index] : double.NaN;
+        index < values.Length && double.IsFinite(values[index]) ? values[index] : double.NaN;
 
     private Curve Curve(Func<TraceStep, (double, double)> point) => new(name, [.. _steps.Select(point)], color, dashed);
 }

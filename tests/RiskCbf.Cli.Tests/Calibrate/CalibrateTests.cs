@@ -130,6 +130,19 @@ public sealed class CalibrateTests : IDisposable
         Assert.Equal(2, result.Messages.Split("warning:").Length);
     }
 
+    [Theory]
+    [InlineData(0.0, 0.0)]
+    [InlineData(0.7, 0.7)]
+    [InlineData(-0.5, 0.0)]
+    public void The_correlation_is_that_of_the_worst_state(double ofVelocity, double expected)
+    {
+        string yaml = Calibrate(new Cart { Shape = (_, drawn, last) => drawn + ofVelocity * last }.Rows()).Yaml;
+        string[] paths = [Config, _folder.Write("calibrated.yaml", yaml)];
+        var terminal = new Terminal(TextWriter.Null, TextWriter.Null);
+        var layered = new Config(paths, ParameterSources.Load(paths), "safety_filter", terminal);
+        Assert.Equal(expected, layered.Setup.Options.Disturbance.Correlation, 0.025);
+    }
+
     [Fact]
     public void The_margin_is_tried_on_the_part_that_was_not_fitted()
     {
@@ -177,7 +190,7 @@ public sealed class CalibrateTests : IDisposable
     {
         string log = _folder.Write("a\nsafety_filter: 1\u2028b: 2.csv", Cart.Csv(Plain[..50]));
         Assert.Equal(
-            5, Calibrated.Run(Config, log).Yaml.ReplaceLineEndings().Split('\n').Count(line => line is [not '#', ..]));
+            6, Calibrated.Run(Config, log).Yaml.ReplaceLineEndings().Split('\n').Count(line => line is [not '#', ..]));
     }
 
     [Theory]

@@ -175,8 +175,7 @@ public sealed class BagReplayTests : IDisposable
         int stopped = rows.Count(row => row[4].StartsWith("no fresh state", StringComparison.Ordinal));
         Assert.Contains($"<td>no fresh state on /state (timeout 0.2 s)</td><td>{stopped}</td>", html);
         Assert.Contains("&lt;script&gt;", html);
-        Assert.DoesNotContain("<script", html);
-        Assert.Equal(4, html.Split("<img ").Length);
+        Assert.DoesNotContain(bag, html);
     }
 
     [Theory]
