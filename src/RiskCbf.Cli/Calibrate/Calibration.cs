@@ -27,6 +27,8 @@ internal sealed class Calibration
             throw new InputException($"{log.Path}: the errors are so large that their squares overflow");
         }
 
+        Scaling = SpeedScaling.Fit(Prediction, Errors, method.Errors(log, "comparing speeds"));
+
         // A plain shift in time would take a ramp for a delay.
         if (Prediction.VelocityAxes is [])
         {
@@ -57,6 +59,15 @@ internal sealed class Calibration
     public FirstPass FirstPass { get; }
 
     public ErrorStatistics Errors { get; }
+
+    /// <summary>Null if the errors are taken to be of one size at every speed.</summary>
+    public SpeedScaling? Scaling { get; }
+
+    /// <summary>The one for the parameter file, row by row.</summary>
+    public double[] Covariance => Scaling?.Covariance ?? Errors.Covariance;
+
+    /// <summary>The standard deviations of <see cref="Covariance"/>.</summary>
+    public double[] StdDevs => [.. Covariance.Where((_, k) => k % (Errors.Mean.Length + 1) == 0).Select(Math.Sqrt)];
 
     /// <summary>For a robot without a <see cref="Response"/>, a delay that fits clearly better, if any does.</summary>
     public DelayEstimate? Delay { get; }

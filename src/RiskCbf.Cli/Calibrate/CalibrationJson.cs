@@ -17,9 +17,10 @@ internal static class CalibrationJson
             Disturbance = new
             {
                 errors.Mean,
-                Stddev = states.Select(errors.StdDev),
-                errors.Covariance,
+                Stddev = calibration.StdDevs,
+                calibration.Covariance,
                 errors.Correlation,
+                AtSpeed = calibration.Scaling?.At.ToList(),
             },
             Delay = calibration.Response?.Delay ?? calibration.Delay?.Seconds ?? calibration.AssumedDelay,
             Rates = (calibration.Response?.Rates ?? []).ToDictionary(rate => rate.Parameter, Describe),

@@ -20,6 +20,7 @@ internal static class CalibrationText
         string?[] paragraphs =
         [
             DescribeErrors(calibration),
+            DescribeScaling(calibration),
             DescribeResponse(calibration),
             DescribeHoldout(calibration),
             Notes(calibration),
@@ -56,8 +57,12 @@ internal static class CalibrationText
     private static IEnumerable<(string Name, object Value)> Parameters(Calibration calibration)
     {
         yield return (FilterParameters.Mean.Name, calibration.Errors.Mean);
-        yield return (FilterParameters.Covariance.Name, calibration.Errors.Covariance);
+        yield return (FilterParameters.Covariance.Name, calibration.Covariance);
         yield return (FilterParameters.Correlation.Name, calibration.Errors.Correlation);
+        if (calibration.Scaling is { } scaling)
+        {
+            yield return (NoiseSpeed.Parameter, scaling.At.ToList());
+        }
     }
 
     private static string DescribeErrors(Calibration calibration)
@@ -78,6 +83,17 @@ internal static class CalibrationText
 
         string log = InputException.Quote(calibration.Log.Path);
         return $"{errors.Count:N0} one-step errors from {log}, for dt = {calibration.Setup.Dt} s:\n{Table(rows)}";
+    }
+
+    private static string? DescribeScaling(Calibration calibration)
+    {
+        if (calibration.Scaling is not { At: var (speed, turnRate) })
+        {
+            return null;
+        }
+
+        string sizes = string.Join(", ", calibration.StdDevs.Select(size => $"{size:0.00e+00}"));
+        return $"In proportion to speed, the stddev is [{sizes}] at {speed} m/s or {turnRate} rad/s.";
     }
 
     private static string? DescribeResponse(Calibration calibration)

@@ -42,6 +42,7 @@ internal sealed class Warnings(Calibration calibration)
             ("delay", ResponseDelay() ?? Delay()),
             ("ignored_delay", IgnoredDelay()),
             ("slow_acceleration", SlowRates(isBraking: false)),
+            ("not_proportional", NotProportional()),
             ("bias", Bias()),
             ("bias_depends_on_command", CommandDependence()),
             ("autocorrelation", Autocorrelation()),
@@ -121,6 +122,10 @@ internal sealed class Warnings(Calibration calibration)
             : $"These numbers leave out a delay of {calibration.AssumedDelay} s, while the filter expects "
                 + $"{expected} s. Use them only once the plant and the model agree.";
     }
+
+    private string? NotProportional() => calibration.Scaling is { IsRefuted: true }
+        ? $"The noise does not grow with speed. Remove {NoiseSpeed.Parameter} from your file, and calibrate again."
+        : null;
 
     private string? Bias()
     {

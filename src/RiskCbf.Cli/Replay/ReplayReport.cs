@@ -148,7 +148,7 @@ internal sealed class ReplayReport
     {
         if (plotted < Steps)
         {
-            _page.Paragraph($"The plots are thinned. They show of each stretch the one with the least h, the "
+            _page.Paragraph("The plots are thinned. Of each stretch they keep the steps with the least h, the "
                 + "largest change and the highest status, and every step around the worst moments.");
         }
 

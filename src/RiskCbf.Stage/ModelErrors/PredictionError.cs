@@ -23,6 +23,9 @@ internal class PredictionError(Model model)
     /// <summary>The inputs whose acceleration and braking <c>calibrate</c> is to measure.</summary>
     public virtual IReadOnlyList<VelocityAxis> VelocityAxes => [];
 
+    /// <summary>Null unless the disturbance is configured to grow with the velocities of those axes.</summary>
+    public virtual NoiseSpeed? NoiseSpeed => null;
+
     /// <summary>Whether an error simply adds to the next state, so that a simulation can use a log's errors.</summary>
     public virtual bool IsAdditive => true;
 

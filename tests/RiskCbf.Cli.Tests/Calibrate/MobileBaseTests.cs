@@ -12,7 +12,7 @@ namespace RiskCbf.Cli.Tests.Calibrate;
 /// <summary>A base whose commands act 0.3 s late, and which drifts and slips in its own frame.</summary>
 public sealed class MobileBaseTests : IDisposable
 {
-    private static readonly string Config = Repository.PathOf("config/mobile_base.yaml");
+    private static readonly string Config = Repository.PathOf("tests/released/mobile_base.yaml");
     private static readonly string[] Topics = ["-r", "state:=/odom", "-r", "command:=/cmd_vel"];
 
     private readonly TemporaryFolder _folder = new();

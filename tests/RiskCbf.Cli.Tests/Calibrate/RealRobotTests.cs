@@ -5,7 +5,7 @@ namespace RiskCbf.Cli.Tests.Calibrate;
 /// <summary>Other people's recordings, which the project does not hold. These tests are skipped without them.</summary>
 public sealed class RealRobotTests
 {
-    private static readonly string Base = Repository.PathOf("config/mobile_base.yaml");
+    private static readonly string Base = Repository.PathOf("tests/released/mobile_base.yaml");
 
     [Fact]
     public void The_real_pendulum_gives_the_plain_sample_moments_of_its_errors()

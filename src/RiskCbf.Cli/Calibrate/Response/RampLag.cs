@@ -11,6 +11,7 @@ internal sealed class RampLag(IReadOnlyList<AxisRamp> ramps, CommandHistory comm
 {
     private readonly double[] _velocities = new double[ramps.Count];
 
+    /// <summary>Makes an error that against the ramp, and its input the ramp's mean velocity.</summary>
     /// <param name="error">Each of a log's errors in turn.</param>
     /// <param name="end">The time of its later state, in nanoseconds.</param>
     public void RemoveFrom(StepError error, long end)
@@ -37,6 +38,7 @@ internal sealed class RampLag(IReadOnlyList<AxisRamp> ramps, CommandHistory comm
 
             _velocities[k] = velocity;
             error.Total[axis.Error] += lag;
+            error.Input[axis.Input] -= lag / (error.Steps * dt);
         }
     }
 

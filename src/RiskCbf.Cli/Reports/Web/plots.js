@@ -123,7 +123,10 @@ class TimePlots {
       legend: { orientation: 'h', x: 0, y: 1 + 24 / total, yanchor: 'bottom' },
       xaxis: { title: { text: 'time (s)' }, anchor: last, mirror: 'allticks', hoverformat: '.3f', zeroline: false },
       shapes: [
-        { type: 'line', yref: 'paper', x0: start, x1: start, y0: 0, y1: 1, line: { color: '#222', width: 1 } },
+        {
+          type: 'line', layer: 'below', yref: 'paper', x0: start, x1: start, y0: 0, y1: 1,
+          line: { color: '#9ad5a8', width: 5 },
+        },
         {
           type: 'line', name: 'h = 0', showlegend: true, xref: 'paper', yref: 'y2', x0: 0, x1: 1, y0: 0, y1: 0,
           line: { color: '#c1121f', width: 1.5, dash: 'dash' },

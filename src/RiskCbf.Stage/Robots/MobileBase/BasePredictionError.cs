@@ -18,6 +18,8 @@ internal sealed class BasePredictionError(MobileBaseModel model) : PredictionErr
 
     public override double? Delay => model.Delay;
 
+    public override NoiseSpeed? NoiseSpeed => model.NoiseAt is var (speed, turnRate) ? new(speed, turnRate) : null;
+
     public override bool IsAdditive => false;
 
     public override string Caveat => "Wheel odometry does not show slip, so add what you know of that.";

@@ -11,6 +11,11 @@ namespace RiskCbf.Cli.Tests.Calibrate.Response;
 /// <summary>A base with a delay and limited rates, in steps of 5 ms. Its file says 0.2 s and 1 m/s².</summary>
 public sealed class ResponseFitTests : IDisposable
 {
+    private static readonly string Config = Repository.PathOf("tests/released/mobile_base.yaml");
+
+    private static readonly string[] TrueRates =
+        ["model.acceleration:=0.38", "model.deceleration:=0.65", "model.angular_deceleration:=1.4"];
+
     private readonly TemporaryFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
@@ -34,12 +39,12 @@ public sealed class ResponseFitTests : IDisposable
     [Fact]
     public void Lag_that_the_model_covers_is_no_noise_and_lag_beyond_it_is()
     {
-        JsonNode covered = Calibrate(
-            new Base(), "model.acceleration:=0.38", "model.deceleration:=0.65", "model.angular_deceleration:=1.4");
+        JsonNode covered = Calibrate(new Base(), TrueRates);
         JsonNode beyond = Calibrate(new Base());
 
         Assert.Equal(Base.Noise, (double)covered["disturbance"]!["stddev"]![0]!, 0.15 * Base.Noise);
         Assert.Empty(Warnings(covered));
+        Assert.Null(covered["disturbance"]!["at_speed"]);
         Assert.True((double)beyond["disturbance"]!["stddev"]![0]! > 3 * Base.Noise);
     }
 
@@ -53,6 +58,28 @@ public sealed class ResponseFitTests : IDisposable
         Assert.DoesNotContain("weak_braking", Warnings(result));
     }
 
+    [Fact]
+    public void Slip_in_proportion_to_speed_is_stated_at_a_speed()
+    {
+        JsonNode disturbance = Calibrate(new Base { SlipsWithSpeed = true }, TrueRates)["disturbance"]!;
+
+        double speed = (double)disturbance["at_speed"]![0]!;
+        Assert.Equal(2, (double)disturbance["at_speed"]![1]! / speed, 0.4);
+        Assert.Equal(Base.Slip, (double)disturbance["stddev"]![0]! / speed, 0.15 * Base.Slip);
+    }
+
+    [Fact]
+    public void A_configured_speed_is_kept_and_is_doubted_if_the_noise_does_not_grow()
+    {
+        string[] parameters = [.. TrueRates, "disturbance.at_speed:=[2.0, 4.0]"];
+        JsonNode growing = Calibrate(new Base { SlipsWithSpeed = true }, parameters);
+
+        Assert.Equal(2, (double)growing["disturbance"]!["at_speed"]![0]!);
+        Assert.Equal(2 * Base.Slip, (double)growing["disturbance"]!["stddev"]![0]!, 0.2 * Base.Slip);
+        Assert.DoesNotContain("not_proportional", Warnings(growing));
+        Assert.Contains("not_proportional", Warnings(Calibrate(new Base(), parameters)));
+    }
+
     private static double Rate(JsonNode result, string parameter, string key) =>
         (double)result["rates"]![parameter]![key]!;
 
@@ -62,7 +89,7 @@ public sealed class ResponseFitTests : IDisposable
     private JsonNode Calibrate(Base robot, params string[] parameters)
     {
         var outcome = Outcome.Of([
-            "calibrate", Repository.PathOf("config/mobile_base.yaml"), robot.Record(_folder.PathOf("bag")), "--json",
+            "calibrate", Config, robot.Record(_folder.PathOf("bag")), "--json",
             .. parameters.SelectMany(rule => new[] { "-p", rule }),
         ]);
         Assert.True(outcome.Code == 0, outcome.Messages);
@@ -74,6 +101,9 @@ public sealed class ResponseFitTests : IDisposable
         /// <summary>In metres and radians, for each 50 ms.</summary>
         public const double Noise = 5e-4;
 
+        /// <summary>The same at 1 m/s or 2 rad/s, if it grows with speed.</summary>
+        public const double Slip = 5e-3;
+
         private const double Tick = 0.005;
 
         public double Delay { get; init; } = 0.2;
@@ -82,6 +112,8 @@ public sealed class ResponseFitTests : IDisposable
 
         /// <summary>How fast the commanded speed may change, as behind a velocity smoother.</summary>
         public double CommandRate { get; init; } = double.PositiveInfinity;
+
+        public bool SlipsWithSpeed { get; init; }
 
         /// <summary>When the odometry jumps, if ever.</summary>
         public int? BumpTick { get; init; }
@@ -121,7 +153,7 @@ public sealed class ResponseFitTests : IDisposable
                 velocity = new(Follow(velocity.X, target.X, 0.4, 0.7), 0, Follow(velocity.Yaw, target.Yaw, 1.5, 2));
                 double speed = (before.X + velocity.X) / 2;
                 double turnRate = (before.Yaw + velocity.Yaw) / 2;
-                pose = pose.After(new Velocity2(speed + Slip(), Slip(), turnRate + Slip()), Tick);
+                pose = pose.After(new Velocity2(speed + Error(), Error(), turnRate + Error()), Tick);
                 if (tick == BumpTick)
                 {
                     pose = pose with { X = pose.X + 0.5, Yaw = pose.Yaw + 0.5 };
@@ -132,7 +164,12 @@ public sealed class ResponseFitTests : IDisposable
             bag.Complete();
             return path;
 
-            double Slip() => Normal.Sample(random, 0, Noise / Math.Sqrt(10)) / Tick;
+            double Error()
+            {
+                double scale = Math.Max(Math.Abs(velocity.X), Math.Abs(velocity.Yaw) / 2);
+                double size = SlipsWithSpeed ? Slip * scale : Noise;
+                return Normal.Sample(random, 0, size / Math.Sqrt(10)) / Tick;
+            }
         }
 
         private static double Follow(double speed, double target, double acceleration, double deceleration) =>
