@@ -1,5 +1,6 @@
-# A three-joint arm on ros2_control's ForwardCommandController, with velocity commands. See docs/arms.md.
+# A three-joint arm on a table, on ros2_control's ForwardCommandController with velocity commands. See docs/arms.md.
 #
+#   scripts/demo config/arm.yaml
 #   ros2 launch risk_cbf_ros safety_filter.launch.py config:=/path/to/your/copy.yaml \
 #       state_topic:=/joint_states command_topic:=/forward_velocity_controller/commands
 
@@ -14,29 +15,32 @@
       joints: [shoulder, elbow, wrist]
       # "velocity" or "position", as the controller's "interface_name".
       interface: velocity
-      min_position: [-1.57, -2.5, -.inf]
-      max_position: [1.57, 2.5, .inf]
-      max_speed: [1.0, 1.5, 3.0]
-      # Set this to true to take the limits from robot_description. If both give a limit, the tighter one applies.
-      use_urdf: false
+      # The links' shapes and the joints' limits. To take them from robot_description, put "use_urdf: true" instead.
+      urdf_file: ../urdf/arm.urdf
+      # What your arm can really do, in rad/s². The filter brakes early enough to stop within it.
+      max_acceleration: [8.0, 12.0, 20.0]
 
     # The standard deviation of each joint's tracking error over one step, in radians.
     # `risk-cbf calibrate` measures this from a recording.
     disturbance:
-      stddev: [0.0002, 0.0002, 0.0005]
+      stddev: [0.0001, 0.0001, 0.0002]
 
-    # A joint closes at most 5 % of its distance to a limit in each step, so it slows down over about 0.2 s.
-    alpha: 0.95
+    # In each step, the point where the arm could stop closes at most 20 % of its distance to anything.
+    alpha: 0.8
     risk:
       epsilon: 0.05
 
-    safe_sets: [table]
+    safe_sets: [itself, table]
+    itself:
+      type: self_collision
+      clearance: 0.005
     table:
-      # The tip's height above a table 0.1 m below the shoulder, for links of 0.4 m and 0.3 m.
-      type: expression
-      h: 0.1 + 0.4*sin(shoulder) + 0.3*sin(shoulder + elbow)
-      # How sharply h can bend downwards: at most 0.4 + 2*0.3. `risk-cbf check` tests this. See docs/own-model.md.
-      curvature: 1.0
+      type: obstacle
+      shape: box
+      size: [1.6, 0.8, 0.04]
+      # The box's centre, in the frame of the URDF's root link.
+      pose: [0.3, 0.0, -0.02]
+      clearance: 0.005
 
     state:
       timeout: 0.1

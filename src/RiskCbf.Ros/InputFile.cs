@@ -24,6 +24,14 @@ internal static class InputFile
         }
     }
 
+    /// <summary>What changes when an existing file is written again, for a cache of its content.</summary>
+    public static (long Length, long Modified) VersionOf(string path)
+    {
+        var link = new FileInfo(path);
+        FileInfo file = link.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? link;
+        return file.Exists ? (file.Length, file.LastWriteTimeUtc.Ticks) : default;
+    }
+
     /// <summary>Up to <paramref name="count"/> bytes from a stream, taking no more memory than it delivers.</summary>
     public static byte[] ReadAtMost(Stream stream, int count)
     {

@@ -8,6 +8,7 @@ internal static class ScenarioCatalog
     private static readonly Dictionary<string, Func<ScenarioRequest, Scenario>> Scenarios = new()
     {
         ["pendulum"] = Pendulum.PendulumScenario.Create,
+        ["joints"] = Arm.ArmScenario.Create,
         ["mobile_base"] = MobileBase.RoomScenario.Create,
     };
 

@@ -134,6 +134,12 @@ internal sealed class SafetyStage
     /// <summary>Takes a state from its adapter.</summary>
     public void ReceiveState(Reading reading)
     {
+        if (Memory.Doubt(reading) is { } doubt)
+        {
+            State.Reject(doubt);
+            return;
+        }
+
         if (!State.TryAccept(reading))
         {
             return;

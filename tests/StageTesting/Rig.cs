@@ -27,8 +27,13 @@ internal sealed class Rig : IPorts
     private readonly Dictionary<string, Delegate> _callbacks = [];
 
     public Rig(string parameters, params string[] rules)
+        : this(Read(parameters, rules))
     {
-        Setup = Read(parameters, rules);
+    }
+
+    public Rig(FilterSetup setup)
+    {
+        Setup = setup;
         Stage = new SafetyStage(this, () => Setup, () => Active);
         Stage.Stepped += report =>
             Reports.Add(report with { Nominal = [.. report.Nominal], Command = [.. report.Command] });
@@ -74,9 +79,12 @@ internal sealed class Rig : IPorts
         return message;
     }
 
+    /// <summary>Hands a message over, as one of several that arrive together.</summary>
+    public void Deliver<T>(string topic, T message) => ((Action<T>)_callbacks[topic])(message);
+
     public void Send<T>(string topic, T message)
     {
-        ((Action<T>)_callbacks[topic])(message);
+        Deliver(topic, message);
         Stage.Tick();
     }
 

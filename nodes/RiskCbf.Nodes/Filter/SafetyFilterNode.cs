@@ -25,12 +25,13 @@ internal sealed class SafetyFilterNode
     private readonly SafetyStage _stage;
     private readonly Bond? _bond;
     private string? _robotDescription;
+    private string? _semanticDescription;
 
     public SafetyFilterNode(Node node)
     {
         _node = node;
         _ports = new NodePorts(node);
-        _parameters = new(node, reader => FilterSetup.ReadForNode(reader, _robotDescription));
+        _parameters = new(node, reader => FilterSetup.ReadForNode(reader, _robotDescription, _semanticDescription));
         FilterSetup setup = _parameters.Current;
         RefuseLoopedTopics();
 
@@ -52,7 +53,17 @@ internal sealed class SafetyFilterNode
         if (setup.UsesRobotDescription)
         {
             node.CreateBackgroundSubscription<StringMessage>(
-                TopicNames.RobotDescription, TakeRobotDescription, Qos.Latched(1));
+                TopicNames.RobotDescription,
+                urdf => TakeDescription(ref _robotDescription, urdf.Data, "URDF on robot_description"),
+                Qos.Latched(1));
+        }
+
+        if (setup.UsesSemanticDescription)
+        {
+            node.CreateBackgroundSubscription<StringMessage>(
+                TopicNames.SemanticDescription,
+                srdf => TakeDescription(ref _semanticDescription, srdf.Data, "SRDF on robot_description_semantic"),
+                Qos.Latched(1));
         }
 
         node.Logger.LogInformation(
@@ -93,6 +104,13 @@ internal sealed class SafetyFilterNode
     private void SendLastStops()
     {
         _stage.Stop(FallbackReason.ShuttingDown);
+        TimeSpan step = TimeSpan.FromSeconds(_parameters.Current.Dt);
+        while (_stage.Memory.IsBraking)
+        {
+            Thread.Sleep(step);
+            _stage.Stop(FallbackReason.ShuttingDown);
+        }
+
         for (int sent = 1; sent < LastStops; sent++)
         {
             Thread.Sleep(LastStopInterval);
@@ -186,19 +204,19 @@ internal sealed class SafetyFilterNode
         _stage.Reset();
     }
 
-    private void TakeRobotDescription(StringMessage message)
+    private void TakeDescription(ref string? description, string text, string what)
     {
-        string? before = _robotDescription;
-        _robotDescription = message.Data;
+        string? before = description;
+        description = text;
         try
         {
             _parameters.Rebuild();
-            _node.Logger.LogInformation("Took the joints' limits from the URDF on robot_description.");
+            _node.Logger.LogInformation("Took the {What}.", what);
         }
         catch (InputException error)
         {
-            _robotDescription = before;
-            _node.Logger.LogError("Refused the URDF on robot_description: {Reason}", error.Message);
+            description = before;
+            _node.Logger.LogError("Refused the {What}: {Reason}", what, error.Message);
         }
     }
 }

@@ -9,13 +9,14 @@ internal sealed class Config
 {
     private Configuration<FilterSetup> _configuration;
     private string? _urdf;
+    private string? _srdf;
 
     public Config(string[] paths, ParameterSources sources, string node, Terminal terminal, bool calibrating = false)
     {
         Paths = paths;
         Sources = sources;
         Node = node;
-        _configuration = new(sources.For(node), reader => FilterSetup.Read(reader, _urdf, calibrating));
+        _configuration = new(sources.For(node), reader => FilterSetup.Read(reader, _urdf, calibrating, _srdf));
         foreach (string warning in _configuration.Warnings)
         {
             terminal.Warn(warning);
@@ -46,6 +47,13 @@ internal sealed class Config
     public void TakeUrdf(string text)
     {
         _urdf = text;
+        _configuration = _configuration.Rebuilt();
+    }
+
+    /// <summary>The same for an SRDF on <c>robot_description_semantic</c>.</summary>
+    public void TakeSrdf(string text)
+    {
+        _srdf = text;
         _configuration = _configuration.Rebuilt();
     }
 

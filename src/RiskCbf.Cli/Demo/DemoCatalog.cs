@@ -6,6 +6,7 @@ internal static class DemoCatalog
     public static readonly Dictionary<string, Action<DemoRequest>> Demos = new()
     {
         ["pendulum"] = Pendulum.PendulumDemo.Run,
+        ["joints"] = Arm.ArmDemo.Run,
         ["mobile_base"] = MobileBase.MobileBaseDemo.Run,
     };
 }

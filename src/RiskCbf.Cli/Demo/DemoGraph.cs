@@ -86,6 +86,20 @@ internal sealed class DemoGraph : IDisposable
         _children.Add((name, Process.Start(start)!));
     }
 
+    /// <summary>Records what comes within a timeout, for a demo that keeps its own time.</summary>
+    /// <param name="timeout">The longest wait.</param>
+    /// <param name="waited">For how long the demo has been waiting for an answer.</param>
+    /// <exception cref="DemoEndedException">A signal came, a node failed, or nothing happens.</exception>
+    public void Spin(TimeSpan timeout, TimeSpan waited)
+    {
+        Recorder.SpinOnce(timeout);
+        ThrowIfEnded();
+        if (waited > Patience)
+        {
+            throw new DemoEndedException($"The nodes have exchanged nothing for {Patience.TotalSeconds} s.", 1);
+        }
+    }
+
     /// <summary>Records until the condition holds.</summary>
     /// <exception cref="DemoEndedException">A signal came, a node failed, or nothing happens.</exception>
     public void RecordUntil(string job, Func<bool> condition) => RecordUntilDone(job, () => condition() ? 1 : 0);
@@ -97,17 +111,12 @@ internal sealed class DemoGraph : IDisposable
         var stalled = Stopwatch.StartNew();
         for (double share = 0; share < 1;)
         {
-            Recorder.SpinOnce(TimeSpan.FromMilliseconds(50));
-            ThrowIfEnded();
+            Spin(TimeSpan.FromMilliseconds(50), stalled.Elapsed);
             if (progress() > share)
             {
                 stalled.Restart();
                 share = progress();
                 _terminal.Progress(job, share);
-            }
-            else if (stalled.Elapsed > Patience)
-            {
-                throw new DemoEndedException($"The nodes have exchanged nothing for {Patience.TotalSeconds} s.", 1);
             }
         }
 

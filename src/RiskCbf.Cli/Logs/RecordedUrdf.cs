@@ -1,6 +1,7 @@
 using RiskCbf.Recordings;
 using RiskCbf.Recordings.Bags;
 using RiskCbf.Ros.Messages;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Cli.Logs;
 
@@ -14,12 +15,22 @@ internal static class RecordedUrdf
     {
         if (config.Setup.LacksRobotDescription)
         {
-            var ports = new BagPorts(bag, names);
-            ports.Subscribe<StringMessage>("robot_description", default, urdf => config.TakeUrdf(urdf.Data));
-            foreach (BagMessage message in ports.Read().Take(1))
-            {
-                ports.Deliver(message);
-            }
+            TakeFirst(bag, names, TopicNames.RobotDescription, config.TakeUrdf);
+        }
+
+        if (config.Setup.UsesSemanticDescription)
+        {
+            TakeFirst(bag, names, TopicNames.SemanticDescription, config.TakeSrdf);
+        }
+    }
+
+    private static void TakeFirst(Bag bag, Remapping names, string topic, Action<string> take)
+    {
+        var ports = new BagPorts(bag, names);
+        ports.Subscribe<StringMessage>(topic, default, text => take(text.Data));
+        foreach (BagMessage message in ports.Read().Take(1))
+        {
+            ports.Deliver(message);
         }
     }
 }

@@ -43,6 +43,9 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
     /// <summary>The full name, once the topic is subscribed to.</summary>
     public string Topic { get; private set; } = topic;
 
+    /// <summary>ROS time, in nanoseconds.</summary>
+    public long Now => ports.Now;
+
     public long Accepted => Volatile.Read(ref _accepted);
 
     public long Rejected => Volatile.Read(ref _rejected);
@@ -165,7 +168,8 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
         _backlogEnd = Never;
     }
 
-    private MessageFault? CheckStamp(long stamp)
+    /// <summary>What is wrong with a stamp that arrives now, its order aside. Null if nothing is.</summary>
+    public MessageFault? CheckStamp(long stamp)
     {
         long now = ports.Now;
         NoteWakeUp(now, Math.Max(_nextWakeUp, now));

@@ -15,4 +15,7 @@ internal readonly ref struct Reading(ReadOnlySpan<double> values, long stamp = 0
 
     /// <summary>The frame that odometry's pose is in. Empty for other messages.</summary>
     public string ParentFrame { get; init; } = "";
+
+    /// <summary>For a state from <c>JointState</c>: when each value was measured, and the joints beside them.</summary>
+    public JointReadings? Joints { get; init; }
 }

@@ -11,4 +11,5 @@ internal static class TopicNames
     public const string AdaptedDisturbance = "~/adapted_disturbance";
     public const string Markers = "~/markers";
     public const string RobotDescription = "robot_description";
+    public const string SemanticDescription = "robot_description_semantic";
 }

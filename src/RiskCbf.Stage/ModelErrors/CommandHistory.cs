@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Stage.Inputs;
 
 namespace RiskCbf.Stage.ModelErrors;
 
@@ -39,6 +40,20 @@ internal sealed class CommandHistory(int length, long lifetime)
         long index = FirstIndexAfter(time) - 1;
         bool isKnown = index >= _first && time - TimeOf(index) <= lifetime && Dense.IsFinite(ValuesOf(index));
         return isKnown ? ValuesOf(index) : [];
+    }
+
+    /// <summary>The integral of one value over a span of time, in which each command holds until the next.</summary>
+    public double Integral(int value, long from, long to)
+    {
+        double integral = 0;
+        for (long index = _end - 1; index >= _first && to > from; index--)
+        {
+            long start = Math.Clamp(TimeOf(index), from, to);
+            integral += ValuesOf(index)[value] * Nanoseconds.ToSeconds(to - start);
+            to = start;
+        }
+
+        return integral;
     }
 
     public void Clear() => _first = _end;

@@ -19,6 +19,12 @@ internal interface IRobotMemory
     /// <summary>The frame to name in a stamped command.</summary>
     string CommandFrame => "";
 
+    /// <summary>Whether its stop is a ramp that has not ended yet. A node that shuts down sends the rest.</summary>
+    bool IsBraking => false;
+
+    /// <summary>Returns why a state cannot be true and is to be dropped, or null.</summary>
+    MessageFault? Doubt(Reading state) => null;
+
     /// <summary>Takes in each state that the stage has accepted.</summary>
     void Observe(StateSample state)
     {

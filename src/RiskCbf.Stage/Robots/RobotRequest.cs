@@ -30,6 +30,12 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
     /// <summary>What <see cref="ReadStopCommand"/> has returned, if the robot has called it.</summary>
     public double[]? StopCommand { get; private set; }
 
+    /// <summary>The SRDF that came on <c>robot_description_semantic</c>, if one has.</summary>
+    public string? SemanticDescription { private get; init; }
+
+    /// <summary>Whether the robot has called <see cref="AskForSemanticDescription"/>.</summary>
+    public bool UsesSemanticDescription { get; private set; }
+
     /// <summary>Whether the robot has called <see cref="AskForRobotDescription"/>.</summary>
     public bool UsesRobotDescription { get; private set; }
 
@@ -41,6 +47,13 @@ internal sealed partial class RobotRequest(ParameterReader reader, double dt, IR
     {
         UsesRobotDescription = true;
         return RobotDescription;
+    }
+
+    /// <summary>The SRDF from its topic, or null. The stage does not wait for it, since there may be none.</summary>
+    public string? AskForSemanticDescription()
+    {
+        UsesSemanticDescription = true;
+        return SemanticDescription;
     }
 
     /// <summary>Reads the risk, the disturbance, the sets and the input limits.</summary>

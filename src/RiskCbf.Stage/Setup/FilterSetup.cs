@@ -15,19 +15,21 @@ internal sealed record FilterSetup
 
     private readonly double[]? _stopCommand;
 
-    private FilterSetup(ParameterReader reader, string? robotDescription, bool calibrating)
+    private FilterSetup(ParameterReader reader, string? robotDescription, string? semanticDescription, bool calibrating)
     {
         Dt = reader.Get(FilterParameters.Dt);
         ModelType = reader.Get(Catalog.ModelType);
         var request = new RobotRequest(reader, Dt, Catalog.SetTypes)
         {
             RobotDescription = robotDescription,
+            SemanticDescription = semanticDescription,
             IsCalibrating = calibrating,
         };
         Robot = Catalog.RobotTypes.Single(type => type.Name == ModelType).Read(request);
         InputLimits = Options.Range();
         _stopCommand = request.StopCommand;
         UsesRobotDescription = request.UsesRobotDescription;
+        UsesSemanticDescription = request.UsesSemanticDescription;
         LacksRobotDescription = UsesRobotDescription && robotDescription is null;
 
         MessageTypes messages = Robot.Messages;
@@ -59,6 +61,11 @@ internal sealed record FilterSetup
     /// <summary>Whether that URDF is still to come. Nothing can be filtered until then.</summary>
     public bool LacksRobotDescription { get; }
 
+    /// <summary>
+    /// Whether the robot takes an SRDF from the topic <c>robot_description_semantic</c>, if one comes.
+    /// </summary>
+    public bool UsesSemanticDescription { get; }
+
     public TopicSettings Topics { get; }
 
     public MarkerSettings Markers { get; }
@@ -73,12 +80,17 @@ internal sealed record FilterSetup
     /// <param name="reader">The parameters.</param>
     /// <param name="robotDescription">The URDF that came on its topic, if one has.</param>
     /// <param name="calibrating">Whether the disturbance is what is being measured, and so may be left out.</param>
+    /// <param name="semanticDescription">The SRDF that came on its topic, if one has.</param>
     /// <exception cref="InputException">A parameter is bad. The message names it, its file and its line.</exception>
-    public static FilterSetup Read(ParameterReader reader, string? robotDescription = null, bool calibrating = false)
+    public static FilterSetup Read(
+        ParameterReader reader,
+        string? robotDescription = null,
+        bool calibrating = false,
+        string? semanticDescription = null)
     {
         try
         {
-            return new FilterSetup(reader, robotDescription, calibrating);
+            return new FilterSetup(reader, robotDescription, semanticDescription, calibrating);
         }
         catch (FilterConfigurationException error)
         {
@@ -87,9 +99,10 @@ internal sealed record FilterSetup
     }
 
     /// <summary>Reads as <see cref="Read"/> does, and requires a way to stop the robot.</summary>
-    public static FilterSetup ReadForNode(ParameterReader reader, string? robotDescription = null)
+    public static FilterSetup ReadForNode(
+        ParameterReader reader, string? robotDescription = null, string? semanticDescription = null)
     {
-        FilterSetup setup = Read(reader, robotDescription);
+        FilterSetup setup = Read(reader, robotDescription, calibrating: false, semanticDescription);
         if (!setup.Robot.HasStop)
         {
             throw reader.Error(FilterParameters.Fallback, "is required: the node must know what to send when it "

@@ -97,8 +97,10 @@ public sealed partial class SimulateTests : IDisposable
     public void The_report_needs_no_other_file_and_keeps_a_users_names_as_text()
     {
         const string Name = "<script>alert(1)</script>&";
-        string config = _folder.Write(
-            "<b>.yaml", File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("wrist]", $"'{Name}']"));
+        string urdf = File.ReadAllText(Repository.PathOf("urdf/arm.urdf"));
+        _folder.Write("arm.urdf", urdf.Replace("\"wrist\"", $"\"{System.Net.WebUtility.HtmlEncode(Name)}\""));
+        string parameters = File.ReadAllText(Repository.PathOf("config/arm.yaml")).Replace("../urdf/", "");
+        string config = _folder.Write("<b>.yaml", parameters.Replace("wrist]", $"'{Name}']"));
         string[] options =
         [
             "--start", "0.5,0,0", "--nominal", "-1", "--nominal", "0", "--nominal", "0", "--runs", "2", "--duration",

@@ -54,6 +54,29 @@ public sealed class DemoTests : IDisposable
                 .Where(row => row is [not "t", _, _, _, _]).Select(row => row[1..4]));
     }
 
+    [Fact]
+    public void The_arm_hits_the_table_only_without_the_filter()
+    {
+        // One set, and long steps on a fast arm, keep the run short.
+        string quick = _folder.Write("quick.yaml", """
+            safety_filter:
+              ros__parameters:
+                dt: 0.02
+                alpha: 0.5
+                risk: {epsilon: 0.05}
+                disturbance: {stddev: [0.0, 0.0, 0.0]}
+                model: {type: joints, joints: [shoulder, elbow, wrist], interface: velocity, urdf_file: arm.urdf}
+                safe_sets: [table]
+                table: {type: workspace, min: [-.inf, -.inf, 0.0], max: [.inf, .inf, .inf], clearance: 0.005}
+                state: {timeout: 10.0}
+            """);
+        _folder.Write("arm.urdf", File.ReadAllText(Repository.PathOf("urdf/arm.urdf")).Replace(".0\" eff", "0\" eff"));
+        var demo = new Child(_graph, Child.Built("risk-cbf"), ["demo", quick, "--out", _folder.Root]);
+        Assert.True(demo.WaitForExit() == 0, $"{demo.Output}");
+        Assert.Contains("With the filter:    0 contacts", $"{demo.Output}");
+        Assert.Contains("without the filter: 1 contacts", XDocument.Load(_folder.PathOf("arm.svg")).Root!.Value);
+    }
+
     [Theory]
     [InlineData((int)Signal.Interrupt)]
     [InlineData((int)Signal.Terminate)]

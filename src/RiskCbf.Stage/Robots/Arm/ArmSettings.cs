@@ -1,5 +1,8 @@
+using RiskCbf.Arm;
+using RiskCbf.Arm.Collision;
+using RiskCbf.Arm.Motion;
 using RiskCbf.Numerics;
-using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Robots.Arm.Urdf;
 
 namespace RiskCbf.Stage.Robots.Arm;
 
@@ -14,6 +17,25 @@ internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double
     /// <summary>Whether some of the limits are in a URDF that is still to come.</summary>
     public required bool LacksUrdf { get; init; }
 
+    public required Braking Braking { get; init; }
+
+    public required ArmCorrection Correction { get; init; }
+
+    /// <summary><c>model.retreat</c></summary>
+    public required bool Retreats { get; init; }
+
+    /// <summary><c>model.max_hold_error</c></summary>
+    public required double MaxHoldError { get; init; }
+
+    /// <summary>Null if no set needs it, or if the URDF is still to come.</summary>
+    public ArmGeometry? Geometry { get; init; }
+
+    /// <summary>
+    /// Whether the arm needs the <see cref="ArmFilter"/>. Otherwise the library's one-step filter will do.
+    /// </summary>
+    public bool NeedsPathFilter =>
+        Geometry is not null || Braking.IsLimited || Correction != ArmCorrection.Nearest || !Retreats;
+
     /// <summary>The joints follow their commands. How far they fall short is the disturbance.</summary>
     /// <param name="positionGain">The a of <c>q⁺ = a q + b u</c>.</param>
     /// <param name="commandGain">Its b.</param>
@@ -27,7 +49,7 @@ internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double
     public FilterOptions ReadOptions(RobotRequest request, Model model)
     {
         FilterOptions options = request.ReadOptions(model, setsAreOptional: true);
-        if (Limits.Any(limit => double.IsFinite(limit.Lower) || double.IsFinite(limit.Upper)))
+        if (Limits.Any(limit => limit.HasRange))
         {
             double[] lower = [.. Limits.Select(limit => limit.Lower)];
             double[] upper = [.. Limits.Select(limit => limit.Upper)];
@@ -39,18 +61,5 @@ internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double
             ArmParameters.MinPosition.Name,
             "is not set, and no other limit on a position is: give those limits, a URDF or safe_sets");
         return options;
-    }
-
-    /// <summary>Null until the URDF has come. The stage filters nothing until then.</summary>
-    public SafetyFilter? CreateFilter(FilterOptions options) => LacksUrdf ? null : new SafetyFilter(options);
-
-    /// <summary>The defaults are what ros2_control's broadcaster and forward controllers use.</summary>
-    public MessageTypes CreateMessageTypes(Model model)
-    {
-        string[] positions = [.. Joints.Select(joint => $"{joint}/position")];
-        int count = Joints.Length;
-        return new MessageTypes(
-            [new JointStateAdapter(model, positions), new StateMessageAdapter(count), new ArrayAdapter(count)],
-            [new ArrayAdapter(count), new CommandMessageAdapter(count)]);
     }
 }

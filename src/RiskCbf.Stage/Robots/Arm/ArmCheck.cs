@@ -1,0 +1,125 @@
+using RiskCbf.Arm;
+using RiskCbf.Arm.Collision;
+using RiskCbf.Arm.Conditions;
+
+namespace RiskCbf.Stage.Robots.Arm;
+
+/// <summary>What an arm's geometry means for the filter, from its own barriers at random positions.</summary>
+internal static class ArmCheck
+{
+    private const int Samples = 200;
+
+    public static IEnumerable<Finding> Run(ArmRobot robot)
+    {
+        if (robot.Arm.Geometry is not { } arm)
+        {
+            return [];
+        }
+
+        return [.. Describe(robot, arm), .. Sample(robot)];
+    }
+
+    private static IEnumerable<Finding> Describe(ArmRobot robot, ArmGeometry arm)
+    {
+        int pieces = arm.Links.Sum(link => link.Shape.PieceCount);
+        int pairs = robot.PathFilter!.Collisions!.All.DistinctBy(barrier => barrier.Name).Count();
+        yield return Note(
+            "arm_geometry",
+            $"The URDF gives {arm.Links.Count} links with collision geometry, in {pieces} "
+            + $"convex pieces. {pairs} pairs of bodies are checked. Poses are in the frame '{arm.Tree.RootLink}'.");
+
+        string[] passive = [.. arm.Tree.Variables.Skip(arm.Tree.CommandedCount).Select(joint => joint.Name)];
+        if (passive.Length > 0)
+        {
+            yield return Note(
+                "passive_joints",
+                $"Not in model.joints: {string.Join(", ", passive)}. Each takes its position from JointState, and "
+                + "without that its whole range is covered, as it is here.");
+        }
+
+        string[] bare = [.. arm.Tree.Frames.Skip(1)
+            .Where((_, index) => !arm.Links.Any(link => link.Frame == index + 1))
+            .Select(frame => frame.Joint.Child)];
+        if (bare.Length > 0)
+        {
+            yield return Note(
+                "links_without_geometry",
+                $"These move, but have no <collision> to protect: {string.Join(", ", bare)}.");
+        }
+
+        if (!robot.Arm.Braking.IsLimited)
+        {
+            yield return Note("stops_at_once", "Without model.max_acceleration, the arm is taken to stop in one step.");
+        }
+    }
+
+    private static IEnumerable<Finding> Sample(ArmRobot robot)
+    {
+        ArmFilter filter = ((ArmRobot)robot.With(robot.Options)).PathFilter!;
+        var random = new Random(1);
+        HashSet<CollisionBarrier> everClear = [];
+        int freeSamples = 0;
+        for (int sample = 0; sample < Samples; sample++)
+        {
+            double[] position = [.. robot.Arm.Limits.Select(limits => limits.Draw(random))];
+            filter.Measure(position);
+            bool isFree = true;
+            foreach (CollisionBarrier barrier in filter.Collisions!.InUse)
+            {
+                filter.Collisions.RenewTime();
+                barrier.MeasureAtStart(filter.Path, cutoff: 0);
+                if (barrier.Value < 0)
+                {
+                    isFree = false;
+                }
+                else
+                {
+                    everClear.Add(barrier);
+                }
+            }
+
+            freeSamples += isFree ? 1 : 0;
+        }
+
+        CollisionBarrier[] touching = [.. filter.Collisions!.InUse.ToArray().Except(everClear)];
+        foreach (CollisionBarrier barrier in touching)
+        {
+            yield return AlwaysTouching(barrier);
+        }
+
+        if (touching.Length == 0)
+        {
+            yield return new Finding(
+                "free_positions",
+                freeSamples == 0 ? FindingLevel.Warning : FindingLevel.Note,
+                Basis.Sampled,
+                $"{freeSamples} of {Samples} random positions keep every clearance.");
+        }
+
+        double margin = filter.Collisions.All.Select(barrier => barrier.LargestMargin).DefaultIfEmpty().Max();
+        double settling = filter.Collisions.All.Select(SettlingValue).DefaultIfEmpty().Max();
+        yield return Note(
+            "arm_margin",
+            $"The margin of a link for one step is at most {1000 * margin:G3} mm. Pressed against something, it "
+            + $"settles at most {1000 * settling:G3} mm outside the clearance, plus up to 3 mm for its shape.");
+    }
+
+    private static double SettlingValue(CollisionBarrier barrier) =>
+        barrier.LargestMargin == 0 ? 0 : barrier.LargestMargin / (1 - barrier.Alpha);
+
+    private static Finding AlwaysTouching(CollisionBarrier barrier)
+    {
+        var (set, _, a, b) = barrier.Bodies;
+        string remedy = set is SelfCollisionSet
+            ? $"add '{a.Name} {b.Name}' to {set.Name}.ignore_pairs"
+            : $"add '{b.Name}' to {set.Name}.ignore_links";
+        return new Finding(
+            "always_touching",
+            FindingLevel.Warning,
+            Basis.Sampled,
+            $"'{a.Name}' and '{b.Name}' are within their clearance in all of {Samples} random positions, which holds "
+            + $"the arm back. If that is by design, {remedy}.");
+    }
+
+    private static Finding Note(string kind, string message) => new(kind, FindingLevel.Note, Basis.Exact, message);
+}
