@@ -113,6 +113,7 @@ public sealed record FilterOptions
         {
             Model = Model,
             Disturbance = Disturbance,
+            Estimator = Estimator,
             Uncertainty = uncertainty,
             Policy = Backup!.Parse(Model, dt),
             Limits =

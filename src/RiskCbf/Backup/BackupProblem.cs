@@ -18,6 +18,9 @@ internal sealed record BackupProblem
 
     public required Disturbance Disturbance { get; init; }
 
+    /// <summary>The errors that were seen, if the margins adapt to them.</summary>
+    public DisturbanceEstimator? Estimator { get; init; }
+
     public required Uncertainty Uncertainty { get; init; }
 
     /// <summary>For each input, a formula in the states and then the time.</summary>

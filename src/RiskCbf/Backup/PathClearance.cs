@@ -32,7 +32,7 @@ internal sealed class PathClearance
         Path = new BackupPath(problem);
         _limits = problem.Limits;
         _points = problem.Points;
-        _covariance = new PathCovariance(Path, problem.Model.StateCount, problem.Uncertainty);
+        _covariance = new PathCovariance(Path, problem);
         _variances = new double[_limits.Length * _points];
         _clearances = new double[_variances.Length];
         _slacks = new double[_variances.Length];
@@ -140,6 +140,7 @@ internal sealed class PathClearance
         Path.Values(limit).CopyTo(clearances);
         _covariance.Variances(limit, Of(_variances, limit));
         SubtractMargins(clearances, kappa, Of(_variances, limit));
+        _covariance.SubtractBias(limit, clearances);
         if (_covariance.TryTrackingVariances(limit, _trackingVariances))
         {
             SubtractMargins(clearances, kappa, _trackingVariances);

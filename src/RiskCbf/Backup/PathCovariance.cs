@@ -15,19 +15,26 @@ internal sealed class PathCovariance
 
     private readonly BackupPath _path;
     private readonly Uncertainty _uncertainty;
+    private readonly DisturbanceInForce _disturbance;
     private readonly int _states;
     private readonly TiledMatrices _covariances;
     private readonly TiledMatrices _scratch;
+
+    // For each point, how far a bias that was seen has moved the state by then.
+    private readonly double[] _drifts;
 
     // For each point, Φ = ∂xⱼ/∂x₁. They are worked out only as far as they are needed.
     private readonly TiledMatrices _transitions;
     private readonly double[] _sensitivity;
     private int _lastTransition;
 
-    public PathCovariance(BackupPath path, int states, Uncertainty uncertainty)
+    public PathCovariance(BackupPath path, BackupProblem problem)
     {
+        int states = problem.Model.StateCount;
         _path = path;
-        _uncertainty = uncertainty;
+        _uncertainty = problem.Uncertainty;
+        _disturbance = new DisturbanceInForce(problem.Disturbance, problem.Estimator);
+        _drifts = new double[path.Points * states];
         _states = states;
         _covariances = new TiledMatrices(states, path.Points);
         _scratch = new TiledMatrices(states, count: 3);
@@ -49,7 +56,8 @@ internal sealed class PathCovariance
             _covariances[0].Clear();
         }
 
-        _scratch.Set(StepNoise, _uncertainty.Step);
+        _disturbance.Update(_path.Points - 1);
+        _scratch.Set(StepNoise, _uncertainty.IsTracked ? _uncertainty.Step : _disturbance.Covariance);
         Span<double> zero = _scratch[Zero];
         Span<double> noise = _scratch[StepNoise];
         Span<double> product = _scratch[Product];
@@ -61,6 +69,25 @@ internal sealed class PathCovariance
         }
 
         _lastTransition = 1;
+        if (_disturbance.HasBias)
+        {
+            PropagateBias();
+        }
+    }
+
+    /// <summary>Takes off each clearance what a bias that was seen takes off h. It never adds any.</summary>
+    public void SubtractBias(int limit, Span<double> clearances)
+    {
+        for (int point = 1; _disturbance.HasBias && point < clearances.Length; point++)
+        {
+            double change = 0;
+            foreach (var (state, column) in _path.Gradient(limit))
+            {
+                change += _path.At(column, point) * _drifts[point * _states + state];
+            }
+
+            clearances[point] += Math.Min(change, 0);
+        }
     }
 
     /// <summary>Writes <c>∇h'Pⱼ∇h</c> for each point.</summary>
@@ -89,6 +116,22 @@ internal sealed class PathCovariance
         }
 
         return Math.Max(_scratch.QuadraticForm(StepNoise, _sensitivity), 0);
+    }
+
+    /// <summary><c>dⱼ₊₁ = A dⱼ + bias</c></summary>
+    private void PropagateBias()
+    {
+        int stride = _path.TransposedJacobians.Stride;
+        for (int point = 0; point + 1 < _path.Points; point++)
+        {
+            ReadOnlySpan<double> transposed = _path.TransposedJacobians[point];
+            Span<double> next = _drifts.AsSpan((point + 1) * _states, _states);
+            _disturbance.Bias.CopyTo(next);
+            for (int state = 0; state < _states; state++)
+            {
+                Dense.AddScaled(next, _drifts[point * _states + state], transposed.Slice(state * stride, _states));
+            }
+        }
     }
 
     private void ExtendTransitions(int point)

@@ -14,7 +14,14 @@ internal static class Autocorrelation
     }
 
     /// <summary>
-    /// For the plain sum of n steps, which is what a path gathers: (1 + ρ)/(1 − ρ) − 2ρ(1 − ρⁿ)/(n(1 − ρ)²).
+    /// For a sum of n steps with any weights, as along a path. It bounds the largest eigenvalue of their correlation
+    /// matrix: the smaller of (1 + ρ)/(1 − ρ) and n.
+    /// </summary>
+    public static double GreatestFactor(double correlation, double steps) =>
+        Math.Min(BarrierFactor(correlation, alpha: 1), Math.Max(steps, 1));
+
+    /// <summary>
+    /// For the plain sum of n steps: (1 + ρ)/(1 − ρ) − 2ρ(1 − ρⁿ)/(n(1 − ρ)²).
     /// </summary>
     public static double PathFactor(double correlation, double steps)
     {

@@ -129,6 +129,13 @@ public sealed class DisturbanceEstimator
     internal double CorrelationOf(int state) =>
         CorrelationOf(_lagCovariance[state * _states + state], _covariance[state * _states + state]);
 
+    /// <summary>How far the estimated mean of one state's errors strays by chance.</summary>
+    internal double StandardErrorOfMean(int state)
+    {
+        double factor = Autocorrelation.BarrierFactor(CorrelationOf(state), alpha: 1 - Weight);
+        return Math.Sqrt(_covariance[state * _states + state] * factor * Weight / (2 - Weight));
+    }
+
     /// <summary>
     /// By how much the margin for the errors that were seen, <c>−μ + κ sqrt(v (1 + αρ)/(1 − αρ))</c>, exceeds a
     /// barrier's configured one. Zero if it does not.
