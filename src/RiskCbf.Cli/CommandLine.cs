@@ -4,6 +4,7 @@ using System.CommandLine.Parsing;
 using RiskCbf.Cli.Calibrate;
 using RiskCbf.Cli.Check;
 using RiskCbf.Cli.Demo;
+using RiskCbf.Cli.Import;
 using RiskCbf.Cli.Replay;
 using RiskCbf.Cli.Simulate;
 using RiskCbf.Cli.Streaming;
@@ -26,6 +27,7 @@ internal static class CommandLine
             ReplayCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             StreamCommand.Create(terminal),
+            ImportCommand.Create(terminal),
             DemoCommand.Create(terminal),
         };
 
