@@ -17,6 +17,8 @@ internal sealed class OutputCheck(Publisher publisher, string ownNode, string ty
     private readonly string _noSubscriber = $"no node subscribes to {publisher.Topic}, so no robot gets the filtered "
         + "commands; remap command to the topic of the robot's driver";
 
+    private bool _hadNoSubscriber;
+
     public Publisher Publisher => publisher;
 
     /// <summary>What the last <see cref="Update"/> found, the worst first.</summary>
@@ -36,10 +38,13 @@ internal sealed class OutputCheck(Publisher publisher, string ownNode, string ty
         {
             FindDeafSubscribers();
         }
-        else if (listening == 0)
+        else if (listening == 0 && _hadNoSubscriber)
         {
             _problems.Add(_noSubscriber);
         }
+
+        // Once is no fault, since nodes that are launched together start and end a moment apart.
+        _hadNoSubscriber = listening == 0;
     }
 
     private void FindOtherPublishers()
