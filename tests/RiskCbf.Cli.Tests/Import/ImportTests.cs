@@ -1,4 +1,5 @@
 using RiskCbf.Ros.Parameters;
+using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Import;
 
