@@ -50,7 +50,7 @@ internal sealed class Node : IDisposable
             _transport = options.OpenTransport(new TransportSettings(arguments, options.Environment, _logger));
             _control = new Executor(_transport.CreateWaitSet());
             _background = StartExecutor("background");
-            _clockWatch = new ClockStepWatch(options.Time, Wake);
+            _clockWatch = new ClockStepWatch(options.Time, OnClockSetBack);
             if (arguments.Logging.ToRosout)
             {
                 _logger.StartRosout(CreatePublisher<Log>("/rosout", RosoutQos).Publish);
@@ -198,6 +198,12 @@ internal sealed class Node : IDisposable
         _logger.StopRosout();
         _transport?.Dispose();
         _logger.Dispose();
+    }
+
+    private void OnClockSetBack()
+    {
+        Wake();
+        _background.Wake();
     }
 
     private BackgroundExecutor StartExecutor(string name) => new(name, _transport.CreateWaitSet(), Clock, _logger);

@@ -31,6 +31,9 @@ internal sealed class BackgroundExecutor : IDisposable
 
     public void Add(IDispatchable member) => _executor.Add(member);
 
+    /// <summary>Makes the thread look at its timers again.</summary>
+    public void Wake() => _executor.Wake();
+
     public void AddTimer(TimeSpan period, Action callback)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(period, TimeSpan.Zero);

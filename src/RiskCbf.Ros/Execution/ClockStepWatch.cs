@@ -3,11 +3,12 @@ namespace RiskCbf.Ros.Execution;
 /// <summary>Calls back when the system's time is set back.</summary>
 /// <remarks>
 /// Cyclone DDS 0.10 turns a timeout into a time of day. If NTP sets the clock back during a wait, that wait lasts
-/// as much longer, and no fallback would be sent meanwhile. This thread sleeps by the monotonic clock.
+/// as much longer, and no fallback or heartbeat would be sent. This thread sleeps by the monotonic clock.
 /// </remarks>
 internal sealed class ClockStepWatch : IDisposable
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(20);
+    // It matters only while no message comes either. Waking five times as often took a tenth of a node's CPU time.
+    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Tolerance = TimeSpan.FromMilliseconds(2);
 
     private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
