@@ -55,7 +55,7 @@ internal static class Nav2Benchmark
         string[] transports = Graph.WhyNoRcl is null ? ["dds", "rcl"] : ["dds"];
         foreach (string transport in transports)
         {
-            foreach (Course course in new[] { Course.FreeSpace, Course.Braking })
+            foreach (Course course in new[] { Course.FreeSpace, Course.Braking, Course.Cloud })
             {
                 Compare(report, monitor, transport, course, periods: quick ? 80 : 400);
             }
