@@ -52,7 +52,7 @@ internal sealed class BaseDescription
             draft.Guess("dt", GuessedPeriod, "the seconds between two commands.");
         }
 
-        WriteInputLimits(draft);
+        WriteInput(draft);
         WriteDisturbance(draft);
     }
 
@@ -171,17 +171,17 @@ internal sealed class BaseDescription
         }
     }
 
-    private void WriteInputLimits(Draft draft)
+    private void WriteInput(Draft draft)
     {
-        if (_maxVelocity is null || _minVelocity is null)
-        {
-            return;
-        }
-
         draft.Group("input", () =>
         {
-            draft.Set("min", AsInputs(_minVelocity));
-            draft.Set("max", AsInputs(_maxVelocity));
+            draft.Note("As with the monitor, a command that is slowed keeps its arc.");
+            draft.Set("correction", "scale");
+            if (_minVelocity is not null && _maxVelocity is not null)
+            {
+                draft.Set("min", AsInputs(_minVelocity));
+                draft.Set("max", AsInputs(_maxVelocity));
+            }
         });
 
         double[] AsInputs(Axes axes) => _movesSideways ? [axes.X, axes.Y, axes.Yaw] : [axes.X, axes.Yaw];

@@ -9,7 +9,7 @@ namespace RiskCbf.Cli.Import;
 internal static class ImportCommand
 {
     // As in config/mobile_base.yaml.
-    private const double TimeConstant = 0.5;
+    private const double TimeConstant = 0.475;
     private const double Epsilon = 0.05;
     private const double Timeout = 0.5;
 
@@ -69,6 +69,7 @@ internal static class ImportCommand
         new BaseDescription(nav2).Write(draft);
         draft.Set("time_constant", TimeConstant);
         draft.Group("risk", () => draft.Set("epsilon", Epsilon));
+        draft.Group("obstacles", () => draft.Set("moving", true));
         draft.BlankLine();
 
         draft.Set("safe_sets", sources.Sensors.Select(sensor => sensor.Name).ToArray());

@@ -9,7 +9,7 @@ internal sealed record Sensor(string Name, string Type, string Topic)
     public const string Range = "range";
     public const string OccupancyGrid = "occupancy_grid";
 
-    private const double GuessedRangeStdDev = 0.03;
+    private const double GuessedRangeStdDev = 0.02;
 
     /// <summary>Null for the filter's default.</summary>
     public double? Timeout { get; init; }
@@ -43,19 +43,22 @@ internal sealed record Sensor(string Name, string Type, string Topic)
             draft.Set("topic", Topic);
         }
 
-        if (Type == OccupancyGrid)
-        {
-            draft.Set("threshold", Threshold);
-            return;
-        }
-
         if (Type == PointCloud)
         {
             draft.Set("min_height", MinHeight);
             draft.Set("max_height", MaxHeight);
         }
 
-        draft.Guess("range_stddev", GuessedRangeStdDev, "the noise of a range in metres, from the data sheet.");
+        if (Type == OccupancyGrid)
+        {
+            draft.Note("The costmap must publish whole grids: set its always_send_full_costmap.");
+            draft.Set("threshold", Threshold);
+        }
+        else
+        {
+            draft.Guess("range_stddev", GuessedRangeStdDev, "the noise of a range in metres, from the data sheet.");
+        }
+
         if (Timeout is double timeout)
         {
             draft.Set("timeout", timeout);

@@ -76,7 +76,8 @@ internal sealed partial class Sources
             bool isOnBase = (monitor.Text($"{zone}.frame_id") ?? baseFrame) == baseFrame;
             bool hasHeights = monitor.Has($"{zone}.min_height") || monitor.Has($"{zone}.max_height");
             bool isPolygon = monitor.Text($"{zone}.type") is null or "polygon";
-            if (isOnBase && !hasHeights && isPolygon && monitor.Polygon($"{zone}.points") is string polygon)
+            bool fits = isOnBase && !hasHeights && isPolygon && sensor.Type != Sensor.OccupancyGrid;
+            if (fits && monitor.Polygon($"{zone}.points") is string polygon)
             {
                 sensor.Ignored.Add(polygon);
                 sensor.Notes.Add($"The exclusion zone {zone} is now in ignore.");
