@@ -20,6 +20,7 @@ internal static class BenchmarkCatalog
     public static readonly OrderedDictionary<string, Func<string[], int>> Tables = new()
     {
         ["adaptation"] = AdaptationBenchmark.Run,
+        ["base-adaptation"] = BaseAdaptationBenchmark.Run,
         ["logs"] = LogsBenchmark.Run,
         ["rooms"] = RoomsBenchmark.Run,
     };

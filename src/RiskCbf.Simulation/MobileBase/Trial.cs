@@ -35,6 +35,9 @@ internal sealed class Trial
 
     public BaseSimulation Simulation { get; }
 
+    /// <summary>Null if there is no filter.</summary>
+    public SafetyStage? Stage => _stage;
+
     public int Steps { get; private set; }
 
     /// <summary>The steps in which the command was not the nominal one.</summary>

@@ -15,7 +15,7 @@ internal sealed class Adaptation
     private const double ChoiceWeight = 1.0 / 50;
 
     private readonly LiveErrors _errors;
-    private volatile FilterOptions _options;
+    private volatile FilterSetup _setup;
 
     // The share of the latest steps in which the error was smaller if the stamps are true, less the share in which it
     // was larger.
@@ -24,24 +24,29 @@ internal sealed class Adaptation
     public Adaptation(FilterSetup setup)
     {
         _errors = new LiveErrors(setup);
-        _options = setup.Options;
+        _setup = setup;
         Estimator.Reset();
     }
 
-    private DisturbanceEstimator Estimator => _options.Estimator!;
+    private DisturbanceEstimator Estimator => _setup.Options.Estimator!;
 
     /// <summary>A change of a parameter brings a new estimator, which must not forget what has been seen.</summary>
     public void Follow(FilterSetup setup)
     {
-        if (!ReferenceEquals(setup.Options, _options))
+        if (!ReferenceEquals(setup, _setup))
         {
             setup.Options.Estimator!.ContinueFrom(Estimator);
-            _options = setup.Options;
+            _setup = setup;
         }
     }
 
     public void Observe(StateSample state)
     {
+        if (_setup.Robot.FeedsEstimator)
+        {
+            return;
+        }
+
         ReadOnlySpan<StepError?> errors = _errors.Observe(state);
         StepError? ifEvenPace = errors[(int)Jitter.InStamps];
         StepError? ifTrueStamps = errors[(int)Jitter.InPlant];
@@ -66,10 +71,12 @@ internal sealed class Adaptation
         _evidenceForTrueStamps = 0;
     }
 
-    /// <summary>Fills in all but the header and the model's parameters.</summary>
+    /// <summary>Fills in all but the header.</summary>
     public void Describe(AdaptedDisturbance message)
     {
-        FilterOptions options = _options;
+        FilterSetup setup = _setup;
+        setup.Robot.DescribeAdaptedParameters(message);
+        FilterOptions options = setup.Options;
         DisturbanceEstimator estimator = options.Estimator!;
         int states = estimator.Mean.Length;
         message.Samples = (ulong)estimator.Count;

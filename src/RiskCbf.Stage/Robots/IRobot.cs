@@ -50,6 +50,16 @@ internal interface IRobot
     /// </summary>
     double? SpeedOf(ReadOnlySpan<double> command) => null;
 
+    /// <summary>
+    /// True if it feeds <see cref="FilterOptions.Estimator"/> itself. Otherwise the stage does, with prediction errors.
+    /// </summary>
+    bool FeedsEstimator => false;
+
+    /// <summary>Fills in the model's parameters that adapt. It is called on the background thread.</summary>
+    void DescribeAdaptedParameters(AdaptedDisturbance message)
+    {
+    }
+
     /// <summary>What <c>risk-cbf check</c> has to say of this robot in particular.</summary>
     IEnumerable<Finding> Check() => [];
 }

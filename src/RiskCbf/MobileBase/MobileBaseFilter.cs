@@ -36,6 +36,7 @@ internal sealed class MobileBaseFilter
     private readonly Steering? _steering;
     private readonly Velocity2 _min;
     private readonly Velocity2 _max;
+    private readonly double _kappa;
     private readonly double[] _scratch;
 
     /// <param name="options">With a <see cref="MobileBaseModel"/>, and a disturbance in the body's frame.</param>
@@ -45,7 +46,9 @@ internal sealed class MobileBaseFilter
         FilterOptions options, ObstacleSettings? obstacles = null, Correction correction = Correction.Nearest)
     {
         options.Validate();
-        Model = (MobileBaseModel)options.Model;
+        var configured = (MobileBaseModel)options.Model;
+        Model = options.Estimator is null ? configured : configured.AdaptableCopy();
+        _kappa = WorstCaseCvar.Kappa(options.Risk.Epsilon);
         Require.That(options.Infeasible.Rho is null, "infeasible.policy", "cannot be penalty: a base can always stop");
         InputRange range = options.Range();
         Require.That(
@@ -58,17 +61,19 @@ internal sealed class MobileBaseFilter
         SensorSet[] sensors = [.. options.SafeSets.OfType<SensorSet>()];
         Require.That(
             sensors.Length <= MaxSensors, "safe_sets", $"has {sensors.Length} sensors; the most is {MaxSensors}");
-        Sensing = new(Model, new MotionNoise(Model, options.Disturbance), sensors, obstacles ?? new());
+        var noise = new MotionNoise(Model, options.Disturbance, options.Estimator);
+        Sensing = new(Model, noise, sensors, obstacles ?? new());
         Correction = correction;
 
         // A car cannot lower its speed and keep its turn rate.
         bool keepsArc = correction == Correction.Scale || Model.Drive == Drive.Ackermann;
-        _condition = new StoppingCondition(Model, options.Disturbance, CreateBarriers(options, Sensing));
+        _condition = new StoppingCondition(Model, noise, CreateBarriers(options, Sensing));
         _search = new CommandSearch(Model, _condition, Model.ToVelocity(options.Weights()), keepsArc);
-        _steering = correction == Correction.Steer ? new(Model, WorstCaseCvar.Kappa(options.Risk.Epsilon)) : null;
+        _steering = correction == Correction.Steer ? new(Model, _kappa) : null;
         _scratch = new double[_condition.Capacity];
     }
 
+    /// <summary>If the margins adapt, its latency and braking are those in force at the last step.</summary>
     public MobileBaseModel Model { get; }
 
     public SensingSettings Sensing { get; }
@@ -115,8 +120,11 @@ internal sealed class MobileBaseFilter
             return FilterResult.Fallback(failure);
         }
 
-        // A coarse simulated clock can lag behind the stamps.
+        memory.Adaptation?.ApplyTo(Model);
         PathStart start = memory.Start(ScanAge(memory), out bool isUnresponsive);
+        Sensing.Noise.Update(LongestPathTime(start, time, nominal), _kappa);
+
+        // A coarse simulated clock can lag behind the stamps.
         _condition.Begin(start, memory.Sent, Math.Max(time, memory.Odometry.Stamp));
         Velocity2 limited = Limit(nominal);
         Velocity2 target = _steering is null ? limited : Limit(_steering.Steer(limited, Paths[0].Committed, memory));
@@ -220,6 +228,16 @@ internal sealed class MobileBaseFilter
         }
 
         return [.. barriers];
+    }
+
+    /// <summary>From the oldest scan until the base would stand, in seconds.</summary>
+    private double LongestPathTime(in PathStart start, double time, Velocity2 nominal)
+    {
+        Velocity2 limited = nominal.Clamp(_min, _max);
+        double speed = Math.Max(start.Velocity.Speed, limited.Speed);
+        double turnRate = Math.Max(Math.Abs(start.Velocity.Yaw), Math.Abs(limited.Yaw));
+        double braking = Math.Max(speed / Model.Deceleration, turnRate / Model.AngularDeceleration);
+        return start.ScanAge + Math.Abs(time - start.Time) + Model.Delay + Model.Dt + braking;
     }
 
     /// <summary>The command within the input limits and the turning radius. Scaling keeps its arc here too.</summary>

@@ -26,6 +26,9 @@ internal sealed class DisturbanceInForce(Disturbance configured, DisturbanceEsti
     /// <summary>Whether <see cref="Bias"/> is other than zero.</summary>
     public bool HasBias { get; private set; }
 
+    /// <summary>False if <see cref="Update"/> would never change anything.</summary>
+    public bool Varies { get; } = estimator is not null || configured.Correlation > 0;
+
     /// <summary>Takes the estimator's present moments.</summary>
     /// <param name="steps">The most steps whose errors a margin gathers.</param>
     public void Update(double steps)

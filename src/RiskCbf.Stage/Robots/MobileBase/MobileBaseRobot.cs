@@ -20,6 +20,8 @@ internal sealed class MobileBaseRobot(FilterOptions options, MobileBaseSettings 
 
     public SensingSettings Sensing => _filter.Sensing;
 
+    public bool FeedsEstimator => true;
+
     public MessageTypes Messages =>
         new([new OdometryAdapter()], [new TwistAdapter(Model), new TwistStampedAdapter(Model)])
         {
@@ -62,7 +64,17 @@ internal sealed class MobileBaseRobot(FilterOptions options, MobileBaseSettings 
 
     public IRobot With(FilterOptions options) => new MobileBaseRobot(options, settings);
 
-    public PredictionError CreatePredictionError() => new BasePredictionError(Model);
+    public PredictionError CreatePredictionError() => new BasePredictionError(Model.Configured);
+
+    public void DescribeAdaptedParameters(AdaptedDisturbance message)
+    {
+        message.ParameterNames.Set([
+            MobileBaseParameters.Delay.Name,
+            MobileBaseParameters.Deceleration.Name,
+            MobileBaseParameters.AngularDeceleration.Name,
+        ]);
+        message.ParameterValues.Set([Model.Delay, Model.Deceleration, Model.AngularDeceleration]);
+    }
 
     public IEnumerable<Finding> Check() => BaseCheck.Run(Options);
 }

@@ -1,11 +1,9 @@
-using RiskCbf.Numerics;
-
 namespace RiskCbf.MobileBase;
 
 /// <summary>
 /// All barriers of a base and the paths that they are held along: the test that a command has to pass.
 /// </summary>
-internal sealed class StoppingCondition(MobileBaseModel model, Disturbance disturbance, PathBarriers[] groups)
+internal sealed class StoppingCondition(MobileBaseModel model, MotionNoise noise, PathBarriers[] groups)
 {
     /// <summary>A slack may be negative by this many metres.</summary>
     public const double Tolerance = 1e-8;
@@ -15,8 +13,8 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     private const double CourseBeyondZone = 0.15;
     private const double MaxCourseTime = 10;
 
-    private readonly StoppingPath[] _paths = CreatePaths(model, disturbance);
-    private readonly StoppingPath _course = new(model, disturbance, CommandResponse.Instant, drifts: false);
+    private readonly StoppingPath[] _paths = CreatePaths(model, noise);
+    private readonly StoppingPath _course = new(model, noise, CommandResponse.Instant, drifts: false);
     private readonly double _zoneTime = groups.Max(group => group.ZoneTime);
     private Velocity2? _predicted;
     private bool _predictionIsComplete;
@@ -155,12 +153,12 @@ internal sealed class StoppingCondition(MobileBaseModel model, Disturbance distu
     /// the disturbance's mean, which so can only cost clearance: a measured mean mostly says that the base was slower
     /// than told, and that does not push it back from a wall.
     /// </summary>
-    private static StoppingPath[] CreatePaths(MobileBaseModel model, Disturbance disturbance)
+    private static StoppingPath[] CreatePaths(MobileBaseModel model, MotionNoise noise)
     {
         IEnumerable<StoppingPath> Extremes(bool drifts) => Enum.GetValues<CommandResponse>()
-            .Select(response => new StoppingPath(model, disturbance, response, drifts));
+            .Select(response => new StoppingPath(model, noise, response, drifts));
 
-        return Dense.IsZero(disturbance.Mean)
+        return noise.Drift == Velocity2.Zero
             ? [.. Extremes(drifts: false)]
             : [.. Extremes(drifts: false), .. Extremes(drifts: true)];
     }

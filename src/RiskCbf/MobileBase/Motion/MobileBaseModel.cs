@@ -26,6 +26,7 @@ internal sealed class MobileBaseModel : Model
         Drive drive, Footprint footprint, double dt, double delay, double deceleration, double angularDeceleration)
         : base(["x", "y", "yaw"], drive == Drive.Omnidirectional ? ["vx", "vy", "wz"] : ["vx", "wz"])
     {
+        Configured = this;
         Drive = drive;
         Footprint = footprint;
         Dt = Require.Positive(dt, "dt");
@@ -39,6 +40,9 @@ internal sealed class MobileBaseModel : Model
         Structure = new([1, 0, 0, 0, 1, 0, 0, 0, 1], gain, new double[StateCount]);
     }
 
+    /// <summary>This model, or the one that it is an <see cref="AdaptableCopy"/> of.</summary>
+    public MobileBaseModel Configured { get; }
+
     public Drive Drive { get; }
 
     /// <summary>The configured outline. A topic may change the one in force, which the base's memory holds.</summary>
@@ -47,11 +51,11 @@ internal sealed class MobileBaseModel : Model
     public double Dt { get; }
 
     /// <summary>Seconds from sending a command until it takes effect.</summary>
-    public double Delay { get; }
+    public double Delay { get; private set; }
 
-    public double Deceleration { get; }
+    public double Deceleration { get; private set; }
 
-    public double AngularDeceleration { get; }
+    public double AngularDeceleration { get; private set; }
 
     /// <summary>How fast it speeds up if it does not do so at once. The deceleration, unless it is set.</summary>
     public double Acceleration
@@ -67,6 +71,17 @@ internal sealed class MobileBaseModel : Model
     public (double Speed, double TurnRate)? NoiseAt { get; init; }
 
     internal override ModelStructure Structure { get; }
+
+    /// <summary>A copy for one filter alone, which may <see cref="Worsen"/> it.</summary>
+    public MobileBaseModel AdaptableCopy() => (MobileBaseModel)MemberwiseClone();
+
+    /// <summary>Sets the latency and the braking in force, relative to the configured ones. Only for a copy.</summary>
+    public void Worsen(double extraDelay, double decelerationShare, double angularDecelerationShare)
+    {
+        Delay = Math.Min(Configured.Delay + extraDelay, MaxDelay);
+        Deceleration = decelerationShare * Configured.Deceleration;
+        AngularDeceleration = angularDecelerationShare * Configured.AngularDeceleration;
+    }
 
     /// <summary>The velocity without its sideways part, unless the drive has one.</summary>
     public Velocity2 WithoutSideways(Velocity2 velocity) =>

@@ -15,11 +15,11 @@ internal readonly record struct PathTime(double Time, bool Moves);
 /// one step, then a stop. The pose is integrated by the midpoint rule, and its covariance to first order.
 /// </summary>
 /// <param name="model">The base.</param>
-/// <param name="disturbance">Its error in one step, in its own frame.</param>
+/// <param name="noise">How it strays.</param>
 /// <param name="response">How it answers its commands on this path.</param>
 /// <param name="drifts">Whether the disturbance's mean moves it on this path.</param>
 internal sealed class StoppingPath(
-    MobileBaseModel model, Disturbance disturbance, CommandResponse response, bool drifts)
+    MobileBaseModel model, MotionNoise noise, CommandResponse response, bool drifts)
 {
     /// <summary>No point's distance from the footprint changes by more than this from one pose to the next.</summary>
     public const double Resolution = 0.04;
@@ -37,10 +37,8 @@ internal sealed class StoppingPath(
 
     private readonly PathPose[] _poses = new PathPose[Capacity];
     private readonly PathTime[] _times = new PathTime[Capacity];
-    private readonly MotionNoise _noise = new(model, disturbance);
-    private readonly Velocity2 _drift = drifts
-        ? new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt)
-        : Velocity2.Zero;
+    private readonly MotionNoise _noise = noise;
+    private readonly Velocity2 _drift = drifts ? noise.Drift : Velocity2.Zero;
 
     private double _maxCornerDistance;
     private IntegratorState _state;

@@ -16,6 +16,7 @@ internal sealed class BaseMemory
     {
         _settings = settings;
         OdometryCheck = new OdometryCheck(Odometry, Sent);
+        Adaptation = settings().Noise.Adapts ? new BaseAdaptation() : null;
         Footprint = settings().Model.Footprint.Copy();
         Sensors = [.. settings().Sensors.Select(sensor => new SensorMemory(sensor))];
     }
@@ -25,6 +26,9 @@ internal sealed class BaseMemory
     public OdometryTrack Odometry { get; } = new();
 
     public OdometryCheck OdometryCheck { get; }
+
+    /// <summary>Null unless the margins adapt.</summary>
+    public BaseAdaptation? Adaptation { get; }
 
     /// <summary>The outline in force. It starts as the model's.</summary>
     public Footprint Footprint { get; }
@@ -38,7 +42,17 @@ internal sealed class BaseMemory
     /// <summary>Takes finite odometry in, with the twist in the body's frame.</summary>
     public void Observe(double stamp, Pose2 pose, Velocity2 twist)
     {
-        if (OdometryCheck.Add(stamp, pose, twist, Settings.Model) is not { } expected)
+        Pose2? poseBeforeJump = OdometryCheck.Add(stamp, pose, twist, Settings.Model);
+        if (poseBeforeJump is null && OdometryCheck is { Fault: null, Conflict: null })
+        {
+            Adaptation?.Observe(Odometry, Settings.Model.WithoutSideways(twist), Sent, Settings);
+        }
+        else
+        {
+            Adaptation?.Interrupt();
+        }
+
+        if (poseBeforeJump is not { } expected)
         {
             return;
         }
@@ -97,6 +111,7 @@ internal sealed class BaseMemory
         Odometry.Clear();
         OdometryCheck.Clear();
         Sent.Clear();
+        Adaptation?.Clear();
         Array.ForEach(Sensors, sensor => sensor.Clear());
     }
 }
