@@ -21,6 +21,7 @@ internal static class BenchmarkCatalog
     {
         ["adaptation"] = AdaptationBenchmark.Run,
         ["base-adaptation"] = BaseAdaptationBenchmark.Run,
+        ["examples"] = ExamplesBenchmark.Run,
         ["logs"] = LogsBenchmark.Run,
         ["rooms"] = RoomsBenchmark.Run,
     };

@@ -24,7 +24,7 @@ internal sealed class LockstepStage
     {
         _stage = new SafetyStage(_ports, () => setup, isActive: () => true);
         _period = setup.Topics.Period;
-        _state = new double[setup.Topics.State.Length];
+        _state = new double[setup.StateLength];
         if (_stage.Memory.Sensors is [var sensor, ..])
         {
             throw new InputException($"{sensor.Need}, which only the node and a bag have");
@@ -35,7 +35,8 @@ internal sealed class LockstepStage
 
     /// <summary>Filters one command. The report is valid until the next step.</summary>
     /// <param name="state">
-    /// The model's states. Whatever else the robot's state message has, such as a base's velocity, is taken for zero.
+    /// The model's states, or the values of <c>state.measured</c>. Whatever else the robot's state message has, such as
+    /// a base's velocity, is taken for zero.
     /// </param>
     /// <param name="nominal">The controller's command.</param>
     public ref readonly StepReport Step(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal)

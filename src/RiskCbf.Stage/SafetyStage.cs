@@ -49,7 +49,7 @@ internal sealed class SafetyStage
         _isActive = isActive;
         FilterSetup setup = currentSetup();
         _topics = setup.Topics;
-        _states = new StateHistory(_topics.State.Length);
+        _states = new StateHistory(setup.StateLength, _topics.State.CovarianceLength);
         _clock = new StalledClockDetector(ports, Math.Min(_topics.StateTimeout, _topics.NominalTimeout));
         _nominal = new double[setup.Model.InputCount];
         _stop = new double[setup.Model.InputCount];

@@ -1,5 +1,6 @@
 using RiskCbf.Backup;
 using RiskCbf.Barriers;
+using RiskCbf.Estimation;
 using RiskCbf.Risk;
 using RiskCbf.Solvers;
 
@@ -63,6 +64,17 @@ public sealed record FilterOptions
 
     /// <summary>The indices of the states that are reported modulo 2π.</summary>
     internal IReadOnlyList<int> Angles { get; init; } = [];
+
+    /// <summary>How many values the sensors report.</summary>
+    internal int ReportedCount => Measurement?.Formulas.Count ?? Model.StateCount;
+
+    internal KalmanFilter? CreateKalmanFilter() =>
+        Measurement is null ? null : new KalmanFilter(Model, Disturbance, Measurement, Angles);
+
+    /// <summary>Where the Kalman filter's covariances end up near its initial state, if there is one.</summary>
+    internal SteadyState? SteadyEstimate() => CreateKalmanFilter() is { } kalman
+        ? SteadyState.Of(kalman.Equations, Measurement!.Covariance, [.. kalman.State], Model.InputCount)
+        : null;
 
     /// <summary>Checks what does not belong to one set.</summary>
     internal void Validate()

@@ -3,7 +3,9 @@ using RiskCbf.Ros.Parameters;
 using RiskCbf.Simulation.MobileBase;
 using RiskCbf.Simulation.Pendulum;
 using RiskCbf.Stage.Adapters;
+using RiskCbf.Stage.Adapters.Fields;
 using RiskCbf.Stage.Robots;
+using RiskCbf.Stage.Robots.Generic;
 using RiskCbf.Stage.Setup;
 
 namespace RiskCbf.Nodes.Tests;
@@ -24,6 +26,11 @@ public class ParameterDocsTests
             typeof(BypassSettings),
             typeof(MonitorSettings),
             typeof(MarkerSettings)),
+        new(
+            "### Models `pendulum`, `linear` and `expression`\n\nSee [backup policies](backup.md), "
+            + "[standard messages](messages.md) and [estimation](estimation.md).",
+            typeof(PlantParameters),
+            typeof(FieldParameters)),
         .. Catalog.RobotTypes.Select(type => new Section($"### Model `{type.Name}`", type.Parameters)),
         new(
             "### Every set\n\nA set's parameters stand under its name, as in `wedge.type`.",

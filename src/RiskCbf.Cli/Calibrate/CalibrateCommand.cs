@@ -54,6 +54,13 @@ internal sealed class CalibrateCommand(Terminal terminal)
             CommandsPath = parsed.GetValue(_commands),
         };
         using TimeSeries log = reader.Read(arguments.Log(parsed));
+        string key = config.Sources.KeyToOverride(config.Node, "disturbance.", Catalog.ModelType.Name);
+        if (config.Setup.Options.Measurement is not null)
+        {
+            NoiseFitText.Print(new NoiseFit(log, delay ?? 0), key, parsed.GetValue(_json), terminal);
+            return;
+        }
+
         var calibration = new Calibration(log, delay);
         terminal.EndProgress();
         if (parsed.GetValue(_json))
@@ -62,7 +69,6 @@ internal sealed class CalibrateCommand(Terminal terminal)
         }
         else
         {
-            string key = config.Sources.KeyToOverride(config.Node, "disturbance.", Catalog.ModelType.Name);
             CalibrationText.Print(calibration, key, terminal);
         }
     }

@@ -104,8 +104,8 @@ internal sealed class LogReader(Config config, Terminal terminal)
 
     private void ReadCsv(TimeSeries log)
     {
-        Model model = log.Setup.Model;
-        var columns = Columns.WithAppliedCommands(model, ColumnRules);
+        FilterOptions options = log.Setup.Options;
+        var columns = Columns.WithAppliedCommands(options, ColumnRules);
         CsvColumn[] needed = CommandsPath is null ? [.. columns.States, .. columns.Commands] : columns.States;
         using var rows = CsvLog.Open(log.Path, needed, terminal.Warn);
         using CsvLog? commands =
@@ -124,7 +124,7 @@ internal sealed class LogReader(Config config, Terminal terminal)
             if (time is not null)
             {
                 log.AddState(time.Value, rows.Values);
-                log.AddCommand(time.Value, commands is null ? rows.Values[model.StateCount..] : commands.Values);
+                log.AddCommand(time.Value, commands is null ? rows.Values[options.ReportedCount..] : commands.Values);
             }
 
             terminal.Progress("reading", rows.Progress);

@@ -20,6 +20,12 @@ internal static class LoggedErrors
     public static double[][] Read(
         Config config, string path, string[] remaps, Terminal terminal, string[]? columnRules = null)
     {
+        if (config.Setup.Options.Measurement is not null)
+        {
+            throw new InputException($"{path}: with state.measured, a log does not show the model's errors, so they "
+                + "cannot be resampled. Fit their size with calibrate, and choose another --noise");
+        }
+
         using TimeSeries log = new LogReader(config, terminal) { Remaps = remaps, ColumnRules = columnRules ?? [] }
             .Read(path);
         PredictionError prediction = config.Setup.Robot.CreatePredictionError();

@@ -49,7 +49,7 @@ internal sealed class TimeSeries : IDisposable
 
     public void AddState(long time, ReadOnlySpan<double> values)
     {
-        Add(isState: true, time, values[..Model.StateCount]);
+        Add(isState: true, time, values[..Setup.Options.ReportedCount]);
         States++;
     }
 
@@ -65,7 +65,7 @@ internal sealed class TimeSeries : IDisposable
     /// <param name="job">What to call this pass in the line of progress.</param>
     public IEnumerable<Sample> Samples(string job)
     {
-        var state = new double[Model.StateCount];
+        var state = new double[Setup.Options.ReportedCount];
         var command = new double[Model.InputCount];
         var time = new long[1];
         _file.Position = 0;

@@ -11,11 +11,22 @@ internal static class CheckCommand
         var min = new Option<string>("--min") { Description = "The least states to sample, as in -1,-2." };
         var max = new Option<string>("--max") { Description = "The greatest states to sample." };
         var strict = new Option<bool>("--strict") { Description = "Treats warnings as errors." };
+        var axes = new Option<string>("--axes")
+        {
+            Description = "The two states over which a backup's savable region is drawn, as in x,vx.",
+        };
+        var picture = new Option<string>("--picture")
+        {
+            Description = "Also writes that region as a picture.",
+            HelpName = "FILE.svg",
+        };
         Option<bool> json = Options.Json();
         var command = new Command("check", "Validates parameter files, and explains what the filter will do.")
         {
             min,
             max,
+            axes,
+            picture,
             strict,
             json,
         };
@@ -30,6 +41,7 @@ internal static class CheckCommand
             }
 
             var result = CheckResult.Of(config.Setup, parsed.State(min, model), parsed.State(max, model));
+            SavableRegion? region = SavableRegion.Of(result.Backup, parsed.GetValue(axes), parsed.GetValue(picture));
             if (parsed.GetValue(json))
             {
                 terminal.Output.WriteJson(result);
@@ -37,6 +49,7 @@ internal static class CheckCommand
             else
             {
                 CheckText.Print(result, config.Setup.Options, terminal.Output);
+                region?.Print(terminal.Output);
             }
 
             FindingLevel fatal = parsed.GetValue(strict) ? FindingLevel.Warning : FindingLevel.Error;

@@ -23,6 +23,9 @@ internal sealed record CheckResult(
     /// <summary>Whether any set is a function of the state, so that states were sampled.</summary>
     internal bool HasLimits { get; init; }
 
+    /// <summary>What was found of the backup policy, if there is one.</summary>
+    internal BackupCheck? Backup { get; init; }
+
     /// <param name="setup">The filter.</param>
     /// <param name="min">The least states to sample, or null to take them from the sets.</param>
     /// <param name="max">The greatest.</param>
@@ -32,6 +35,9 @@ internal sealed record CheckResult(
         var sets = new CheckedSets(setup);
         var samples = new Samples([.. sets.Limits.Select(limit => limit.Function)], model.StateCount, min, max);
         List<Finding> findings = [.. ExamineSets(sets, samples), .. setup.Robot.Check(), .. ExamineNode(setup, sets)];
+        BackupCheck? backup = setup.Options.Backup is null ? null : new BackupCheck(sets.Setup, samples);
+        findings.AddRange(backup?.Findings ?? BackupSuggestion.For(sets.Setup, samples, findings));
+        findings.AddRange(EstimateCheck.Run(setup.Options, sets.Estimate));
         BarrierSummary[] barriers = [.. sets.Barriers.Select(barrier => BarrierSummary.Of(barrier, samples))];
         var result = new CheckResult(
             setup.ModelType,
@@ -43,10 +49,11 @@ internal sealed record CheckResult(
             samples.Max)
         {
             HasLimits = sets.Limits.Count > 0,
+            Backup = backup,
         };
 
         bool coversEverySet = barriers.Length > 0 && sets.Names.Count == setup.Options.SafeSets.Count;
-        if (!coversEverySet)
+        if (!coversEverySet || sets.Estimate is not null)
         {
             return result;
         }
@@ -72,7 +79,11 @@ internal sealed record CheckResult(
         else
         {
             var reachability = new ReachabilityCheck(sets, samples);
-            findings.AddRange(emptySetCheck.WithMargins());
+            if (sets.Setup.Options.Backup is null)
+            {
+                findings.AddRange(emptySetCheck.WithMargins());
+            }
+
             findings.AddRange(RedundantFaceCheck.Run(sets));
             if (sets.Barriers.Count > 0)
             {
@@ -82,7 +93,9 @@ internal sealed record CheckResult(
             findings.Add(reachability.Finding);
         }
 
-        IEnumerable<Limit> formulas = sets.Limits.Where(limit => limit.Function is ExpressionFunction);
+        // A backup needs no curvature.
+        IEnumerable<Limit> formulas =
+            sets.Limits.Where(limit => limit.Function is ExpressionFunction && sets.Setup.Options.Backup is null);
         findings.AddRange(formulas.Select(limit => CurvatureCheck.Run(limit, sets.Setup.Model, samples)));
         return findings;
     }

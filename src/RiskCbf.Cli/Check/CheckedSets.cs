@@ -1,4 +1,5 @@
 using RiskCbf.Barriers;
+using RiskCbf.Estimation;
 using RiskCbf.Stage.Setup;
 using Barrier = RiskCbf.Barriers.Barrier;
 
@@ -30,12 +31,19 @@ internal sealed class CheckedSets
             SafeSets = [.. options.SafeSets.Where(set => Names.Contains(set.Name))],
             Estimator = null,
         };
+
+        // An estimate is examined as a state that moves by its corrections, and is as uncertain as it ends up.
+        Estimate = options.SteadyEstimate();
+        examined = Estimate is null ? examined : EstimateCheck.AsKnownState(examined, Estimate);
         Setup = Limits.Count > 0 ? setup.With(examined) : setup;
         Barriers = Setup.Robot.OneStepFilter?.Barriers ?? [];
     }
 
     /// <summary>The filter with only these sets.</summary>
     public FilterSetup Setup { get; }
+
+    /// <summary>Where the Kalman filter's covariances end up, if there is one.</summary>
+    public SteadyState? Estimate { get; }
 
     public IReadOnlyList<string> Names { get; }
 

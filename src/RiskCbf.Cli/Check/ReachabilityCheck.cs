@@ -163,7 +163,7 @@ internal sealed class ReachabilityCheck
 
             _model.Advance(state, report.Command, next);
             Dense.AddScaled(next, 1, _sets.Setup.Options.Disturbance.Mean);
-            if (Crossed(next) is { } limit)
+            if (Crossed(next, (step + 1) * _sets.Setup.Dt) is { } limit)
             {
                 return Failure(limit, start, commands, firstRelaxed ?? state, (step + 1) * _sets.Setup.Dt);
             }
@@ -192,6 +192,11 @@ internal sealed class ReachabilityCheck
         string advice = hasPenalty
             ? "Use infeasible.policy least_violation, or raise infeasible.rho."
             : "Limit the speed with a set, raise alpha, or give a backup.policy that brakes.";
+        if (_sets.Setup.Options.Backup is not null)
+        {
+            advice = "Check that backup.policy brakes, and that backup.horizon is long enough.";
+        }
+
         return new("leaves_set", FindingLevel.Warning, Basis.Exact,
             $"The plant can reach a state from which the input cannot brake in time. From {_model.Describe(start)}, "
             + $"with {commands}, it reaches {_model.Describe(lost)}, and crosses {limit.Name} after {seconds:g3} s "
@@ -231,12 +236,15 @@ internal sealed class ReachabilityCheck
     }
 
     /// <summary>A limit that the state is past by more than rounding, or null.</summary>
-    private Limit? Crossed(double[] state)
+    private Limit? Crossed(double[] state, double time)
     {
         double tolerance = 1e-7 * (1 + Dense.Norm(state));
         foreach (Limit limit in _sets.Limits)
         {
-            if (limit.Function.Evaluate(state, _gradient) < -tolerance * Dense.Norm(_gradient))
+            limit.Function.SetTime(time);
+            double h = limit.Function.Evaluate(state, _gradient);
+            limit.Function.SetTime(0);
+            if (h < -tolerance * Dense.Norm(_gradient))
             {
                 return limit;
             }

@@ -12,10 +12,10 @@ internal sealed class Columns
     private readonly CsvColumn[] _columns;
     private readonly int _stateCount;
 
-    private Columns(Model model, IEnumerable<CsvColumn> commands, string[] rules)
+    private Columns(FilterOptions options, IEnumerable<CsvColumn> commands, string[] rules)
     {
-        _stateCount = model.StateCount;
-        CsvColumn[] usual = [.. model.StateNames.Select((name, i) => new CsvColumn($"x{i}", name)), .. commands];
+        _stateCount = options.ReportedCount;
+        CsvColumn[] usual = [.. Reported(options), .. commands];
         _columns = [.. usual];
         foreach (string rule in rules)
         {
@@ -40,15 +40,15 @@ internal sealed class Columns
 
     /// <summary>For a log of the commands that the plant was given.</summary>
     /// <exception cref="InputException">A rule is malformed, or names nothing.</exception>
-    public static Columns WithAppliedCommands(Model model, string[] rules) =>
-        new(model, model.InputNames.Select((name, j) => new CsvColumn($"u{j}", name)), rules);
+    public static Columns WithAppliedCommands(FilterOptions options, string[] rules) =>
+        new(options, options.Model.InputNames.Select((name, j) => new CsvColumn($"u{j}", name)), rules);
 
     /// <summary>For commands to filter. An input's own name serves unless it is <c>u0</c>, a filter's output.</summary>
     /// <exception cref="InputException">A rule is malformed, or names nothing.</exception>
-    public static Columns WithNominalCommands(Model model, string[] rules)
+    public static Columns WithNominalCommands(FilterOptions options, string[] rules)
     {
         static CsvColumn Nominal(string name, int j) => name == $"u{j}" ? new($"u_nom{j}") : new($"u_nom{j}", name);
-        return new Columns(model, model.InputNames.Select(Nominal), rules);
+        return new Columns(options, options.Model.InputNames.Select(Nominal), rules);
     }
 
     /// <exception cref="InputException">There are rules, which the user would take to have an effect.</exception>
@@ -58,6 +58,24 @@ internal sealed class Columns
         {
             throw new InputException($"{OptionName} is for CSV; choose a bag's topics with -r FROM:=TO");
         }
+    }
+
+    /// <summary>The states, or with <c>state.measured</c> its values: as y0, y1, …, or by their formulas.</summary>
+    private static IEnumerable<CsvColumn> Reported(FilterOptions options)
+    {
+        List<string> states = [.. options.Model.StateNames];
+        if (options.Measurement is not { } measurement)
+        {
+            return states.Select((name, i) => new CsvColumn($"x{i}", name));
+        }
+
+        // A value that is a state keeps that state's number. Others take their own, if no state is out of its place.
+        string[] formulas = [.. measurement.Formulas.Select(formula => formula.Trim())];
+        int[] numbers = [.. formulas.Select(formula => states.IndexOf(formula))];
+        bool isInOrder = numbers.Index().All(each => each.Item < 0 || each.Item == each.Index);
+        return formulas.Select((formula, i) => isInOrder || numbers[i] >= 0
+            ? new CsvColumn($"y{i}", $"x{(isInOrder ? i : numbers[i])}", formula)
+            : new CsvColumn($"y{i}", formula));
     }
 
     private void Apply(string rule, CsvColumn[] usual)
@@ -71,7 +89,7 @@ internal sealed class Columns
         int index = Array.FindIndex(usual, column => column.Names[^1] == name);
         if (index < 0)
         {
-            index = Array.FindIndex(usual, column => column.Names[0] == name);
+            index = Array.FindIndex(usual, column => column.Names.Contains(name));
         }
 
         if (index >= 0)

@@ -189,8 +189,10 @@ internal sealed class SimulateCommand
     {
         if (study.Configured.FallbackSteps > 0)
         {
-            terminal.Warn(
-                $"the filter fell back in {study.Configured.FallbackSteps} steps, where a number was out of range");
+            string cause = study.Scenario.Setup.Options.Measurement is null
+                ? "a number was out of range"
+                : "the estimate was starting, or a number was out of range";
+            terminal.Warn($"the filter fell back in {study.Configured.FallbackSteps} steps, where {cause}");
         }
 
         if (asJson)

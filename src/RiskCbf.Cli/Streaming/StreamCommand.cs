@@ -33,14 +33,14 @@ internal static class StreamCommand
         }
 
         Model model = setup.Model;
-        var columns = Columns.WithNominalCommands(model, columnRules);
+        var columns = Columns.WithNominalCommands(setup.Options, columnRules);
         var rows = new CsvPipe(terminal.Input, "standard input", [.. columns.States, .. columns.Commands]);
         using var table = new CommandTable(terminal.Output, model.InputCount, withTime: false);
         terminal.Output.Flush();
         while (rows.Read())
         {
             StepReport step = rows.Fault is null
-                ? stage.Step(rows.Values[..model.StateCount], rows.Values[model.StateCount..])
+                ? stage.Step(rows.Values[..^model.InputCount], rows.Values[^model.InputCount..])
                 : stage.Stop(new Reason(Severity.Warning, $"bad row: {rows.Fault}"));
             table.Add(step);
             terminal.Output.Flush();
@@ -51,7 +51,7 @@ internal static class StreamCommand
     private static void RequireOnlyModelStates(Config config)
     {
         FilterSetup setup = config.Setup;
-        if (setup.Topics.State.Length > setup.Model.StateCount)
+        if (setup.Topics.State.Length > setup.Options.ReportedCount)
         {
             string states = string.Join(", ", setup.Model.StateNames);
             throw new InputException(

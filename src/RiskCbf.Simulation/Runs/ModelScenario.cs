@@ -16,8 +16,13 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
 
     public override string Setting => $"from {Setup.Model.Describe(Start)}";
 
-    public override string Legend => "Missed steps are corrected steps with h(x⁺) < αh(x), whose share ε bounds. "
+    public override string Legend =>
+        (CountsMisses ? "Missed steps are corrected steps with h(x⁺) < αh(x), whose share ε bounds. " : "")
+        + (Setup.Options.Measurement is null ? "" : "The filter sees measurements, and the true state is judged. ")
         + "Nothing bounds the share of runs that leave: the guarantee holds for one step.";
+
+    /// <summary>With a backup or an estimate, the condition is on something other than the true state's h.</summary>
+    private bool CountsMisses => Setup.Options is { Backup: null, Measurement: null };
 
     public static ModelScenario Create(ScenarioRequest request)
     {
@@ -42,7 +47,8 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         // The standard barrier has no ε, and is to face the same worst law as the configured filter.
         bool hasEpsilon = options is not null && options.Risk != RiskMeasure.Expectation;
         var region = new SafeRegion(hasEpsilon ? options! : Setup.Options);
-        return (number, tally, observer) => Run(stage, region, number, tally, observer);
+        var sensors = new SimulatedSensors(Setup.Options, isNoisy: Noise.Name != "none");
+        return (number, tally, observer) => Run(stage, region, sensors, number, tally, observer);
     }
 
     /// <summary>The barrier that the filter named, or else the one with the least value.</summary>
@@ -71,7 +77,9 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         return tightest;
     }
 
-    private void Run(LockstepStage? stage, SafeRegion region, long number, Tally tally, StepObserver? observer)
+    private void Run(
+        LockstepStage? stage, SafeRegion region, SimulatedSensors sensors, long number, Tally tally,
+        StepObserver? observer)
     {
         Model model = Setup.Model;
         Span<double> state = stackalloc double[model.StateCount];
@@ -82,13 +90,16 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         Span<double> command = stackalloc double[model.InputCount];
         NoiseSource drawNoise = Noise.Start(new Xoshiro256StarStar(SeedOf(number), threadSafe: false));
         stage?.Reset();
+        sensors.Start(SeedOf(number));
+        region.SetTime(0);
+        tally.MissedSteps = CountsMisses ? tally.MissedSteps : null;
         Start.CopyTo(state);
         double h = region.MinH(state);
         double leastH = h;
         for (int step = 0; step < Steps && !double.IsNaN(leastH); step++)
         {
             Controller(state, step * Setup.Dt, nominal);
-            FilterResult result = Filter(stage, state, nominal, command);
+            FilterResult result = Filter(stage, sensors.Read(state), nominal, command);
             tally.AddStep(result.Status, nominal, command);
             observer?.Invoke(step * Setup.Dt, state, nominal, command, h);
 
@@ -103,12 +114,14 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
 
             drawNoise(gradient, epsilon, disturbance);
             Dense.AddScaled(next, 1, disturbance);
-            if (result.Status == StepStatus.Corrected && MissesCondition(region, result.Barrier, state, next))
+            bool isCounted = CountsMisses && result.Status == StepStatus.Corrected;
+            if (isCounted && MissesCondition(region, result.Barrier, state, next, (step + 1) * Setup.Dt))
             {
                 tally.MissedSteps++;
             }
 
             next.CopyTo(state);
+            region.SetTime((step + 1) * Setup.Dt);
             h = Dense.IsFinite(state) ? region.MinH(state) : double.NaN;
             leastH = Math.Min(leastH, h);
         }
@@ -117,10 +130,12 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
     }
 
     private static bool MissesCondition(
-        SafeRegion region, string? name, ReadOnlySpan<double> state, ReadOnlySpan<double> next)
+        SafeRegion region, string? name, ReadOnlySpan<double> state, ReadOnlySpan<double> next, double nextTime)
     {
         var (_, h, context) = region.Barriers[TightestBarrier(region, name, state)];
-        return h.Value(next) < context.Alpha * h.Value(state) - Rounding;
+        double before = h.Value(state);
+        h.SetTime(nextTime);
+        return h.Value(next) < context.Alpha * before - Rounding;
     }
 
     private FilterResult Filter(

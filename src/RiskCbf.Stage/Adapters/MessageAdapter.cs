@@ -13,6 +13,13 @@ internal abstract class MessageAdapter(MessageType type, int length)
     /// <summary>How many numbers a reading has. A state may have more than the model's, such as a velocity.</summary>
     public int Length => length;
 
+    /// <summary>How many numbers a reading's covariance has. Most have none.</summary>
+    public virtual int CovarianceLength => 0;
+
+    /// <summary>People write <c>std_msgs/msg/T</c>, <c>std_msgs/T</c> or <c>T</c>.</summary>
+    public static bool IsSpellingOf(string given, string type) =>
+        given == type || given == type.Replace("/msg/", "/", StringComparison.Ordinal) || given == type.Split('/')[^1];
+
     /// <summary>Reads the adapter's own parameters. It is called only if the user chose this type.</summary>
     public virtual void ReadParameters(ParameterReader reader)
     {

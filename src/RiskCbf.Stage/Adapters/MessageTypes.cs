@@ -5,6 +5,9 @@ namespace RiskCbf.Stage.Adapters;
 /// <param name="Commands">The choices for <c>nominal.message</c> and <c>command.message</c>.</param>
 internal sealed record MessageTypes(IReadOnlyList<MessageAdapter> States, IReadOnlyList<CommandAdapter> Commands)
 {
+    /// <summary>The choices for <c>nominal.message</c>, if they are not those for the command.</summary>
+    public IReadOnlyList<CommandAdapter>? Nominals { get; init; }
+
     /// <summary>The default of <c>markers.frame</c>, if the robot has one of its own.</summary>
     public string? MarkerFrame { get; init; }
 

@@ -10,7 +10,7 @@ internal sealed class TopicSettings
     public TopicSettings(ParameterReader reader, MessageTypes types, double dt)
     {
         State = Choose(reader, TopicParameters.StateMessage, types.States);
-        Nominal = Choose(reader, TopicParameters.NominalMessage, types.Commands);
+        Nominal = Choose(reader, TopicParameters.NominalMessage, types.Nominals ?? types.Commands);
         Command = Choose(reader, TopicParameters.CommandMessage, types.Commands);
         Period = Nanoseconds.FromSeconds(dt);
         StateTimeout = ReadTimeout(reader, TopicParameters.StateTimeout, dt);
@@ -62,10 +62,10 @@ internal sealed class TopicSettings
         where T : MessageAdapter
     {
         string given = reader.Get(parameter with { Default = choices[0].Type });
-        T? chosen = choices.FirstOrDefault(adapter => IsSpellingOf(given, adapter.Type));
+        T? chosen = choices.FirstOrDefault(adapter => MessageAdapter.IsSpellingOf(given, adapter.Type));
         if (chosen is null)
         {
-            string types = string.Join(", ", choices.Select(adapter => adapter.Type));
+            string types = string.Join(", ", choices.Select(adapter => adapter.Type).Distinct());
             throw reader.Error(
                 parameter, $"is {InputException.Quote(given)}, but for this model it must be one of {types}");
         }
@@ -73,8 +73,4 @@ internal sealed class TopicSettings
         chosen.ReadParameters(reader);
         return chosen;
     }
-
-    /// <summary>People write <c>std_msgs/msg/T</c>, <c>std_msgs/T</c> or <c>T</c>.</summary>
-    private static bool IsSpellingOf(string given, string type) =>
-        given == type || given == type.Replace("/msg/", "/", StringComparison.Ordinal) || given == type.Split('/')[^1];
 }

@@ -84,6 +84,10 @@ internal sealed class InputChannel(IPorts ports, string topic, string content, l
     public void SubscribeOnSensorThread<T>(Qos qos, Action<T> callback)
         where T : IMessage<T>, new() => Topic = ports.SubscribeOnSensorThread(Topic, qos, callback);
 
+    /// <summary>A channel for a further topic, on the same ports and clock.</summary>
+    public InputChannel CreateSibling(string name, string carries, long itsTimeout, string typeParameter) =>
+        new(ports, name, carries, itsTimeout, maxClockSkew) { TypeParameter = typeParameter };
+
     public bool IsFresh() => IsFresh(ports.Now);
 
     public bool IsFresh(long now) => now < Expiry;

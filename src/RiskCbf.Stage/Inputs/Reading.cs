@@ -18,4 +18,7 @@ internal readonly ref struct Reading(ReadOnlySpan<double> values, long stamp = 0
 
     /// <summary>For a state from <c>JointState</c>: when each value was measured, and the joints beside them.</summary>
     public JointReadings? Joints { get; init; }
+
+    /// <summary>The covariance of the values, row by row, if the message has one that is to be used.</summary>
+    public ReadOnlySpan<double> Covariance { get; init; }
 }

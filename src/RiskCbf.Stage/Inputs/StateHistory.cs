@@ -1,11 +1,13 @@
 namespace RiskCbf.Stage.Inputs;
 
 /// <summary>The last few states, so that a command can be paired with the one that it answers.</summary>
-internal sealed class StateHistory(int length)
+internal sealed class StateHistory(int length, int covarianceLength = 0)
 {
     private const int Capacity = 64;
 
-    private readonly StateSample[] _samples = [.. Enumerable.Range(0, Capacity).Select(_ => new StateSample(length))];
+    private readonly StateSample[] _samples =
+        [.. Enumerable.Range(0, Capacity).Select(_ => new StateSample(length, covarianceLength))];
+
     private long _count;
 
     public StateSample? Newest { get; private set; }
@@ -15,6 +17,7 @@ internal sealed class StateHistory(int length)
         StateSample sample = _samples[_count % Capacity];
         _count++;
         reading.Values.CopyTo(sample.Values);
+        reading.Covariance.CopyTo(sample.Covariance);
         sample.Stamp = reading.Stamp;
         sample.Frame = reading.Frame;
         sample.ParentFrame = reading.ParentFrame;

@@ -1,10 +1,13 @@
 namespace RiskCbf.Stage.Inputs;
 
 /// <summary>A state that the stage has accepted.</summary>
-internal sealed class StateSample(int length)
+internal sealed class StateSample(int length, int covarianceLength = 0)
 {
     /// <summary>The model's states, and after them whatever else its adapter supplies.</summary>
     public double[] Values { get; } = new double[length];
+
+    /// <summary>The covariance that came with the message, or empty. See <see cref="Reading.Covariance"/>.</summary>
+    public double[] Covariance { get; } = new double[covarianceLength];
 
     /// <summary>The message's stamp, or zero if it had none.</summary>
     public long Stamp { get; set; }

@@ -13,6 +13,15 @@ internal sealed class SafeRegion(FilterOptions options)
            select (barrier.Name, barrier.Function, context),
     ];
 
+    /// <summary>Moves the sets that depend on the time.</summary>
+    public void SetTime(double seconds)
+    {
+        foreach (var (_, function, _) in Barriers)
+        {
+            function.SetTime(seconds);
+        }
+    }
+
     /// <summary>The least h of all barriers.</summary>
     public double MinH(ReadOnlySpan<double> state)
     {

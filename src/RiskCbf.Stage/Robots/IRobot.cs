@@ -38,6 +38,9 @@ internal interface IRobot
     /// <summary>The library's filter, if the robot uses it, so that <c>check</c> can examine its barriers.</summary>
     SafetyFilter? OneStepFilter => null;
 
+    /// <summary>Whether a table's rows make sense only in their order, as for an estimate or a moving set.</summary>
+    bool DependsOnEarlierSteps => false;
+
     /// <summary>Subscribes to the robot's sensors, and makes what it remembers. Called once for each stage.</summary>
     IRobotMemory CreateMemory(MemoryContext context) => NoMemory.Instance;
 

@@ -68,6 +68,9 @@ internal sealed record FilterSetup
 
     public TopicSettings Topics { get; }
 
+    /// <summary>The room for what a state's message holds, and for the estimate that may take its place.</summary>
+    public int StateLength => Math.Max(Topics.State.Length, Model.StateCount);
+
     public MarkerSettings Markers { get; }
 
     public MonitorSettings Monitor { get; }

@@ -53,7 +53,8 @@ internal sealed class MonitorSettings
 
     public MonitorSettings(ParameterReader reader, FilterOptions options)
     {
-        Enabled = reader.Get(EnabledParameter);
+        // An estimate's corrections are not the model's errors. The Kalman filter watches its own innovations.
+        Enabled = reader.Get(EnabledParameter) && options.Measurement is null;
         Window = (int)reader.Get(WindowParameter);
         Lockstep = reader.Get(LockstepParameter);
         MaxRatio = reader.Get(MaxRatioParameter);

@@ -32,6 +32,18 @@ internal sealed class BackupFilter
     /// <inheritdoc cref="BackupSolver.FollowPolicy"/>
     public PathClearance FollowPolicy(ReadOnlySpan<double> state, double time) => _solver.FollowPolicy(state, time);
 
+    /// <summary>Writes the policy's clipped command. Returns false if that is not finite.</summary>
+    public bool TryPolicy(ReadOnlySpan<double> state, double time, Span<double> command)
+    {
+        BackupPath path = FollowPolicy(state, time).Path;
+        for (int j = 0; j < command.Length; j++)
+        {
+            command[j] = path.Input(0, j);
+        }
+
+        return Dense.IsFinite(command);
+    }
+
     public FilterResult Step(
         ReadOnlySpan<double> state, double time, ReadOnlySpan<double> nominal, Span<double> command)
     {

@@ -45,7 +45,7 @@ internal sealed class KalmanEquations
             Enumerable.Range(0, n).SelectMany(state => next.Select(term => Calculus.Gradient(term, state, 1)[0]));
         _states = n;
         _values = measured.Length;
-        
+
         // Errors that persist are taken for independent ones that spread as far in the long run.
         _disturbance = disturbance.UncorrelatedEquivalent(alpha: 1);
         _model = new CompiledFormulas([.. next, .. transposedJacobian], Measurement.Setting);

@@ -22,13 +22,17 @@ public sealed class KalmanFilter
     private const double RevealedFraction = 0.01;
 
     // A state that is inferred over several steps is of use once a measurement leaves this much of its variance.
-    private const double SettledFraction = 0.5;
+    private const double SettledFraction = 0.75;
 
     // Gauss-Newton steps towards the first measurement, which may lie anywhere.
     private const int StartIterations = 20;
 
     // The weight of the newest interval in the mean time between measurements.
     private const double IntervalWeight = 0.1;
+
+    // The innovations are watched over about 200 updates, and may be 1.5 times as large as they should.
+    private const double SurpriseWeight = 1.0 / 200;
+    private const double MaxMeanSurprise = 1.5 * 1.5;
 
     private const int MaxStepsAtOnce = 100_000;
 
@@ -53,6 +57,7 @@ public sealed class KalmanFilter
     private Reason? _doubt;
     private double _stepsSinceUpdate;
     private double _meanInterval;
+    private double _meanSurprise;
 
     /// <summary>Checks the formulas, and starts with no measurement.</summary>
     /// <param name="model">The plant.</param>
@@ -124,6 +129,15 @@ public sealed class KalmanFilter
     /// <summary>How many measurements the estimate rests on.</summary>
     internal long Updates { get; private set; }
 
+    /// <summary>Whether the innovations have lately been clearly larger than their covariance says.</summary>
+    internal bool IsNoisierThanStated => _meanSurprise > MaxMeanSurprise;
+
+    /// <summary>Minus twice the log-likelihood of the last measurement, up to a constant.</summary>
+    internal double Deviance { get; private set; }
+
+    /// <summary>False while the noise is being fitted, when a surprise must count against the fit.</summary>
+    internal bool MayRestart { get; set; } = true;
+
     /// <summary>The equations, with what the last call left in them.</summary>
     internal KalmanEquations Equations => _equations;
 
@@ -137,6 +151,7 @@ public sealed class KalmanFilter
         _doubt = Reason.EstimateNotSettled;
         _stepsSinceUpdate = 0;
         _meanInterval = 1;
+        _meanSurprise = 1;
         Updates = 0;
     }
 
@@ -176,7 +191,13 @@ public sealed class KalmanFilter
         _equations.ComputeGain(_state, _covariance, _noise);
         double surprise = _equations.Innovate(measured);
         bool isExpected = surprise <= RestartDeviations * RestartDeviations + 2 * ValueCount;
-        bool restarts = !isExpected && (Updates > 0 || !_startsDiffuse);
+        bool restarts = !isExpected && MayRestart && (Updates > 0 || !_startsDiffuse);
+        Deviance = surprise + _equations.LogDeterminant();
+        if (isExpected)
+        {
+            _meanSurprise += SurpriseWeight * (surprise / ValueCount - _meanSurprise);
+        }
+
         if (restarts)
         {
             Restart();
@@ -215,6 +236,7 @@ public sealed class KalmanFilter
         _doubt = other._doubt;
         _stepsSinceUpdate = other._stepsSinceUpdate;
         _meanInterval = other._meanInterval;
+        _meanSurprise = other._meanSurprise;
         Updates = other.Updates;
     }
 

@@ -6,6 +6,7 @@ namespace RiskCbf;
 public sealed class Measurement
 {
     internal const string Setting = "state.measured";
+    internal const string NoiseSetting = "state.measurement_stddev";
 
     /// <summary>Describes the sensors.</summary>
     /// <param name="formulas">For each value that is reported, a formula of the states and the constants.</param>
@@ -13,11 +14,10 @@ public sealed class Measurement
     public Measurement(IReadOnlyList<string> formulas, ReadOnlySpan<double> stddev)
     {
         ArgumentNullException.ThrowIfNull(formulas);
-        const string Noise = "state.measurement_stddev";
         Formulas = [.. formulas];
         Require.Dimension(Formulas.Count, Setting, "values");
-        StdDev = Require.Length(stddev, Formulas.Count, Noise, $"one for each formula of {Setting}");
-        Covariance = Disturbance.DiagonalCovariance(stddev, Noise);
+        StdDev = Require.Length(stddev, Formulas.Count, NoiseSetting, $"one for each formula of {Setting}");
+        Covariance = Disturbance.DiagonalCovariance(stddev, NoiseSetting);
     }
 
     /// <summary>The formula for each value that is reported.</summary>

@@ -5,7 +5,7 @@ namespace RiskCbf;
 public readonly ref struct StateEstimate(ReadOnlySpan<double> state)
 {
     /// <summary>The plant's state now.</summary>
-    public ReadOnlySpan<double> State { get; } = state;
+    public ReadOnlySpan<double> State { get; init; } = state;
 
     /// <summary>
     /// The covariance of the state's error, row by row, or empty. It adds to <c>FilterOptions.StateStdDev</c>.

@@ -20,7 +20,7 @@ public sealed class ExpressionModel : Model
     // f and g if the model is affine in its inputs, and otherwise the next state.
     private readonly CompiledFormulas _compiled;
 
-    private ExpressionModel(
+    internal ExpressionModel(
         IReadOnlyList<string> states,
         IReadOnlyList<string> inputs,
         IReadOnlyList<string> formulas,

@@ -28,16 +28,24 @@ public sealed class ExpressionSet : SafeSet
     /// <param name="h">A formula in the model's states and constants, and the time <c>t</c>.</param>
     /// <param name="curvature">A σ ≥ 0 with <c>∇²h ⪰ −σI</c> everywhere. The guarantee rests on it.</param>
     public ExpressionSet(string name, string h, double curvature)
-        : this(name, h) => _curvature = Require.NotNegative(curvature, Setting("curvature"));
+        : this(name, h, (double?)curvature)
+    {
+    }
 
     /// <summary>Describes a set for a filter with a backup policy, which needs no bound on the curvature.</summary>
     /// <param name="name">The set's name.</param>
     /// <param name="h">A formula in the model's states and constants, and the time <c>t</c>.</param>
     public ExpressionSet(string name, string h)
+        : this(name, h, curvature: null)
+    {
+    }
+
+    internal ExpressionSet(string name, string h, double? curvature)
         : base(name)
     {
         ArgumentNullException.ThrowIfNull(h);
         _h = h;
+        _curvature = curvature is { } given ? Require.NotNegative(given, Setting("curvature")) : null;
     }
 
     /// <summary>Where h is expanded.</summary>

@@ -10,16 +10,16 @@ internal static class BrakingPlants
     /// <summary>A double integrator between walls at ±50, which brakes fully and then stands.</summary>
     public static FilterOptions Cart(
         double dt = 0.05, double noise = 0, double alpha = 0, string policy = "-v/dt") => new()
-    {
-        Model = ExpressionModel.FromDerivative(["p", "v"], ["a"], ["v", "a"], dt),
-        Disturbance = Disturbance.FromStdDev([noise / 10, noise]),
-        Risk = RiskMeasure.WorstCaseCvar(0.05),
-        Alpha = alpha,
-        SafeSets = [new Box("fence", [-50, -Inf], [50, Inf])],
-        InputMin = [-Braking],
-        InputMax = [Braking],
-        Backup = new BackupPolicy([policy], horizon: 6),
-    };
+        {
+            Model = ExpressionModel.FromDerivative(["p", "v"], ["a"], ["v", "a"], dt),
+            Disturbance = Disturbance.FromStdDev([noise / 10, noise]),
+            Risk = RiskMeasure.WorstCaseCvar(0.05),
+            Alpha = alpha,
+            SafeSets = [new Box("fence", [-50, -Inf], [50, Inf])],
+            InputMin = [-Braking],
+            InputMax = [Braking],
+            Backup = new BackupPolicy([policy], horizon: 6),
+        };
 
     /// <summary>A bicycle on a straight lane. Its steering acts through a tangent.</summary>
     public static FilterOptions Bicycle => new()

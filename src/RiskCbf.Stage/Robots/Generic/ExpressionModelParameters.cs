@@ -28,9 +28,10 @@ internal static class ExpressionModelParameters
             .ToDictionary(name => name, name => reader.Get(Constant with { Name = Prefix + name }));
         string[] states = reader.Get(States);
         string[] inputs = reader.Get(Inputs);
-        ExpressionModel model = reader.Later(Next, Derivative) == Derivative
-            ? ExpressionModel.FromDerivative(states, inputs, reader.Get(Derivative), request.Dt, constants)
-            : ExpressionModel.FromNext(states, inputs, reader.Get(Next), request.Dt, constants);
+        bool areDerivatives = reader.Later(Next, Derivative) == Derivative;
+        string[] formulas = reader.Get(areDerivatives ? Derivative : Next);
+        bool mustBeAffine = PlantParameters.ReadBackup(reader) is null;
+        var model = new ExpressionModel(states, inputs, formulas, areDerivatives, request.Dt, constants, mustBeAffine);
         return GenericRobot.Read(request, model);
     }
 }
