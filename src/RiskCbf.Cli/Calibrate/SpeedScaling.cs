@@ -4,9 +4,9 @@ using RiskCbf.Stage.ModelErrors;
 namespace RiskCbf.Cli.Calibrate;
 
 /// <summary>
-/// Errors that grow in proportion to speed, as slip does: <c>w = s·z</c> with <c>s = max(speed / S, turn rate / W)</c>.
-/// The covariance of z and the ratio of S to W are fitted by Gaussian maximum likelihood, and the fit is held against
-/// errors of one size at every speed.
+/// Errors that grow in proportion to speed, as slip does: <c>wᵢ = sᵢ·zᵢ</c>, where the robot gives each scale sᵢ, which
+/// is 1 at the stated speed. The covariance of z, and the ratio of the stated speed to the stated turn rate, are fitted
+/// by Gaussian maximum likelihood. The fit is held against errors of one size at every speed.
 /// </summary>
 internal sealed class SpeedScaling
 {
@@ -27,22 +27,23 @@ internal sealed class SpeedScaling
     // For each noisy state, by how much the logarithm of its variance is better than with errors of one size.
     private readonly double[] _gains;
 
-    private SpeedScaling(MovingError[] errors, int[] noisyStates, NoiseSpeed at)
+    private SpeedScaling(PredictionError prediction, MovingError[] errors, int[] noisyStates, NoiseSpeed at)
     {
         At = at;
         _count = errors.Length;
         int states = errors[0].Deviation.Length;
-        double ScaleOf(MovingError error) => Math.Max(error.Speed / at.Speed, error.TurnRate / at.TurnRate);
+        double ScaleOf(MovingError error, int i) => prediction.NoiseScale(i, at, error.Speed, error.TurnRate);
 
         Covariance = new double[states * states];
         foreach (MovingError error in errors)
         {
-            Dense.AddOuter(Covariance, 1 / (Math.Pow(ScaleOf(error), 2) * (_count - 1)), error.Deviation);
+            double[] atStatedSpeed = [.. error.Deviation.Select((deviation, i) => deviation / ScaleOf(error, i))];
+            Dense.AddOuter(Covariance, 1.0 / (_count - 1), atStatedSpeed);
         }
 
-        double meanLogScale = errors.Average(error => Math.Log(ScaleOf(error)));
         _gains = [.. noisyStates.Select(i =>
         {
+            double meanLogScale = errors.Average(error => Math.Log(ScaleOf(error, i)));
             double plainVariance = errors.Sum(error => Math.Pow(error.Deviation[i], 2)) / (_count - 1);
             return Math.Log(plainVariance / Covariance[i * states + i]) - 2 * meanLogScale;
         })];
@@ -78,7 +79,7 @@ internal sealed class SpeedScaling
         int[] noisy = [.. statistics.NoisyStates];
         if (prediction.NoiseSpeed is { } configured)
         {
-            return moving.Length >= 2 ? new SpeedScaling(moving, noisy, configured) : null;
+            return moving.Length >= 2 ? new SpeedScaling(prediction, moving, noisy, configured) : null;
         }
 
         if (moving.Length < FewestErrors || topSpeed == 0 || topTurnRate == 0)
@@ -92,7 +93,7 @@ internal sealed class SpeedScaling
                 new(Rounded(weight * topSpeed), Rounded(topTurnRate)),
                 new(Rounded(topSpeed), Rounded(weight * topTurnRate)),
             })
-            .Select(at => new SpeedScaling(moving, noisy, at))
+            .Select(at => new SpeedScaling(prediction, moving, noisy, at))
             .MaxBy(fit => fit._gains.Sum())!;
         return best.IsConfirmed ? best : null;
     }

@@ -10,8 +10,8 @@ using static RiskCbf.Cli.Output.Printing;
 namespace RiskCbf.Cli.Reports;
 
 /// <summary>
-/// One page that needs no other file. Whatever is added to it stays text, and its content security policy lets it load
-/// nothing and run only its own scripts.
+/// One page that needs no other file. Whatever is added to it stays text, and if it has scripts, a content security
+/// policy lets it run only those and load nothing.
 /// </summary>
 internal sealed class HtmlReport
 {
@@ -69,13 +69,14 @@ internal sealed class HtmlReport
 
     public void Save()
     {
-        string allowed = _scripts is [] ? "'none'" : string.Join(' ', _scripts.Select(HashOf));
-        string policy = $"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src {allowed}";
+        string rules = "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; "
+            + $"script-src {string.Join(' ', _scripts.Select(HashOf))}";
+        string policy = _scripts is [] ? "" : $"<meta http-equiv=\"Content-Security-Policy\" content=\"{rules}\">";
         _file.Write($"""
             <!DOCTYPE html>
             <html lang="en">
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="{policy}">
+            {policy}
             <meta name="viewport" content="width=device-width">
             <style>
             {Resource("report.css")}</style>

@@ -35,6 +35,9 @@ internal class PredictionError(Model model)
     /// <summary>What each element of an error is called.</summary>
     public virtual IReadOnlyList<string> Names => model.StateNames;
 
+    /// <summary>How many times its size at one speed and turn rate an element of the error has at another.</summary>
+    public virtual double NoiseScale(int element, NoiseSpeed statedAt, double speed, double turnRate) => 1;
+
     /// <summary>An error for each second, in words.</summary>
     public virtual string DescribeRate(int state, double rate) => $"{rate:G2} a second";
 

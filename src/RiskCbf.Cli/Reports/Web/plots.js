@@ -12,7 +12,7 @@ class TimePlots {
   static STATUS_HEIGHT = 50;
   static H_HEIGHT = 190;
   static ROW_HEIGHT = 120;
-  static GAP = 16;
+  static GAP = 24;
 
   constructor(element, run) {
     this.element = element;
@@ -110,8 +110,7 @@ class TimePlots {
   layout() {
     const heights = this.rows.map(row => row.height ?? TimePlots.ROW_HEIGHT);
     const total = heights.reduce((sum, height) => sum + height + TimePlots.GAP, -TimePlots.GAP);
-    const margin = { l: 70, r: 10, t: 60, b: 45 };
-    const last = `y${TimePlots.axisSuffix(this.rows.length - 1)}`;
+    const margin = { l: 55, r: 10, t: 85, b: 10 };
     const start = this.run.time[0];
     const layout = {
       height: total + margin.t + margin.b,
@@ -120,8 +119,9 @@ class TimePlots {
       hoversubplots: 'axis',
       hoverlabel: { namelength: -1 },
       grid: { rows: this.rows.length, columns: 1 },
-      legend: { orientation: 'h', x: 0, y: 1 + 24 / total, yanchor: 'bottom' },
-      xaxis: { title: { text: 'time (s)' }, anchor: last, mirror: 'allticks', hoverformat: '.3f', zeroline: false },
+      legend: { orientation: 'h', x: 0, y: 1 + 30 / total, yanchor: 'bottom' },
+      xaxis: { anchor: 'y', side: 'top', ticksuffix: ' s', hoverformat: '.3f', zeroline: false },
+      annotations: [],
       shapes: [
         {
           type: 'line', layer: 'below', yref: 'paper', x0: start, x1: start, y0: 0, y1: 1,
@@ -136,8 +136,11 @@ class TimePlots {
     let top = total;
     this.rows.forEach((row, k) => {
       const domain = [Math.max((top - heights[k]) / total, 0), top / total];
-      layout[`yaxis${TimePlots.axisSuffix(k)}`] =
-        { domain, fixedrange: true, zeroline: false, title: { text: plain(row.title) } };
+      layout[`yaxis${TimePlots.axisSuffix(k)}`] = { domain, fixedrange: true, zeroline: false };
+      layout.annotations.push({
+        text: `<b>${plain(row.title)}</b>`, showarrow: false,
+        xref: 'paper', x: 0, xanchor: 'left', yref: 'paper', y: domain[1], yanchor: 'bottom',
+      });
       top -= heights[k] + TimePlots.GAP;
     });
     Object.assign(layout.yaxis, { visible: false, range: [-0.6, 2.6] });

@@ -2,8 +2,8 @@
 
 /** What the robot drew of a step, to scale, seen along one axis. */
 class Scene {
-  // In metres. Returns reach far, so the view goes by the robot's own lines, with this much room to see returns in.
-  static ROOM_FOR_DOTS = 1;
+  // In metres. Returns reach far, so a flat view goes by the robot itself, with this much room around it.
+  static ROOM = 1.5;
 
   constructor(element, layers, frames) {
     this.element = element;
@@ -13,13 +13,14 @@ class Scene {
     this.axes = this.isFlat ? [0, 1] : [0, 2];
     this.frame = null;
 
-    const boxes = frames.map(frame => this.boxOf(frame));
-    const whole = boxes.reduce(Scene.union);
-    const largest = boxes.reduce((size, box) => Math.max(size, Scene.sizeOf(box)), 0);
-    const staysInPlace = Scene.sizeOf(whole) <= 2 * largest;
-    this.fixedCentre = staysInPlace ? Scene.centreOf(whole) : null;
-    const room = this.isFlat && layers.some(layer => layer.stroke === 'dots') ? Scene.ROOM_FOR_DOTS : 0.1;
-    this.span = (staysInPlace ? Scene.sizeOf(whole) : largest) + 2 * room;
+    // A scene on the floor follows its first shape, which is the robot. One in space stays in place, and shows all.
+    if (this.isFlat) {
+      this.span = Scene.sizeOf(Scene.boxOf(frames[0].shapes.slice(0, 1))) + 2 * Scene.ROOM;
+    } else {
+      const whole = frames.map(frame => Scene.boxOf(frame.shapes)).reduce(Scene.union);
+      this.fixedCentre = Scene.centreOf(whole);
+      this.span = 1.1 * Scene.sizeOf(whole);
+    }
   }
 
   static union(a, b) {
@@ -45,11 +46,10 @@ class Scene {
     return points;
   }
 
-  /** The range of each coordinate over a frame's lines, or over its dots if it has no lines. */
-  boxOf(frame) {
-    const lines = frame.shapes.filter(shape => this.layers[shape.layer].stroke !== 'dots');
+  /** The range of each coordinate. */
+  static boxOf(shapes) {
     const box = [0, 1, 2].map(() => [Infinity, -Infinity]);
-    for (const point of (lines.length > 0 ? lines : frame.shapes).flatMap(Scene.pointsOf)) {
+    for (const point of shapes.flatMap(Scene.pointsOf)) {
       box.forEach((range, axis) => {
         range[0] = Math.min(range[0], point[axis]);
         range[1] = Math.max(range[1], point[axis]);
@@ -65,7 +65,7 @@ class Scene {
 
   /** The view follows the robot, and keeps whatever the user has zoomed or panned. */
   show(frame, title, resetsView = false) {
-    const centre = this.fixedCentre ?? Scene.centreOf(this.boxOf(frame));
+    const centre = this.fixedCentre ?? Scene.centreOf(Scene.boxOf(frame.shapes.slice(0, 1)));
     const [horizontal, vertical] = this.axes.map((axis, k) => {
       const shown = resetsView ? undefined : this.element.layout?.[k === 0 ? 'xaxis' : 'yaxis'].range;
       const range = shown
@@ -104,7 +104,7 @@ class Scene {
     const [x, y] = this.axes.map(axis => points.map(point => point?.[axis] ?? null));
     return {
       name: plain(name), x, y, mode: stroke === 'dots' ? 'markers' : 'lines',
-      visible: this.element.data?.[index].visible, line: { color, width: 2 }, marker: { color, size: 4 },
+      visible: this.element.data?.[index].visible, line: { color, width: this.isFlat ? 2 : 1 }, marker: { color, size: 4 },
     };
   }
 }

@@ -41,6 +41,13 @@ internal sealed class BasePredictionError(MobileBaseModel model) : PredictionErr
 
     public override IReadOnlyList<string> Names { get; } = ["forward", "left", "yaw"];
 
+    public override double NoiseScale(int element, NoiseSpeed statedAt, double speed, double turnRate)
+    {
+        var velocity = new Velocity2(speed, 0, turnRate);
+        var (linear, angular) = MotionNoise.Scales(velocity, (statedAt.Speed, statedAt.TurnRate), model.Footprint);
+        return element == Yaw ? angular : linear;
+    }
+
     public override string DescribeRate(int state, double rate)
     {
         string number = rate.ToString(Math.Abs(rate) < 0.05 ? "G2" : "F2", null);

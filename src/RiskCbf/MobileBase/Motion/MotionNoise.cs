@@ -18,8 +18,6 @@ internal sealed class MotionNoise(
 
     private readonly DisturbanceInForce _inForce = new(disturbance, estimator);
 
-    // No wheel is further from the origin than this.
-    private readonly double _wheelOffset = model.Footprint.Circumradius;
     private PoseCovariance _perStep = PoseCovariance.FromRows(disturbance.Covariance);
 
     /// <summary>The disturbance's mean, as a velocity.</summary>
@@ -27,6 +25,16 @@ internal sealed class MotionNoise(
         new(disturbance.Mean[0] / model.Dt, disturbance.Mean[1] / model.Dt, disturbance.Mean[2] / model.Dt);
 
     public bool Adapts => estimator is not null;
+
+    /// <summary>How many times the stated standard deviations the errors of place and of heading have.</summary>
+    public static (double Linear, double Angular) Scales(
+        Velocity2 velocity, (double Speed, double TurnRate) statedAt, Footprint footprint)
+    {
+        // Wheels slip in a turn on the spot too, and a wheel that slips on a straight run also turns the base.
+        double fastestWheel = Math.Max(velocity.Speed, Math.Abs(velocity.Yaw) * footprint.Circumradius);
+        double angular = Math.Max(velocity.Speed / statedAt.Speed, Math.Abs(velocity.Yaw) / statedAt.TurnRate);
+        return (fastestWheel / statedAt.Speed, angular);
+    }
 
     /// <summary>Allows for correlation, and for the errors that were seen. Call it at the start of each step.</summary>
     /// <param name="seconds">How long the longest path lasts.</param>
@@ -109,17 +117,6 @@ internal sealed class MotionNoise(
     private static double Motion(Velocity2 velocity) =>
         Math.Max(velocity.Speed / DriftSpeed, Math.Abs(velocity.Yaw) / DriftTurnRate);
 
-    /// <summary>How many times the stated standard deviations the errors of place and of heading have.</summary>
-    private (double Linear, double Angular) Scales(Velocity2 velocity)
-    {
-        if (model.NoiseAt is not var (speed, turnRate))
-        {
-            return (1, 1);
-        }
-
-        // Wheels slip in a turn on the spot too, and a wheel that slips on a straight run also turns the base.
-        double linear = Math.Max(velocity.Speed, Math.Abs(velocity.Yaw) * _wheelOffset) / speed;
-        double angular = Math.Max(velocity.Speed / speed, Math.Abs(velocity.Yaw) / turnRate);
-        return (linear, angular);
-    }
+    private (double Linear, double Angular) Scales(Velocity2 velocity) =>
+        model.NoiseAt is { } statedAt ? Scales(velocity, statedAt, model.Footprint) : (1, 1);
 }

@@ -153,7 +153,7 @@ public sealed class ResponseFitTests : IDisposable
                 velocity = new(Follow(velocity.X, target.X, 0.4, 0.7), 0, Follow(velocity.Yaw, target.Yaw, 1.5, 2));
                 double speed = (before.X + velocity.X) / 2;
                 double turnRate = (before.Yaw + velocity.Yaw) / 2;
-                pose = pose.After(new Velocity2(speed + Error(), Error(), turnRate + Error()), Tick);
+                pose = pose.After(new Velocity2(speed + Error(0.2), Error(0.2), turnRate + Error(0.5)), Tick);
                 if (tick == BumpTick)
                 {
                     pose = pose with { X = pose.X + 0.5, Yaw = pose.Yaw + 0.5 };
@@ -164,9 +164,10 @@ public sealed class ResponseFitTests : IDisposable
             bag.Complete();
             return path;
 
-            double Error()
+            // A turn counts as a speed at this distance: the footprint's radius for slip, and 0.5 m for yaw.
+            double Error(double lever)
             {
-                double scale = Math.Max(Math.Abs(velocity.X), Math.Abs(velocity.Yaw) / 2);
+                double scale = Math.Max(Math.Abs(velocity.X), Math.Abs(velocity.Yaw) * lever);
                 double size = SlipsWithSpeed ? Slip * scale : Noise;
                 return Normal.Sample(random, 0, size / Math.Sqrt(10)) / Tick;
             }
