@@ -20,7 +20,7 @@ internal static class BaseAdaptationBenchmark
 
     public static int Run(string[] args)
     {
-        if (!int.TryParse(args.ElementAtOrDefault(0) ?? "100", out int rooms) || rooms < 1)
+        if (!int.TryParse(args.ElementAtOrDefault(0) ?? "50", out int rooms) || rooms < 1)
         {
             throw new InputException("Usage: scripts/bench base-adaptation [ROOMS]");
         }
@@ -33,12 +33,15 @@ internal static class BaseAdaptationBenchmark
             RoomStudy stated = Study(change, rooms, adapt: false);
             RoomStudy adapted = Study(change, rooms, adapt: true);
             helps &= adapted.Contacts <= stated.Contacts;
-            Console.WriteLine($"| {name} | {stated.Contacts} | {adapted.Contacts} "
+            Console.WriteLine($"| {name} | {Contacts(stated)} | {Contacts(adapted)} "
                 + $"| {stated.Distance:F1} m | {adapted.Distance:F1} m |");
         }
 
         return helps ? 0 : 1;
     }
+
+    private static string Contacts(RoomStudy study) =>
+        study.Contacts == 0 ? "0" : $"{study.Contacts} in {study.RoomsWithContact} rooms";
 
     private static RoomStudy Study(Func<BaseSettings, BaseSettings> change, int rooms, bool adapt)
     {

@@ -76,6 +76,9 @@ public sealed record FilterOptions
         ? SteadyState.Of(kalman.Equations, Measurement!.Covariance, [.. kalman.State], Model.InputCount)
         : null;
 
+    /// <summary>The largest α of the filter and its sets, which remembers an error longest.</summary>
+    internal double GreatestAlpha => SafeSets.Select(set => set.Alpha ?? 0).Append(Alpha).Max();
+
     /// <summary>Checks what does not belong to one set.</summary>
     internal void Validate()
     {

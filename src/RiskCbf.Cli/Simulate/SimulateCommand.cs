@@ -180,9 +180,8 @@ internal sealed class SimulateCommand
 
         double[][] errors = LoggedErrors.Read(
             config, log, parsed.GetRequiredValue(_remaps), terminal, parsed.GetRequiredValue(_columns));
-        FilterOptions options = config.Setup.Options;
-        double alpha = parsed.GetValue(_target) is null ? options.Alpha : TargetSearch.GreatestAlpha;
-        return new ResampledLaw(errors, options.SafeSets.Select(set => set.Alpha ?? 0).Append(alpha).Max());
+        double searchedAlpha = parsed.GetValue(_target) is null ? 0 : TargetSearch.GreatestAlpha;
+        return new ResampledLaw(errors, Math.Max(config.Setup.Options.GreatestAlpha, searchedAlpha));
     }
 
     private static void Print(Study study, bool asJson, Terminal terminal)

@@ -60,7 +60,7 @@ internal sealed class MonitorSettings
         MaxRatio = reader.Get(MaxRatioParameter);
         MaxBias = reader.Get(MaxBiasParameter);
         Disturbance = options.Disturbance;
-        Alpha = options.SafeSets.Select(set => set.Alpha ?? 0).Append(options.Alpha).Max();
+        Alpha = options.GreatestAlpha;
         Directions = DirectionsOf(Disturbance);
     }
 

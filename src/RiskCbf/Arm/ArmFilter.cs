@@ -22,6 +22,7 @@ internal sealed class ArmFilter
     private const double Tolerance = 5e-6;
 
     private readonly ArmOptions _arm;
+    private readonly JointUncertainty _uncertainty;
     private readonly JointSpaceBarrier[] _jointBarriers;
     private readonly PathConstraints _constraints;
     private readonly VelocitySolver _solver;
@@ -39,16 +40,16 @@ internal sealed class ArmFilter
     {
         options.Validate();
         int joints = options.Model.StateCount;
-        var uncertainty = new JointUncertainty(options, arm.ErrorsAccumulate);
+        _uncertainty = new JointUncertainty(options, arm.ErrorsAccumulate);
         _arm = arm;
         _jointBarriers =
         [
             .. from set in options.SafeSets
                let context = options.ContextOf(set)
                from definition in set.Define(context)
-               select new JointSpaceBarrier(definition, context, uncertainty),
+               select new JointSpaceBarrier(definition, context, _uncertainty),
         ];
-        Collisions = arm.Geometry is null ? null : new CollisionBarriers(options, arm.Geometry, uncertainty);
+        Collisions = arm.Geometry is null ? null : new CollisionBarriers(options, arm.Geometry, _uncertainty);
         Require.That(
             _jointBarriers.Length > 0 || Collisions?.All.Count > 0,
             "safe_sets",
@@ -107,6 +108,7 @@ internal sealed class ArmFilter
     private bool Begin(in ArmState state)
     {
         Path.Begin(state);
+        _uncertainty.Update(Path.Steps);
         _binding = null;
         bool isFinite = true;
         foreach (JointSpaceBarrier barrier in _jointBarriers)

@@ -25,9 +25,10 @@ internal sealed class CollisionBarrier : ArmBarrier
 
     private readonly KinematicChain _chain;
     private readonly PairDistance _distance;
-    private readonly BarrierNoise _noiseBound;
+    private readonly double[] _levers;
     private readonly double[] _gradientAtEarliestStop;
     private readonly double[] _gradient;
+    private BarrierNoise _noiseBound;
 
     // What is taken off a distance, and the lower bounds on distances that this step has found so far.
     private double _offset;
@@ -45,7 +46,8 @@ internal sealed class CollisionBarrier : ArmBarrier
         Bodies = bodies;
         _chain = chain;
         _distance = distance;
-        _noiseBound = uncertainty.Bound(chain.Levers(joints));
+        _levers = chain.Levers(joints);
+        _noiseBound = uncertainty.Bound(_levers);
         _gradientAtEarliestStop = new double[joints];
         _gradient = new double[joints];
     }
@@ -86,6 +88,11 @@ internal sealed class CollisionBarrier : ArmBarrier
         IsMeasuredAtStart = false;
         NeedsRetreat = false;
         Violation = 0;
+        if (Uncertainty.Varies)
+        {
+            _noiseBound = Uncertainty.Bound(_levers);
+        }
+
         Noise = _noiseBound;
         return true;
     }

@@ -16,9 +16,9 @@ internal sealed class JointSpaceBarrier(BarrierDefinition definition, SetContext
 
     private readonly BarrierFunction _function = definition.Function;
     private readonly bool _isAffine = definition.Function.Curvature.Length == 0;
-    private readonly double _curvatureMargin =
-        uncertainty.CurvatureMargin(definition.Function.Curvature, context.Epsilon);
+    private readonly double _epsilon = context.Epsilon;
     private readonly double[] _gradient = new double[context.Model.StateCount];
+    private double _curvatureMargin;
     private double _estimateMargin;
     private double _atStart;
     private double _atEarliestStop;
@@ -32,9 +32,10 @@ internal sealed class JointSpaceBarrier(BarrierDefinition definition, SetContext
     public override bool Begin(ArmPath path)
     {
         double value = _function.Evaluate(path.EarliestStop.Commanded, _gradient);
-        if (!_isAffine || Noise == default)
+        if (!_isAffine || Noise == default || Uncertainty.Varies)
         {
             Noise = Uncertainty.Along(_gradient);
+            _curvatureMargin = Uncertainty.CurvatureMargin(_function.Curvature, _epsilon);
         }
 
         _estimateMargin = Kappa * Noise.EstimateStdDev;

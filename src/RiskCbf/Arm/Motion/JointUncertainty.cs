@@ -1,4 +1,5 @@
 using RiskCbf.Numerics;
+using RiskCbf.Risk;
 
 namespace RiskCbf.Arm.Motion;
 
@@ -17,18 +18,48 @@ internal sealed class JointUncertainty(FilterOptions options, bool accumulates)
 {
     private readonly Disturbance _disturbance = options.Disturbance;
     private readonly double[]? _estimate = options.StateCovariance();
+    private readonly DisturbanceInForce _inForce = new(options.Disturbance, options.Estimator);
 
-    /// <summary>The noise of a barrier with this gradient.</summary>
+    // A barrier gathers errors even without a path: at most as if this many of them had one sign.
+    private readonly double _barrierSteps = Autocorrelation.BarrierFactor(correlation: 1, options.GreatestAlpha);
+
+    /// <summary>Whether what <see cref="Along"/> and <see cref="Bound"/> give may change from step to step.</summary>
+    public bool Varies => _inForce.Varies;
+
+    /// <summary>Allows for correlation, and for the errors that were seen. Call it at the start of each step.</summary>
+    /// <param name="pathSteps">The steps from the measurement to the stop.</param>
+    public void Update(double pathSteps)
+    {
+        if (Varies)
+        {
+            _inForce.Update(Math.Max(Weight(pathSteps), _barrierSteps));
+        }
+    }
+
+    /// <summary>The noise of a barrier with this gradient. A bias that was seen never raises the barrier.</summary>
     public BarrierNoise Along(ReadOnlySpan<double> gradient) => new(
-        _disturbance.StdDevAlong(gradient),
-        -Dense.Dot(gradient, _disturbance.Mean),
+        Math.Sqrt(Math.Max(Dense.QuadraticForm(_inForce.Covariance, gradient), 0)),
+        -Dense.Dot(gradient, _disturbance.Mean) + Math.Max(-Dense.Dot(gradient, _inForce.Bias), 0),
         _estimate is null ? 0 : Math.Sqrt(Dense.QuadraticForm(_estimate, gradient)));
 
     /// <summary>A bound on the noise of any barrier whose gradient has elements no larger than these.</summary>
-    public BarrierNoise Bound(double[] largestGradient) => new(
-        Math.Sqrt(Dense.QuadraticForm(Magnitudes(_disturbance.Covariance), largestGradient)),
-        Dense.Dot(largestGradient, Magnitudes(_disturbance.Mean)),
-        _estimate is null ? 0 : Math.Sqrt(Dense.QuadraticForm(_estimate, largestGradient)));
+    public BarrierNoise Bound(double[] largestGradient)
+    {
+        int joints = largestGradient.Length;
+        double variance = 0;
+        double drift = 0;
+        for (int i = 0; i < joints; i++)
+        {
+            drift += largestGradient[i] * (Math.Abs(_disturbance.Mean[i]) + Math.Abs(_inForce.Bias[i]));
+            for (int j = 0; j < joints; j++)
+            {
+                variance += largestGradient[i] * Math.Abs(_inForce.Covariance[i * joints + j]) * largestGradient[j];
+            }
+        }
+
+        double estimateStdDev = _estimate is null ? 0 : Math.Sqrt(Dense.QuadraticForm(_estimate, largestGradient));
+        return new BarrierNoise(Math.Sqrt(variance), drift, estimateStdDev);
+    }
 
     /// <summary>The worst-case CVaR of what a barrier loses to the disturbance in some steps.</summary>
     public double Margin(in BarrierNoise noise, double kappa, double steps)
@@ -41,10 +72,8 @@ internal sealed class JointUncertainty(FilterOptions options, bool accumulates)
     /// <param name="curvature">K, which bounds how a barrier bends. Empty if it does not.</param>
     /// <param name="epsilon">ε</param>
     public double CurvatureMargin(ReadOnlySpan<double> curvature, double epsilon) =>
-        curvature.IsEmpty ? 0 : Dense.Dot(curvature, _disturbance.Covariance) / (2 * epsilon);
+        curvature.IsEmpty ? 0 : Dense.Dot(curvature, _inForce.Covariance) / (2 * epsilon);
 
     /// <summary>How many times one step's mean and covariance the error has after some steps.</summary>
     public double Weight(double steps) => accumulates ? steps : 1;
-
-    private static double[] Magnitudes(ReadOnlySpan<double> values) => [.. values.ToArray().Select(Math.Abs)];
 }
