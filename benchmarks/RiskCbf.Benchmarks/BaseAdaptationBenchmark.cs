@@ -41,7 +41,7 @@ internal static class BaseAdaptationBenchmark
     }
 
     private static string Contacts(RoomStudy study) =>
-        study.Contacts == 0 ? "0" : $"{study.Contacts} in {study.RoomsWithContact} rooms";
+        study.Contacts <= 1 ? $"{study.Contacts}" : $"{study.Contacts} in {study.RoomsWithContact} rooms";
 
     private static RoomStudy Study(Func<BaseSettings, BaseSettings> change, int rooms, bool adapt)
     {
