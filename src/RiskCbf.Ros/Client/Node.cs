@@ -113,6 +113,7 @@ internal sealed class Node : IDisposable
     public Subscription CreateSensorSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
         where T : IMessage<T>, new()
     {
+        NativeHeap.KeepLargeBlocks();
         Subscription subscription = Subscribe(topic, callback, qos);
         _sensors.Value.Add(subscription);
         return subscription;

@@ -176,7 +176,10 @@ internal static unsafe partial class Cyclone
     public static partial uint ddsi_serdata_size(nint serdata);
 
     [LibraryImport(Library)]
-    public static partial void ddsi_serdata_to_ser(nint serdata, nuint offset, nuint size, Span<byte> buffer);
+    public static partial nint ddsi_serdata_to_ser_ref(nint serdata, nuint offset, nuint size, out IoVector bytes);
+
+    [LibraryImport(Library)]
+    public static partial void ddsi_serdata_to_ser_unref(nint serdata, in IoVector bytes);
 
     [LibraryImport(Library)]
     public static partial void ddsi_serdata_unref(nint serdata);
