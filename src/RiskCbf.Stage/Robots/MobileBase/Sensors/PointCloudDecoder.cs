@@ -51,20 +51,47 @@ internal sealed class PointCloudDecoder
         int rows = rowStep == rowLength ? 1 : (int)cloud.Height;
         int width = (int)(points / rows);
         int step = (int)cloud.PointStep;
+        bool isUsualLayout = cloud.IsBigendian != BitConverter.IsLittleEndian && AreAdjacentFloats(x, y, z);
         for (int row = 0; row < rows; row++)
         {
             for (int first = 0; first < width; first += CloudProjection.BatchSize)
             {
                 int count = Math.Min(width - first, CloudProjection.BatchSize);
                 ReadOnlySpan<byte> batch = data.Slice((int)(row * rowStep) + first * step, count * step);
-                Read(batch, step, x, cloud.IsBigendian, _x.AsSpan(0, count));
-                Read(batch, step, y, cloud.IsBigendian, _y.AsSpan(0, count));
-                Read(batch, step, z, cloud.IsBigendian, _z.AsSpan(0, count));
+                if (isUsualLayout)
+                {
+                    ReadAdjacentFloats(batch[(int)x.Offset..], step, count);
+                }
+                else
+                {
+                    Read(batch, step, x, cloud.IsBigendian, _x.AsSpan(0, count));
+                    Read(batch, step, y, cloud.IsBigendian, _y.AsSpan(0, count));
+                    Read(batch, step, z, cloud.IsBigendian, _z.AsSpan(0, count));
+                }
+
                 projection.Add(_x, _y, _z, count);
             }
         }
 
         return null;
+    }
+
+    private static bool AreAdjacentFloats(PointField x, PointField y, PointField z) =>
+        x.Datatype == PointField.FLOAT32 && y.Datatype == PointField.FLOAT32 && z.Datatype == PointField.FLOAT32
+        && y.Offset == x.Offset + sizeof(float) && z.Offset == y.Offset + sizeof(float);
+
+    private void ReadAdjacentFloats(ReadOnlySpan<byte> points, int step, int count)
+    {
+        Span<float> x = _x.AsSpan(0, count);
+        Span<float> y = _y.AsSpan(0, count);
+        Span<float> z = _z.AsSpan(0, count);
+        for (int i = 0; i < count; i++)
+        {
+            var point = MemoryMarshal.Read<System.Numerics.Vector3>(points[(i * step)..]);
+            x[i] = point.X;
+            y[i] = point.Y;
+            z[i] = point.Z;
+        }
     }
 
     private static PointField? Find(PointCloud2 cloud, string name)
