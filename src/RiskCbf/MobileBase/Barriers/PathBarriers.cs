@@ -69,7 +69,7 @@ internal abstract class PathBarriers(string name, SetContext context, int capaci
     /// A base is approaching a barrier if a stop takes it nearer by more than this many metres, which is above the
     /// noise of odometry. Paths that drift do not count, or a base with a bias could never back off.
     /// </summary>
-    protected const double ApproachThreshold = 0.005;
+    public const double ApproachThreshold = 0.005;
 
     // Keeps the influence distance finite when α is 1.
     private const double MinDecayRate = 1e-12;

@@ -14,84 +14,108 @@ namespace RiskCbf.MobileBase;
 /// nominal command went on. So driving along a wall, or between two door posts, uses up no room.
 /// </para>
 /// <para>
-/// Neighbouring returns share a SIMD vector. A distance changes by at most <see cref="StoppingPath.Resolution"/> from
-/// one pose to the next, so poses at which none of them can matter are skipped: conservative advancement. Most returns
-/// need only one pose.
+/// Returns are taken a SIMD vector at a time. A <see cref="SweptBox"/> rules most vectors out, and what a stop means
+/// for the others is worked out when it is first needed.
 /// </para>
 /// </remarks>
 internal sealed class ReturnBarriers(int sensor, SensorSet set, SetContext context)
     : PathBarriers(set.Name, context, set.Capacity)
 {
-    /// <summary>The most vectors of returns in the working set.</summary>
-    public const int MaxWorkingSet = 32;
-
-    // So many vectors join the working set at a time.
+    // The most vectors in the working set, and how many join it at a time.
+    private const int MaxWorkingSet = 32;
     private const int WorkingSetGrowth = 4;
 
-    // More than any path has, and small enough to add to an index.
-    private const double MaxPosesToSkip = 1e6;
+    // For each vector of returns.
+    private readonly Bounds[] _bounds = new Bounds[set.Capacity / Lanes.Count];
+    private readonly AtStop[] _atStop = new AtStop[set.Capacity / Lanes.Count];
 
-    // What Prepare finds for each return on the paths of a stop.
-    private readonly double[] _h = new double[set.Capacity];
-    private readonly double[] _margins = new double[set.Capacity];
-    private readonly double[] _stopDistances = new double[set.Capacity];
-    private readonly double[] _requiredClearances = new double[set.Capacity];
-    private readonly long[] _approachingMasks = new long[set.Capacity];
-    private readonly VectorBounds[] _bounds = new VectorBounds[set.Capacity / Lanes.Count];
+    // Lower bounds on the distances along the paths that all returns were last held against.
+    private readonly double[] _sweptDistances = new double[set.Capacity / Lanes.Count];
     private readonly int[] _workingSet = new int[MaxWorkingSet];
     private int _workingSetCount;
     private Returns _returns = null!;
     private Footprint _footprint = null!;
+    private StoppingPath[] _stopPaths = [];
+    private StoppingPath _course = null!;
     private double _influenceDistance;
+    private int _nearest;
 
     public override int Count => _returns.PaddedCount;
 
     public override int MaxRows => MaxWorkingSet * Lanes.Count;
 
+    private int Vectors => Count / Lanes.Count;
+
     public override void Prepare(in Situation situation)
     {
         _returns = situation.Memory.Sensors[sensor].Returns;
         _footprint = situation.Memory.Footprint;
+        _course = situation.Course;
+        _stopPaths = situation.StopPaths;
         _influenceDistance = InfluenceDistance(situation.Speed + _footprint.MaxCornerDistance * situation.TurnRate);
         _workingSetCount = 0;
         MinH = double.PositiveInfinity;
         StopOutcome = StopOutcome.Clear;
-        double poseVariance = MaxPoseVariance(situation.StopPaths);
-        for (int i = 0; i < Count; i += Lanes.Count)
+        if (Count == 0)
         {
-            PrepareVector(i, situation, poseVariance);
+            return;
+        }
+
+        // Branch and bound: the vector that promises the least h goes first, and rules most others out.
+        TakeIntoAccount(Bound());
+        for (int vector = 0; vector < Vectors; vector++)
+        {
+            if (_bounds[vector].LeastH < double.MaxNative(MinH, 0))
+            {
+                TakeIntoAccount(vector);
+            }
         }
     }
 
     public override double Evaluate(StoppingPath[] paths, SlackKind kind, Span<double> slack)
     {
         double poseVariance = MaxPoseVariance(paths);
-        var least = new Vector<double>(MaxSlack);
+        double least = MaxSlack;
         if (kind == SlackKind.WorkingSet)
         {
-            foreach (int index in _workingSet.AsSpan(0, _workingSetCount))
+            foreach (int vector in _workingSet.AsSpan(0, _workingSetCount))
             {
-                least = Vector.MinNative(least, EvaluateVector(index, paths, kind, poseVariance, slack));
+                least = double.MinNative(least, Evaluate(vector, paths, kind, poseVariance, slack));
             }
 
-            return Lanes.Min(least);
+            return least;
         }
 
-        for (int index = 0; index < Count; index += Lanes.Count)
+        slack[..Count].Fill(MaxSlack);
+        var swept = new SweptBox(paths, _footprint);
+        for (int vector = 0; vector < Vectors; vector++)
         {
-            least = Vector.MinNative(least, EvaluateVector(index, paths, kind, poseVariance, slack));
+            ref readonly Bounds bounds = ref _bounds[vector];
+            bool hasZone = kind == SlackKind.Condition && bounds.MayBeInTheWay;
+            _sweptDistances[vector] = swept.LeastDistance(VectorAt(vector));
+            double spare = _sweptDistances[vector] - MaxSlack - (hasZone ? Alpha * _influenceDistance : 0);
+            if (spare < 0 || spare * spare < Kappa * Kappa * (bounds.MaxVariance + poseVariance))
+            {
+                least = double.MinNative(least, Evaluate(vector, paths, kind, poseVariance, slack));
+            }
         }
 
-        return Lanes.Min(least);
+        return least;
     }
 
     public override bool WidenWorkingSet(ReadOnlySpan<double> slack)
     {
         int before = _workingSetCount;
         int limit = Math.Min(before + WorkingSetGrowth, MaxWorkingSet);
-        while (_workingSetCount < limit && MostViolatedOutside(slack) is >= 0 and int index)
+        while (_workingSetCount < limit)
         {
-            _workingSet[_workingSetCount++] = index;
+            int vector = LeastBelow(-StoppingCondition.Tolerance, slack, _workingSet.AsSpan(0, _workingSetCount));
+            if (vector < 0)
+            {
+                break;
+            }
+
+            _workingSet[_workingSetCount++] = vector;
         }
 
         return _workingSetCount > before;
@@ -102,7 +126,7 @@ internal sealed class ReturnBarriers(int sensor, SensorSet set, SetContext conte
         int count = _workingSetCount * Lanes.Count;
         for (int i = 0; i < count; i++)
         {
-            indices[i] = _workingSet[i / Lanes.Count] + i % Lanes.Count;
+            indices[i] = _workingSet[i / Lanes.Count] * Lanes.Count + i % Lanes.Count;
         }
 
         return count;
@@ -110,252 +134,189 @@ internal sealed class ReturnBarriers(int sensor, SensorSet set, SetContext conte
 
     public override int MostActive(ReadOnlySpan<double> slack, out double room)
     {
-        int mostActive = 0;
-        room = double.PositiveInfinity;
-        for (int i = 0; i < slack.Length; i++)
+        int vector = LeastBelow(MaxSlack, slack, except: []);
+        if (vector < 0)
         {
-            double own = Room(slack[i], _h[i]);
-            if (own < room)
-            {
-                mostActive = i;
-                room = own;
-            }
+            room = Room(MaxSlack, MinH);
+            return _nearest;
         }
 
-        return mostActive;
+        var slacks = new Vector<double>(slack[(vector * Lanes.Count)..]);
+        room = Lanes.Min(slacks);
+        return vector * Lanes.Count + Vector.IndexOf(slacks, room);
     }
 
-    public override BarrierValue ValueOf(int index) => new(
-        _h[index],
-        _margins[index],
-        Scale: 1,
-        WhenBlocking: index < _returns.RememberedCount ? BaseReason.BlockedByMemory : null);
+    public override BarrierValue ValueOf(int index)
+    {
+        ref readonly AtStop atStop = ref AtStopOf(index / Lanes.Count);
+        int lane = index % Lanes.Count;
+        Reason? whenBlocking = index < _returns.RememberedCount ? BaseReason.BlockedByMemory : null;
+        return new(atStop.H[lane], atStop.Margin[lane], Scale: 1, whenBlocking);
+    }
 
     /// <summary>
     /// To touch any return at all, the error must be as long as the least distance: Markov's inequality.
     /// </summary>
+    /// <param name="pose">One of the paths that all returns were last held against.</param>
     public override double ExitProbability(in PathPose pose)
     {
         double rmsError = pose.Covariance.RmsDisplacement(_footprint.MaxCornerDistance);
-        var poseVariance = new Vector<double>(rmsError * rmsError);
-        var least = new Vector<double>(double.PositiveInfinity);
-        Vector<double> worst = Vector<double>.Zero;
-        for (int i = 0; i < Count; i += Lanes.Count)
+        double poseVariance = rmsError * rmsError;
+        double worst = Count == 0 ? 0 : ExitProbability(_nearest / Lanes.Count, pose, poseVariance);
+        for (int vector = 0; vector < Vectors; vector++)
         {
-            Vector<double> distance = Distance(pose, new(_returns.X[i..]), new(_returns.Y[i..]), out _);
-            Vector<double> variance = new Vector<double>(_returns.Variance[i..]) + poseVariance;
-            least = Vector.MinNative(least, distance);
-            worst = Vector.MaxNative(worst, variance / (distance * distance));
-        }
-
-        return Lanes.Min(least) > 0 ? Lanes.Max(worst) : 1;
-    }
-
-    /// <summary>The least distance that meets the condition at a pose with this margin.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> RequiredDistance(
-        Vector<double> margin, Vector<double> requiredClearance, Vector<double> stopDistance, Vector<long> approaching)
-    {
-        Vector<double> noWorseThanStop =
-            Vector.ConditionalSelect(approaching, Vector.MaxNative(stopDistance, margin), stopDistance);
-        return Vector.MinNative(requiredClearance + margin, noWorseThanStop);
-    }
-
-    /// <summary>How many poses on a distance with this much to spare must be looked at again.</summary>
-    private static int PosesToAdvance(double spare) => 1 + double.ConvertToIntegerNative<int>(
-        double.ClampNative(spare * (1 / StoppingPath.Resolution), 0, MaxPosesToSkip));
-
-    /// <summary>A bound on <c>q'Pq</c> for every return at every pose.</summary>
-    private static double MaxPoseVariance(StoppingPath[] paths)
-    {
-        double rmsError = 0;
-        foreach (StoppingPath path in paths)
-        {
-            rmsError = Math.Max(rmsError, path.MaxRmsError);
-        }
-
-        return rmsError * rmsError;
-    }
-
-    /// <summary>The first index of the most violated vector that is not in the working set, or −1.</summary>
-    private int MostViolatedOutside(ReadOnlySpan<double> slack)
-    {
-        int worst = -1;
-        double leastSlack = -StoppingCondition.Tolerance;
-        for (int index = 0; index < Count; index += Lanes.Count)
-        {
-            double least = Lanes.Min(new Vector<double>(slack[index..]));
-            if (least < leastSlack && !_workingSet.AsSpan(0, _workingSetCount).Contains(index))
+            double atLeast = _sweptDistances[vector];
+            if (atLeast <= 0 || _bounds[vector].MaxVariance + poseVariance > worst * atLeast * atLeast)
             {
-                worst = index;
-                leastSlack = least;
+                worst = double.MaxNative(worst, ExitProbability(vector, pose, poseVariance));
             }
         }
 
         return worst;
     }
 
-    /// <summary>Works out h for the vector of returns that starts at an index.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void PrepareVector(int index, in Situation situation, double poseVariance)
+    /// <summary>A bound on <c>q'Pq</c> for every return at every pose.</summary>
+    private static double MaxPoseVariance(StoppingPath[] paths)
     {
-        var x = new Vector<double>(_returns.X[index..]);
-        var y = new Vector<double>(_returns.Y[index..]);
-        var variance = new Vector<double>(_returns.Variance[index..]);
-        ref readonly PathPose start = ref situation.StopPaths[0].Poses[0];
-        Vector<double> startDistance = Distance(start, x, y, out Gradient gradient);
-        double leastStartDistance = Lanes.Min(startDistance);
-        double maxVariance = Lanes.Max(variance);
-
-        Vector<double> marginOfH = Margin(start, gradient, variance);
-        Vector<double> h = startDistance - marginOfH;
-        Vector<double> leastDistance = startDistance;
-        Vector<double> leastWithoutDrift = startDistance;
-        Vector<long> inTheWay = Touched(situation.Course, x, y, leastStartDistance);
-
-        // Beyond this, a return's exact h changes neither its condition nor the least h.
-        double influence = inTheWay == Vector<long>.Zero ? 0 : _influenceDistance;
-        double maxMargin = Kappa * Math.Sqrt(maxVariance + poseVariance);
-        double cutoff = Math.Max(influence, Math.Min(MinH, Lanes.Min(h))) + maxMargin;
-        foreach (StoppingPath path in situation.StopPaths)
+        double stdDev = 0;
+        foreach (StoppingPath path in paths)
         {
-            ReadOnlySpan<PathPose> poses = path.Poses;
-            int k = PosesToAdvance(leastStartDistance - cutoff);
-            while (k < poses.Length)
-            {
-                Vector<double> distance = Distance(poses[k], x, y, out gradient);
-                Vector<double> margin = Margin(poses[k], gradient, variance);
-                marginOfH = Vector.ConditionalSelect(Vector.LessThan(distance - margin, h), margin, marginOfH);
-                h = Vector.MinNative(h, distance - margin);
-                leastDistance = Vector.MinNative(leastDistance, distance);
-                k += PosesToAdvance(Lanes.Min(distance) - cutoff);
-            }
+            stdDev = Math.Max(stdDev, path.MaxStdDev);
+        }
 
-            // The paths that drift come last.
-            if (!path.Drifts)
+        return stdDev * stdDev;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReturnVector VectorAt(int vector) => new(_returns, vector * Lanes.Count);
+
+    private double ExitProbability(int vector, in PathPose pose, double poseVariance)
+    {
+        ReturnVector returns = VectorAt(vector);
+        Vector<double> distance = returns.Distance(pose, _footprint);
+        Vector<double> variance = returns.Variance + new Vector<double>(poseVariance);
+        return Lanes.Min(distance) > 0 ? Lanes.Max(variance / (distance * distance)) : 1;
+    }
+
+    /// <summary>The vector with the least slack, if that is below a limit, or else −1.</summary>
+    private int LeastBelow(double limit, ReadOnlySpan<double> slack, ReadOnlySpan<int> except)
+    {
+        int found = -1;
+        for (int vector = 0; vector < Vectors; vector++)
+        {
+            var slacks = new Vector<double>(slack[(vector * Lanes.Count)..]);
+            if (Vector.LessThanAny(slacks, new Vector<double>(limit)) && !except.Contains(vector))
             {
-                leastWithoutDrift = leastDistance;
+                found = vector;
+                limit = Lanes.Min(slacks);
             }
         }
 
-        Vector<long> approaching =
-            Vector.LessThan(leastWithoutDrift, startDistance - new Vector<double>(ApproachThreshold));
-        Vector<double> slowDownZone = Vector.ConditionalSelect(inTheWay, new(_influenceDistance), Vector<double>.Zero);
-        Vector<double> requiredClearance = Alpha * Vector.MinNative(h, slowDownZone);
-        h.CopyTo(_h, index);
-        marginOfH.CopyTo(_margins, index);
-        leastDistance.CopyTo(_stopDistances, index);
-        requiredClearance.CopyTo(_requiredClearances, index);
-        approaching.CopyTo(_approachingMasks, index);
-        _bounds[index / Lanes.Count] = new(leastStartDistance, maxVariance, Math.Max(Lanes.Max(requiredClearance), 0));
-        MinH = Math.Min(MinH, Lanes.Min(h));
-        if (Lanes.AnyNegative(leastDistance, approaching))
+        return found;
+    }
+
+    /// <summary>Works out every vector's bounds, and returns the vector whose h may be the least.</summary>
+    private int Bound()
+    {
+        var stop = new SweptBox(_stopPaths, _footprint);
+        var course = new SweptBox([_course], _footprint);
+        double poseVariance = MaxPoseVariance(_stopPaths);
+        int mostPromising = 0;
+        double leastOfAll = double.PositiveInfinity;
+        for (int vector = 0; vector < Vectors; vector++)
+        {
+            ReturnVector returns = VectorAt(vector);
+            double maxVariance = Lanes.Max(returns.Variance);
+            double maxMargin = Kappa * Math.Sqrt(maxVariance + poseVariance);
+            double leastH = stop.LeastDistance(returns) - maxMargin;
+            _bounds[vector] = new(leastH, maxVariance, maxMargin, MayBeInTheWay: course.LeastDistance(returns) < 0);
+            if (leastH < leastOfAll)
+            {
+                leastOfAll = leastH;
+                mostPromising = vector;
+            }
+        }
+
+        return mostPromising;
+    }
+
+    /// <summary>Brings one vector into the least h and the outcome of a stop.</summary>
+    private void TakeIntoAccount(int vector)
+    {
+        ref readonly AtStop atStop = ref AtStopOf(vector);
+        double leastH = Lanes.Min(atStop.H);
+        if (leastH < MinH)
+        {
+            MinH = leastH;
+            _nearest = vector * Lanes.Count + Vector.IndexOf(atStop.H, leastH);
+        }
+
+        if (Lanes.AnyNegative(atStop.Distance, atStop.Approaching))
         {
             StopOutcome = StopOutcome.Collision;
         }
-        else if (StopOutcome == StopOutcome.Clear && Lanes.AnyNegative(h, approaching))
+        else if (StopOutcome == StopOutcome.Clear && Lanes.AnyNegative(atStop.H, atStop.Approaching))
         {
             StopOutcome = StopOutcome.InsideMargin;
         }
     }
 
-    /// <summary>Which of some returns the footprint touches along a path.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<long> Touched(StoppingPath course, Vector<double> x, Vector<double> y, double startDistance)
+    private ref readonly AtStop AtStopOf(int vector)
     {
-        ReadOnlySpan<PathPose> poses = course.Poses;
-        Vector<long> touched = Vector<long>.Zero;
-        int k = PosesToAdvance(startDistance);
-        while (k < poses.Length && touched != Vector<long>.AllBitsSet)
+        ref Bounds bounds = ref _bounds[vector];
+        if (!bounds.IsWorkedOut)
         {
-            Vector<double> distance = Distance(poses[k], x, y, out _);
-            touched |= Vector.LessThan(distance, Vector<double>.Zero);
-            k += PosesToAdvance(Lanes.Min(distance));
+            ReturnVector returns = VectorAt(vector);
+            Vector<long> inTheWay =
+                bounds.MayBeInTheWay ? returns.TouchedAlong(_course.Poses, _footprint) : Vector<long>.Zero;
+            Vector<double> zone = Vector.ConditionalSelect(inTheWay, new(_influenceDistance), Vector<double>.Zero);
+            _atStop[vector] = AtStop.Of(returns, _stopPaths, _footprint, Kappa, bounds.MaxMargin);
+            _atStop[vector].RequiredClearance = Alpha * Vector.MinNative(_atStop[vector].H, zone);
+            bounds = bounds with { IsWorkedOut = true };
         }
 
-        return touched;
+        return ref _atStop[vector];
     }
 
-    /// <summary>Writes and returns the slacks of the vector of returns that starts at an index.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<double> EvaluateVector(
-        int index, StoppingPath[] paths, SlackKind kind, double poseVariance, Span<double> slack)
+    /// <summary>Writes the slacks of one vector, and returns the least.</summary>
+    private double Evaluate(int vector, StoppingPath[] paths, SlackKind kind, double poseVariance, Span<double> slack)
     {
-        ref readonly VectorBounds bounds = ref _bounds[index / Lanes.Count];
-        double maxMargin = Kappa * Math.Sqrt(bounds.MaxVariance + poseVariance);
-        double cutoff = (kind == SlackKind.Clearance ? 0 : bounds.MaxRequiredClearance) + maxMargin + MaxSlack;
-        int firstWithinCutoff = PosesToAdvance(bounds.StartDistance - cutoff) - 1;
-        var least = new Vector<double>(MaxSlack);
-        foreach (StoppingPath path in paths)
-        {
-            ReadOnlySpan<PathPose> poses = path.Poses;
-            int first = Math.Max(firstWithinCutoff, FirstPose(path, kind));
-            if (first < poses.Length)
-            {
-                least = Vector.MinNative(least, LeastSlack(index, poses[first..], kind, maxMargin));
-            }
-        }
-
-        least.CopyTo(slack[index..]);
-        return least;
-    }
-
-    /// <summary>The least slack along some poses, for the vector of returns that starts at an index.</summary>
-    private Vector<double> LeastSlack(int index, ReadOnlySpan<PathPose> poses, SlackKind kind, double maxMargin)
-    {
-        var x = new Vector<double>(_returns.X[index..]);
-        var y = new Vector<double>(_returns.Y[index..]);
-        var variance = new Vector<double>(_returns.Variance[index..]);
-        var approaching = new Vector<long>(_approachingMasks, index);
-        bool isClearance = kind == SlackKind.Clearance;
-        Vector<double> clearance = isClearance ? Vector<double>.Zero : new(_requiredClearances, index);
-        Vector<double> stopDistance = isClearance ? new(double.PositiveInfinity) : new(_stopDistances, index);
+        ReturnVector returns = VectorAt(vector);
+        AtStop atStop = kind == SlackKind.Clearance ? AtStop.Unconditional : AtStopOf(vector);
 
         // From this distance on the slack is capped, so the pose's own margin is not needed.
         var least = new Vector<double>(MaxSlack);
-        Vector<double> ample = RequiredDistance(new(maxMargin), clearance, stopDistance, approaching) + least;
-        int k = 0;
-        while (k < poses.Length)
+        double maxMargin = Kappa * Math.Sqrt(_bounds[vector].MaxVariance + poseVariance);
+        Vector<double> ample = atStop.RequiredDistance(new(maxMargin)) + least;
+        foreach (StoppingPath path in paths)
         {
-            Vector<double> distance = Distance(poses[k], x, y, out Gradient gradient);
-            double spare = Lanes.Min(distance - ample);
-            if (spare < 0)
+            // The last pose is mostly the nearest, and lowers the bar for the others.
+            ReadOnlySpan<PathPose> poses = path.Poses[FirstPose(path, kind)..];
+            int k = path.IsRedundant ? -1 : poses.Length - 1;
+            while (k >= 0)
             {
-                Vector<double> margin = Margin(poses[k], gradient, variance);
-                Vector<double> required = RequiredDistance(margin, clearance, stopDistance, approaching);
-                least = Vector.MinNative(least, distance - required);
-            }
+                Vector<double> distance = returns.Distance(poses[k], _footprint);
+                if (Vector.LessThanAny(distance, ample))
+                {
+                    Vector<double> margin = Kappa * returns.StdDev(poses[k], _footprint);
+                    least = Vector.MinNative(least, distance - atStop.RequiredDistance(margin));
+                    ample = atStop.RequiredDistance(new(maxMargin)) + least;
+                }
 
-            k += PosesToAdvance(spare);
+                k -= ReturnVector.PosesToAdvance(Lanes.Min(distance - ample));
+            }
         }
 
-        return least;
+        least.CopyTo(slack[(vector * Lanes.Count)..]);
+        return Lanes.Min(least);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<double> Distance(in PathPose pose, Vector<double> x, Vector<double> y, out Gradient gradient)
-    {
-        Vector<double> dx = x - new Vector<double>(pose.X);
-        Vector<double> dy = y - new Vector<double>(pose.Y);
-        Vector<double> forward = dx * pose.Cos + dy * pose.Sin;
-        Vector<double> left = dy * pose.Cos - dx * pose.Sin;
-        Vector<double> distance = _footprint.Distance(forward, left, out var normalX, out var normalY);
-        gradient = new(
-            X: normalX * pose.Cos - normalY * pose.Sin,
-            Y: normalX * pose.Sin + normalY * pose.Cos,
-            Yaw: forward * normalY - left * normalX);
-        return distance;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<double> Margin(in PathPose pose, in Gradient gradient, Vector<double> variance) =>
-        Kappa * Vector.SquareRoot(variance + pose.Covariance.VarianceAlong(gradient.X, gradient.Y, gradient.Yaw));
-
-    private readonly record struct Gradient(Vector<double> X, Vector<double> Y, Vector<double> Yaw);
-
-    /// <summary>What bounds all returns of one vector.</summary>
-    /// <param name="StartDistance">The least distance at the paths' first pose.</param>
-    /// <param name="MaxVariance">The greatest variance.</param>
-    /// <param name="MaxRequiredClearance">The most that any must keep beyond its margin.</param>
-    private readonly record struct VectorBounds(double StartDistance, double MaxVariance, double MaxRequiredClearance);
+    /// <summary>What is known cheaply of all returns of one vector.</summary>
+    /// <param name="LeastH">A lower bound on their h.</param>
+    /// <param name="MaxVariance">Their greatest variance.</param>
+    /// <param name="MaxMargin">An upper bound on their margins on the way to a stop.</param>
+    /// <param name="MayBeInTheWay">False if the nominal command's course touches none of them.</param>
+    /// <param name="IsWorkedOut">Whether their <see cref="AtStop"/> is that of this step.</param>
+    private readonly record struct Bounds(
+        double LeastH, double MaxVariance, double MaxMargin, bool MayBeInTheWay, bool IsWorkedOut = false);
 }

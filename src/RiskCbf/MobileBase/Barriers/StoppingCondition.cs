@@ -13,9 +13,11 @@ internal sealed class StoppingCondition(MobileBaseModel model, MotionNoise noise
     private const double CourseBeyondZone = 0.15;
     private const double MaxCourseTime = 10;
 
-    private readonly StoppingPath[] _paths = CreatePaths(model, noise);
+    private readonly StoppingPath[] _stopPaths = CreatePaths(model, noise);
+    private readonly StoppingPath[] _commandPaths = CreatePaths(model, noise);
     private readonly StoppingPath _course = new(model, noise, CommandResponse.Instant, drifts: false);
     private readonly double _zoneTime = groups.Max(group => group.ZoneTime);
+    private StoppingPath[] _paths = [];
     private Velocity2? _predicted;
     private bool _predictionIsComplete;
 
@@ -36,17 +38,20 @@ internal sealed class StoppingCondition(MobileBaseModel model, MotionNoise noise
     public void Begin(in PathStart start, CommandHistory sent, double time)
     {
         _predicted = null;
-        _course.PredictCommitted(start, sent, time);
-        foreach (StoppingPath path in _paths)
+        _paths = _stopPaths;
+        for (int i = 0; i < _stopPaths.Length; i++)
         {
-            path.PredictCommitted(start, sent, time);
+            _stopPaths[i].PredictCommitted(start, sent, time);
+            _commandPaths[i].CopyCommitted(_stopPaths[i]);
         }
+
+        _course.CopyCommitted(_stopPaths[0]);
     }
 
     /// <summary>Works out what a stop gives. Returns false if that path is too long to predict.</summary>
     public bool Prepare(BaseMemory memory, Velocity2 nominal)
     {
-        if (!Predict(Velocity2.Zero))
+        if (!PredictAll(_stopPaths, Velocity2.Zero))
         {
             return false;
         }
@@ -208,19 +213,34 @@ internal sealed class StoppingCondition(MobileBaseModel model, MotionNoise noise
         return result;
     }
 
-    /// <summary>Returns false if any path is too long to predict.</summary>
+    /// <summary>Makes <see cref="Paths"/> those of a command. False if any is too long to predict.</summary>
     private bool Predict(Velocity2 command)
     {
+        if (command == Velocity2.Zero)
+        {
+            _paths = _stopPaths;
+            return true;
+        }
+
+        _paths = _commandPaths;
         if (command != _predicted)
         {
             _predicted = command;
-            _predictionIsComplete = true;
-            foreach (StoppingPath path in _paths)
-            {
-                _predictionIsComplete &= path.PredictStopAfter(command, model.Dt);
-            }
+            _predictionIsComplete = PredictAll(_commandPaths, command);
         }
 
         return _predictionIsComplete;
+    }
+
+    private bool PredictAll(StoppingPath[] paths, Velocity2 command)
+    {
+        bool complete = true;
+        for (int i = 0; i < paths.Length; i++)
+        {
+            complete &= paths[i].PredictStopAfter(command, model.Dt);
+            paths[i].IsRedundant = i > 0 && paths[i].Repeats(paths[i - 1]);
+        }
+
+        return complete;
     }
 }

@@ -22,6 +22,10 @@ internal sealed class Footprint
     private readonly Corner[] _corners = new Corner[Polygons.MaxCorners];
     private readonly Edge[] _edges = new Edge[Polygons.MaxCorners];
     private int _count;
+    private RoundedBox _bounds;
+
+    // Most bases are round or rectangular, and so are their own bounds.
+    private bool _isBox;
 
     private Footprint(ReadOnlySpan<Corner> corners, double radius) => Set(corners, radius);
 
@@ -36,6 +40,9 @@ internal sealed class Footprint
     public double MaxCornerDistance { get; private set; }
 
     public double Circumradius => MaxCornerDistance + Radius;
+
+    /// <summary>A shape that contains the footprint.</summary>
+    public ref readonly RoundedBox Bounds => ref _bounds;
 
     public static Footprint Round(double radius) => new([(0, 0)], Require.Positive(radius, "model.radius"));
 
@@ -77,11 +84,19 @@ internal sealed class Footprint
 
         Radius = radius;
         MaxCornerDistance = 0;
+        Corner min = corners[0];
+        Corner max = corners[0];
         for (int i = 0; i < _count; i++)
         {
             _edges[i] = Edge.Between(_corners[i], _corners[(i + 1) % _count]);
             MaxCornerDistance = Math.Max(MaxCornerDistance, double.Hypot(_corners[i].X, _corners[i].Y));
+            min = (Math.Min(min.X, _corners[i].X), Math.Min(min.Y, _corners[i].Y));
+            max = (Math.Max(max.X, _corners[i].X), Math.Max(max.Y, _corners[i].Y));
         }
+
+        const double Rounding = 1e-12;
+        _bounds = RoundedBox.Between(min.X, min.Y, max.X, max.Y, radius);
+        _isBox = Polygons.SignedArea(Corners) >= (max.X - min.X) * (max.Y - min.Y) * (1 - Rounding);
     }
 
     /// <summary>Points around the outline, anticlockwise, for drawing it.</summary>
@@ -118,54 +133,29 @@ internal sealed class Footprint
         return written;
     }
 
-    /// <summary>
-    /// The signed distances of several points from the outline, negative inside, and their gradients up to sign.
-    /// </summary>
+    /// <summary>The signed distances of several points from the outline, negative inside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<double> Distance(
-        Vector<double> x, Vector<double> y, out Vector<double> normalX, out Vector<double> normalY)
+    public Vector<double> Distance(Vector<double> x, Vector<double> y) =>
+        _isBox ? _bounds.Distance(x, y) : PolygonDistance(x, y, out _, out _);
+
+    /// <summary>Their gradients, up to sign.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Normal(Vector<double> x, Vector<double> y, out Vector<double> normalX, out Vector<double> normalY)
     {
-        // The offset from the nearest point of the polygon, which for a round robot is the origin.
-        Vector<double> offsetX = x;
-        Vector<double> offsetY = y;
-        Vector<double> leastSquare = x * x + y * y;
-        Vector<long> inside = Vector<long>.Zero;
-        if (_count > 1)
+        if (_isBox)
         {
-            leastSquare = new(double.PositiveInfinity);
-            foreach (ref readonly Edge edge in _edges.AsSpan(0, _count))
-            {
-                Vector<double> dx = x - new Vector<double>(edge.X);
-                Vector<double> dy = y - new Vector<double>(edge.Y);
-
-                // The even-odd rule: a point is inside if a ray from it along x crosses an odd number of edges.
-                Vector<long> aboveStart = Vector.GreaterThan(y, new Vector<double>(edge.Y));
-                Vector<long> aboveEnd = Vector.GreaterThan(y, new Vector<double>(edge.EndY));
-                Vector<long> leftOfEdge = Vector.GreaterThan(dy * edge.Dx, dx * edge.Dy);
-                inside ^= (aboveStart ^ aboveEnd) & (leftOfEdge ^ aboveEnd);
-
-                Vector<double> projection = (dx * edge.Dx + dy * edge.Dy) * edge.InverseSquaredLength;
-                Vector<double> alongEdge = Vector.ClampNative(projection, Vector<double>.Zero, Vector<double>.One);
-                dx -= alongEdge * edge.Dx;
-                dy -= alongEdge * edge.Dy;
-
-                Vector<double> square = dx * dx + dy * dy;
-                Vector<long> nearer = Vector.LessThan(square, leastSquare);
-                leastSquare = Vector.MinNative(square, leastSquare);
-                offsetX = Vector.ConditionalSelect(nearer, dx, offsetX);
-                offsetY = Vector.ConditionalSelect(nearer, dy, offsetY);
-            }
+            _bounds.Normal(x, y, out normalX, out normalY);
+            return;
         }
 
-        Vector<double> length = Vector.SquareRoot(leastSquare);
+        PolygonDistance(x, y, out Vector<double> offsetX, out Vector<double> offsetY);
+        Vector<double> length = Vector.SquareRoot(offsetX * offsetX + offsetY * offsetY);
         Vector<double> inverseLength = Vector<double>.One / Vector.MaxNative(length, new(MinLength));
         normalX = offsetX * inverseLength;
         normalY = offsetY * inverseLength;
-        return Vector.ConditionalSelect(inside, -length, length) - new Vector<double>(Radius);
     }
 
-    public double Distance(double x, double y) =>
-        Distance(new Vector<double>(x), new Vector<double>(y), out _, out _)[0];
+    public double Distance(double x, double y) => Distance(new Vector<double>(x), new Vector<double>(y))[0];
 
     public bool Contains(double x, double y) => x * x + y * y < Circumradius * Circumradius && Distance(x, y) < 0;
 
@@ -198,6 +188,43 @@ internal sealed class Footprint
         }
 
         return (x + outside * directionX, y + outside * directionY);
+    }
+
+    /// <summary>Also gives each point's offset from the nearest point of the polygon.</summary>
+    private Vector<double> PolygonDistance(
+        Vector<double> x, Vector<double> y, out Vector<double> offsetX, out Vector<double> offsetY)
+    {
+        Vector<double> nearestX = default;
+        Vector<double> nearestY = default;
+        var leastSquare = new Vector<double>(double.PositiveInfinity);
+        Vector<long> inside = Vector<long>.Zero;
+        foreach (ref readonly Edge edge in _edges.AsSpan(0, _count))
+        {
+            Vector<double> dx = x - new Vector<double>(edge.X);
+            Vector<double> dy = y - new Vector<double>(edge.Y);
+
+            // The even-odd rule: a point is inside if a ray from it along x crosses an odd number of edges.
+            Vector<long> aboveStart = Vector.GreaterThan(y, new Vector<double>(edge.Y));
+            Vector<long> aboveEnd = Vector.GreaterThan(y, new Vector<double>(edge.EndY));
+            Vector<long> leftOfEdge = Vector.GreaterThan(dy * edge.Dx, dx * edge.Dy);
+            inside ^= (aboveStart ^ aboveEnd) & (leftOfEdge ^ aboveEnd);
+
+            Vector<double> projection = (dx * edge.Dx + dy * edge.Dy) * edge.InverseSquaredLength;
+            Vector<double> alongEdge = Vector.ClampNative(projection, Vector<double>.Zero, Vector<double>.One);
+            dx -= alongEdge * edge.Dx;
+            dy -= alongEdge * edge.Dy;
+
+            Vector<double> square = dx * dx + dy * dy;
+            Vector<long> nearer = Vector.LessThan(square, leastSquare);
+            leastSquare = Vector.MinNative(square, leastSquare);
+            nearestX = Vector.ConditionalSelect(nearer, dx, nearestX);
+            nearestY = Vector.ConditionalSelect(nearer, dy, nearestY);
+        }
+
+        offsetX = nearestX;
+        offsetY = nearestY;
+        Vector<double> length = Vector.SquareRoot(leastSquare);
+        return Vector.ConditionalSelect(inside, -length, length) - new Vector<double>(Radius);
     }
 
     private readonly record struct Edge(

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace RiskCbf.MobileBase;
 
@@ -50,13 +51,15 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
     /// <summary>
     /// The variance in the worst direction of where a point at a distance lies, as seen from the pose.
     /// </summary>
-    public double PointVariance(double squaredDistance) => Math.Max(XX, YY) + Math.Abs(XY) + TT * squaredDistance;
+    public double PointVariance(double squaredDistance) =>
+        double.MaxNative(XX, YY) + Math.Abs(XY) + TT * squaredDistance;
 
     /// <summary><c>q'Pq</c></summary>
     public double VarianceAlong(ReadOnlySpan<double> q) => Math.Max(
         0, q[0] * (XX * q[0] + 2 * (XY * q[1] + XT * q[2])) + q[1] * (YY * q[1] + 2 * YT * q[2]) + TT * q[2] * q[2]);
 
     /// <summary><c>q'Pq</c> for several q at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<double> VarianceAlong(Vector<double> x, Vector<double> y, Vector<double> t) => Vector.MaxNative(
         Vector<double>.Zero, x * (XX * x + 2 * XY * y + 2 * XT * t) + y * (YY * y + 2 * YT * t) + TT * t * t);
 
@@ -66,4 +69,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
 
     /// <summary>A bound on the root mean square of how far the error moves any point within a radius.</summary>
     public double RmsDisplacement(double radius) => Math.Sqrt(Math.Max(XX + YY, 0)) + radius * Math.Sqrt(TT);
+
+    /// <summary>A bound on the standard deviation of that displacement along any one direction.</summary>
+    public double MaxStdDev(double radius) => Math.Sqrt(PointVariance(squaredDistance: 0)) + radius * Math.Sqrt(TT);
 }

@@ -61,10 +61,13 @@ internal sealed class StoppingPath(
     /// <summary>The pose at the end of the new command's step.</summary>
     public PathPose AfterStep { get; private set; }
 
-    /// <summary>The greatest <see cref="PoseCovariance.RmsDisplacement"/> of the footprint at any pose.</summary>
-    public double MaxRmsError => _state.MaxRmsError;
+    /// <summary>The greatest <see cref="PoseCovariance.MaxStdDev"/> of the footprint at any pose.</summary>
+    public double MaxStdDev => _state.MaxStdDev;
 
     public bool Drifts => drifts;
+
+    /// <summary>Whether another path has the same poses, so that a return need not be held against both.</summary>
+    public bool IsRedundant { get; set; }
 
     /// <summary>Predicts up to the moment when a command that is sent now takes effect.</summary>
     /// <param name="start">The last that is known of the base.</param>
@@ -89,6 +92,21 @@ internal sealed class StoppingPath(
 
         RecordPose();
         _committed = _state;
+    }
+
+    /// <summary>Whether it is the same path as another, as those of a base that goes straight often are.</summary>
+    public bool Repeats(StoppingPath other) => Drifts == other.Drifts
+        && CommittedCount == other.CommittedCount
+        && Poses.SequenceEqual(other.Poses);
+
+    /// <summary>Takes the committed part from a path with the same response.</summary>
+    public void CopyCommitted(StoppingPath other)
+    {
+        _maxCornerDistance = other._maxCornerDistance;
+        _committed = other._committed;
+        _state = _committed;
+        other._poses.AsSpan(0, CommittedCount).CopyTo(_poses);
+        other._times.AsSpan(0, CommittedCount).CopyTo(_times);
     }
 
     /// <summary>Replaces the path after its committed part. Returns false if it is too long to hold.</summary>
@@ -160,7 +178,7 @@ internal sealed class StoppingPath(
 
         // The displacement is taken at the heading halfway through the turn.
         ref PathPose pose = ref _state.Pose;
-        var (halfSin, halfCos) = Math.SinCos(turn / 2);
+        var (halfSin, halfCos) = turn == 0 ? (0, 1) : Math.SinCos(turn / 2);
         double cos = pose.Cos * halfCos - pose.Sin * halfSin;
         double sin = pose.Sin * halfCos + pose.Cos * halfSin;
         double dx = cos * forward - sin * left;
@@ -200,8 +218,8 @@ internal sealed class StoppingPath(
         {
             _times[_state.PoseCount] = new(_state.Time, _state.MovedSinceRecord);
             _poses[_state.PoseCount++] = _state.Pose;
-            double rmsError = _state.Pose.Covariance.RmsDisplacement(_maxCornerDistance);
-            _state.MaxRmsError = Math.Max(_state.MaxRmsError, rmsError);
+            double stdDev = _state.Pose.Covariance.MaxStdDev(_maxCornerDistance);
+            _state.MaxStdDev = double.MaxNative(_state.MaxStdDev, stdDev);
         }
 
         _state.TravelSinceRecord = 0;
@@ -214,7 +232,7 @@ internal sealed class StoppingPath(
         public PathPose Pose;
         public Velocity2 Velocity;
         public int PoseCount;
-        public double MaxRmsError;
+        public double MaxStdDev;
         public double Time;
         public bool AdvancedSinceRecord;
         public bool MovedSinceRecord;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>What the obstacle memory needs to know of a new reading.</summary>
@@ -179,11 +181,12 @@ internal sealed class ReturnMemory(int size, int maxBeams)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Place PlaceOf(in RememberedReturn each, SensorSet set)
     {
         double tolerance = SameReturnStdDevs * Math.Sqrt(set.Variance(noiseShare: 1) + each.DriftVariance);
         double uncertainty = UncertaintyStdDevs * Math.Sqrt(each.DriftVariance);
-        return new(each.X, each.Y, each.Height, Math.Max(tolerance, MinTolerance), BeamWidth + uncertainty)
+        return new(each.X, each.Y, each.Height, double.MaxNative(tolerance, MinTolerance), BeamWidth + uncertainty)
         {
             Uncertainty = uncertainty,
         };

@@ -103,22 +103,6 @@ internal sealed class CloudProjection
         Depth = _depth,
     };
 
-    /// <summary>atan2, by a polynomial for the first octant. It is off by less than 0.002 rad.</summary>
-    private static Vector<float> Bearing(Vector<float> x, Vector<float> y)
-    {
-        Vector<float> absX = Vector.Abs(x);
-        Vector<float> absY = Vector.Abs(y);
-        Vector<float> ratio = Vector.MinNative(absX, absY) / Vector.MaxNative(absX, absY);
-        Vector<float> square = ratio * ratio;
-        Vector<float> angle =
-            ratio * (new Vector<float>(0.99535f) + square * (new Vector<float>(-0.28868f) + square * 0.07933f));
-        angle =
-            Vector.ConditionalSelect(Vector.GreaterThan(absY, absX), new Vector<float>(MathF.PI / 2) - angle, angle);
-        angle = Vector.ConditionalSelect(
-            Vector.LessThan(x, Vector<float>.Zero), new Vector<float>(MathF.PI) - angle, angle);
-        return Vector.CopySign(angle, y);
-    }
-
     private void Transform(int index, Vector<float> x, Vector<float> y, Vector<float> z)
     {
         Vector<float> forward = x * _mount.M11 + y * _mount.M21 + z * _mount.M31 + new Vector<float>(_mount.M41);
@@ -129,7 +113,7 @@ internal sealed class CloudProjection
         Vector<float> range = Vector.MaxNative(Vector.SquareRoot(forward * forward + left * left), new(MinRange));
 
         // Adding a whole turn makes the number positive, so that the conversion rounds to the nearest beam.
-        Vector<float> beam = Bearing(forward, left) * (Beams / MathF.Tau) + new Vector<float>(Beams + 0.5f);
+        Vector<float> beam = Bearings.Of(forward, left) * (Beams / MathF.Tau) + new Vector<float>(Beams + 0.5f);
 
         forward.CopyTo(_forward, index);
         left.CopyTo(_left, index);

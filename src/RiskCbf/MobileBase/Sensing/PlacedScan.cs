@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>A scan's ranges, with where the base was for each beam. It is reused from one scan to the next.</summary>
@@ -39,16 +41,7 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
 
     public void Load(in Scan scan, OdometryTrack odometry)
     {
-        for (int beam = 0; beam < scan.Ranges.Length; beam++)
-        {
-            _ranges[beam] = scan.Read(beam, out double range) switch
-            {
-                BeamReading.Obstacle => (float)range,
-                BeamReading.Free => float.PositiveInfinity,
-                _ => float.NaN,
-            };
-        }
-
+        scan.ReadAll(_ranges);
         ScanTiming timing = scan.Timing;
         _layout = new Layout
         {
@@ -56,6 +49,7 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
             Timing = timing,
             AngleMin = scan.AngleMin,
             AngleIncrement = scan.AngleIncrement,
+            BeamsPerRadian = 1 / scan.AngleIncrement,
             RangeMin = scan.RangeMin,
             RangeMax = scan.RangeMax,
             Origin = (scan.Mount.X, scan.Mount.Y, scan.Mount.Z),
@@ -96,12 +90,14 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
     }
 
     /// <summary>The direction in the base's frame of a bearing in the sensor's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double X, double Y, double Z) DirectionAt(double cos, double sin) => (
         cos * _layout.AxisX.X + sin * _layout.AxisY.X,
         cos * _layout.AxisX.Y + sin * _layout.AxisY.Y,
         cos * _layout.AxisX.Z + sin * _layout.AxisY.Z);
 
     /// <summary>The base when a beam was measured.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PlanarFrame BaseAt(double beam)
     {
         if (_layout.PartsPerBeam == 0)
@@ -132,7 +128,7 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
             position = Project(place, BaseAt(position), out range);
         }
 
-        beam = Wrap((int)Math.Round(position));
+        beam = Wrap(double.ConvertToIntegerNative<int>(Math.Round(position)));
         if (beam < 0 || !(range <= _layout.RangeMax + place.Tolerance))
         {
             return Sighting.OutOfView;
@@ -215,6 +211,7 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
     }
 
     /// <summary>The beam that points at a place, with its fraction. The range is NaN if it is off the plane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Project(in Place place, in PlanarFrame baseFrame, out double range)
     {
         var (forward, left) = baseFrame.Locate(place.X, place.Y);
@@ -227,12 +224,13 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
         range = Math.Abs(z) <= PlaneTolerance ? Math.Sqrt(x * x + y * y) : double.NaN;
 
         double middle = (Count - 1) / 2.0;
-        double fromMiddle = MathF.Atan2((float)y, (float)x) - (_layout.AngleMin + middle * _layout.AngleIncrement);
-        fromMiddle -= Math.Tau * Math.Round(fromMiddle / Math.Tau);
-        return Count > 1 ? middle + fromMiddle / _layout.AngleIncrement : -1;
+        double fromMiddle = Bearings.Of(x, y) - (_layout.AngleMin + middle * _layout.AngleIncrement);
+        fromMiddle -= Math.Tau * Math.Round(fromMiddle * (1 / Math.Tau));
+        return Count > 1 ? middle + fromMiddle * _layout.BeamsPerRadian : -1;
     }
 
     /// <summary>The beam with this index, going round if the scan is a whole turn. −1 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Wrap(int index)
     {
         if ((uint)index < (uint)Count)
@@ -250,6 +248,7 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
         public ScanTiming Timing;
         public double AngleMin;
         public double AngleIncrement;
+        public double BeamsPerRadian;
         public double RangeMin;
         public double RangeMax;
         public double PartsPerBeam;

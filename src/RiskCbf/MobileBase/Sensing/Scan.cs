@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>What one beam says.</summary>
@@ -76,19 +78,42 @@ internal readonly ref struct Scan
     /// </summary>
     public BeamReading Read(int beam, out double range)
     {
-        float value = Ranges[beam];
-        range = Math.Max(value, 0);
-        if (float.IsNegativeInfinity(value))
+        range = Normalise(Ranges[beam], (float)RangeMin, (float)RangeMax);
+        if (double.IsNaN(range))
         {
-            return BeamReading.Obstacle;
+            return BeamReading.Unknown;
         }
 
-        if (value > RangeMax || float.IsPositiveInfinity(value))
+        return double.IsInfinity(range) ? BeamReading.Free : BeamReading.Obstacle;
+    }
+
+    /// <summary>
+    /// Reads every beam as <see cref="Read"/> does: an obstacle's range, +∞ if free, and NaN if unknown.
+    /// </summary>
+    public void ReadAll(Span<float> ranges)
+    {
+        float min = (float)RangeMin;
+        float max = (float)RangeMax;
+        for (int beam = 0; beam < Ranges.Length; beam++)
         {
-            return BeamReading.Free;
+            ranges[beam] = Normalise(Ranges[beam], min, max);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Normalise(float value, float min, float max)
+    {
+        if (value > max)
+        {
+            return float.PositiveInfinity;
         }
 
-        return value > 0 && value >= RangeMin ? BeamReading.Obstacle : BeamReading.Unknown;
+        if (value > 0 && value >= min)
+        {
+            return value;
+        }
+
+        return float.IsNegativeInfinity(value) ? 0 : float.NaN;
     }
 
     private bool IsBlind()

@@ -25,6 +25,7 @@ internal sealed class ScanCheck(int maxBeams)
     private const double ChangeTolerance = 0.03;
 
     private readonly float[] _lastRanges = new float[maxBeams];
+    private readonly float[] _surveyed = new float[maxBeams];
     private readonly PlacedScan _firstOfRepeats = new(maxBeams);
     private readonly PlacedScan _repeat = new(maxBeams);
     private int _lastCount;
@@ -75,18 +76,18 @@ internal sealed class ScanCheck(int maxBeams)
         return null;
     }
 
-    private static bool HasRoom(in Scan scan) => Survey(scan).ReturnShare >= RoomShare;
+    private bool HasRoom(in Scan scan) => Survey(scan).ReturnShare >= RoomShare;
 
-    private static (double ReturnShare, double DarkShare) Survey(in Scan scan)
+    private (double ReturnShare, double DarkShare) Survey(in Scan scan)
     {
         int returns = 0;
         int dark = 0;
         int run = 0;
-        for (int beam = 0; beam < scan.Ranges.Length; beam++)
+        scan.ReadAll(_surveyed);
+        foreach (float range in _surveyed.AsSpan(0, scan.Ranges.Length))
         {
-            BeamReading reading = scan.Read(beam, out _);
-            returns += reading == BeamReading.Obstacle ? 1 : 0;
-            run = reading == BeamReading.Unknown ? run + 1 : 0;
+            returns += float.IsFinite(range) ? 1 : 0;
+            run = float.IsNaN(range) ? run + 1 : 0;
             if (run >= DarkRun)
             {
                 dark += run == DarkRun ? DarkRun : 1;

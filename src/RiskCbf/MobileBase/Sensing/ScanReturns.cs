@@ -128,7 +128,7 @@ internal sealed class ScanReturns(int maxBeams)
     private static bool IsBreak(in ScanReturn a, in ScanReturn b, double beamSpacing, double rangeStdDev)
     {
         int beams = b.Beam - a.Beam;
-        double spacing = beams * beamSpacing * Math.Min(a.Range, b.Range);
+        double spacing = beams * beamSpacing * double.MinNative(a.Range, b.Range);
         double allowed = BreakDistance + BreakStdDevs * rangeStdDev + BreakSlope * spacing;
         return beams > MaxDropouts + 1 || Math.Abs(a.Range - b.Range) > allowed;
     }

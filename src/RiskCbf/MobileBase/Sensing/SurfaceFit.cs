@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>
@@ -14,13 +16,17 @@ internal sealed class SurfaceFit(int maxBeams)
 {
     // In metres across the beams, on each side of a return.
     private const double HalfWidth = 0.02;
+
+    // Where the beams are further apart than that, so many are taken all the same if the surface is long enough.
+    private const int MinHalf = 2;
     private const int WideFactor = 3;
 
     // In standard deviations.
     private const double Significance = 4;
 
-    // A return at the laser itself has no inverse range.
+    // In metres. A return at the laser itself has no inverse range, and a far one's few centimetres do not matter.
     private const double MinRange = 1e-3;
+    private const double MaxRange = 3;
 
     // Running sums, so that a window's are a difference.
     private readonly Sums[] _sums = new Sums[maxBeams + 1];
@@ -30,37 +36,48 @@ internal sealed class SurfaceFit(int maxBeams)
     /// <param name="variance">That of the part of a range's noise which is its own.</param>
     public void Smooth(Span<ScanReturn> surface, double beamSpacing, double variance)
     {
+        if (surface.Length < 3)
+        {
+            return;
+        }
+
         int firstBeam = surface[0].Beam;
         for (int i = 0; i < surface.Length; i++)
         {
-            _sums[i + 1] = _sums[i].With(surface[i].Beam - firstBeam, 1 / Math.Max(surface[i].Range, MinRange));
+            _sums[i + 1] = _sums[i].With(surface[i].Beam - firstBeam, 1 / double.MaxNative(surface[i].Range, MinRange));
         }
 
         double returnsPerRadian = surface.Length / ((surface[^1].Beam - firstBeam + 1) * beamSpacing);
+        int leastHalf = Math.Min(MinHalf, (surface.Length - 1) / (2 * WideFactor));
+        double maxProtrusion = Significance * Math.Sqrt(variance);
         for (int i = 0; i < surface.Length; i++)
         {
             ref ScanReturn each = ref surface[i];
-            int half = (int)Math.Min(HalfWidth * returnsPerRadian / Math.Max(each.Range, MinRange), surface.Length);
-            if (half == 0 || surface.Length < 3)
+            if (each.Range is < MinRange or > MaxRange)
+            {
+                continue;
+            }
+
+            double wanted = double.MinNative(HalfWidth * returnsPerRadian / each.Range, surface.Length);
+            int half = Math.Max(double.ConvertToIntegerNative<int>(wanted), leastHalf);
+            if (half == 0)
             {
                 continue;
             }
 
             Line narrow = FitAround(i, half, surface.Length, each.Beam - firstBeam);
-            double allowedVariance = variance * (1 + Significance * Math.Sqrt(2.0 / narrow.DegreesOfFreedom));
-            bool isStraight = narrow.Range > 0 && narrow.ResidualVariance <= allowedVariance;
-            bool standsOut = narrow.Range - each.Range > Significance * Math.Sqrt(variance);
-            if (isStraight && !standsOut)
+            if (narrow.IsStraight(variance) && narrow.Range - each.Range <= maxProtrusion)
             {
                 Line wide = FitAround(i, WideFactor * half, surface.Length, each.Beam - firstBeam);
-                double cornerDepth = Math.Clamp((wide.Range - narrow.Range) / (WideFactor - 1), 0, HalfWidth);
-                each.Range = narrow.Range - cornerDepth;
+                double cornerDepth = (wide.Range - narrow.Range) * (1.0 / (WideFactor - 1));
+                each.Range = narrow.Range - (cornerDepth > 0 ? double.MinNative(cornerDepth, maxProtrusion) : 0);
                 each.NoiseShare = narrow.Leverage;
             }
         }
     }
 
     /// <summary>At a segment's end the window keeps its size, and moves inwards.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Line FitAround(int index, int half, int length, double x)
     {
         int count = Math.Min(2 * half + 1, length);
@@ -81,11 +98,20 @@ internal sealed class SurfaceFit(int maxBeams)
         return new(
             range,
             Leverage: perReturn + (x - meanX) * (x - meanX) * inverseSpread,
-            ResidualVariance: squaredResiduals * squaredRange * squaredRange / (count - 2),
+            SquaredResiduals: squaredResiduals * squaredRange * squaredRange,
             DegreesOfFreedom: count - 2);
     }
 
-    private readonly record struct Line(double Range, double Leverage, double ResidualVariance, int DegreesOfFreedom);
+    private readonly record struct Line(double Range, double Leverage, double SquaredResiduals, int DegreesOfFreedom)
+    {
+        /// <summary>A chi-squared test of the residuals, by its normal approximation.</summary>
+        public bool IsStraight(double variance)
+        {
+            double excess = SquaredResiduals - variance * DegreesOfFreedom;
+            double allowed = Significance * variance;
+            return Range > 0 && (excess <= 0 || excess * excess <= 2 * DegreesOfFreedom * allowed * allowed);
+        }
+    }
 
     private readonly record struct Sums(double X, double Y, double XX, double XY, double YY)
     {
