@@ -4,8 +4,8 @@ namespace RiskCbf.MobileBase;
 
 /// <summary>
 /// Solves <c>minimise ‖u − nominal‖² subject to slackᵢ(u) ≥ 0</c>, with each part of the command u between zero and
-/// the nominal one's. The method is sequential quadratic programming with finite-difference gradients, started from a
-/// bisection between a stop and the nominal command. To keep the arc, the bisection alone is used.
+/// the nominal one's. The method is sequential quadratic programming with finite-difference gradients. To keep the arc,
+/// it is a bisection between a stop and the nominal command.
 /// </summary>
 /// <remarks>
 /// Few of a thousand barriers bind, so it solves for a working set of them, checks the answer against all, and adds the
@@ -23,6 +23,9 @@ internal sealed class CommandSearch
     private const double CoarseTolerance = 0.1;
     private const double ConvergenceTolerance = 1e-3;
     private const double FiniteDifferenceStep = 1e-6;
+
+    // In metres.
+    private const double MaxStartViolation = 0.15;
 
     // Less than this only makes a base hum, and would keep the filter from ever sending a stop.
     private const double Deadband = StoppingPath.RestSpeed;
@@ -115,10 +118,9 @@ internal sealed class CommandSearch
 
     private Velocity2 Nearest()
     {
-        // A path that runs through a wall says nothing of how to avoid it, so start near the edge of feasibility.
         _best = Velocity2.Zero;
-        Velocity2 point = BisectTowards(_nominal, CoarseTolerance);
-        bool feasible = TryCandidate(point);
+        Velocity2 point = StartNearEdge();
+        bool feasible = false;
         for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
             if (!SolveLinearised(point, out Velocity2 next))
@@ -148,6 +150,25 @@ internal sealed class CommandSearch
         }
 
         return _best;
+    }
+
+    /// <summary>
+    /// A path that runs through a wall says nothing of how to avoid it, so the search starts at a command that is only
+    /// just infeasible. While a base brakes, that is one a little faster than it goes now.
+    /// </summary>
+    private Velocity2 StartNearEdge()
+    {
+        double present = Distance(_condition.Paths[0].CommittedVelocity, Velocity2.Zero);
+        Velocity2 guess = _nominal.Times(Math.Min((present + CoarseTolerance) / Distance(_nominal, Velocity2.Zero), 1));
+        double slack = _condition.Evaluate(guess, _scope, _slack);
+        if (slack is < -StoppingCondition.Tolerance and > -MaxStartViolation)
+        {
+            return guess;
+        }
+
+        Velocity2 point = BisectTowards(_nominal, CoarseTolerance);
+        TryCandidate(point);
+        return point;
     }
 
     /// <summary>Bisects between the best command and an infeasible one. Returns the infeasible end.</summary>
