@@ -74,6 +74,8 @@
 # The simulated base. A real robot's file has no such section.
 /**/simulated_base:
   ros__parameters:
+    # A hall with people and a narrow passage. With room, a reckless driver heads for one obstacle after another.
+    scene: hall
     seed: 1
     delay: 0.2
     acceleration: 2.5

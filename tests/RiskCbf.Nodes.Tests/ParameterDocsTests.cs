@@ -43,7 +43,7 @@ public class ParameterDocsTests
         new("## nominal_controller", typeof(PendulumController)),
         new(
             "## simulated_base\n\nIt also takes a radius or a footprint, as the filter does. `reckless_driver` takes "
-            + "`seed` and `model.drive`.",
+            + "`scene`, `seed` and `model.drive`.",
             typeof(SimulatedBaseParameters)),
         new("## Every node", typeof(StandardParameters)),
     ];

@@ -16,11 +16,13 @@ internal sealed class SimulatedBaseNode
     private const string World = "odom";
     private const string Body = "base_link";
     private const string LaserFrame = "laser";
+    private const string CameraFrame = "camera";
 
     private readonly Node _node;
     private readonly BaseSimulation _simulation;
     private readonly Publisher<Odometry> _odometry;
     private readonly Publisher<LaserScan> _scans;
+    private readonly Publisher<PointCloud2>? _clouds;
     private readonly Publisher<TFMessage> _transforms;
     private readonly Publisher<State> _truth;
     private readonly long _start;
@@ -31,13 +33,16 @@ internal sealed class SimulatedBaseNode
         _node = node;
         var (settings, seed, _) = new ParameterServer<(BaseSettings, int, double)>(
             node, SimulatedBaseParameters.Read, node.Arguments.Parameters.AllowingFilesForOtherNodes()).Current;
-        _simulation = new BaseSimulation(Room.Cluttered(seed), settings, seed);
+        _simulation = new BaseSimulation(settings.RoomFor(seed), settings, seed);
         _odometry = node.CreatePublisher<Odometry>(SimulatedBaseNames.OdometryTopic);
         _scans = node.CreatePublisher<LaserScan>(SimulatedBaseNames.ScanTopic);
+        _clouds = settings.HasCamera ? node.CreatePublisher<PointCloud2>(SimulatedBaseNames.CloudTopic) : null;
         _transforms = node.CreatePublisher<TFMessage>("/tf");
         _truth = node.CreatePublisher<State>(SimulatedBaseNames.TruthTopic, Qos.Reliable(100));
-        node.CreatePublisher<TFMessage>(FrameTree.StaticTopic, Qos.Latched(1))
-            .Publish(Link(Body, LaserFrame, settings.LaserMount, node.Clock.Now));
+        var mounts = new TFMessage();
+        AddLink(mounts, Body, LaserFrame, RigidTransform.Of(settings.LaserMount), node.Clock.Now);
+        AddLink(mounts, Body, CameraFrame, DepthCamera.MountOn(settings), node.Clock.Now);
+        node.CreatePublisher<TFMessage>(FrameTree.StaticTopic, Qos.Latched(1)).Publish(mounts);
         node.CreateSubscription<Twist>(SimulatedBaseNames.CommandTopic, Receive, Qos.BestEffort(16));
         _start = node.Clock.Monotonic;
     }
@@ -46,27 +51,33 @@ internal sealed class SimulatedBaseNode
 
     public static void Run(Node node) => new SimulatedBaseNode(node).Simulate();
 
-    private static TFMessage Link(string parent, string child, Pose2 pose, long stamp)
+    private static void AddLink(TFMessage message, string parent, string child, RigidTransform level, long stamp)
     {
-        var message = new TFMessage();
         TransformStamped link = message.Transforms.Add();
-        (link.Header.FrameId, link.ChildFrameId, link.Header.Stamp.Nanoseconds) = (parent, child, stamp);
-        (link.Transform.Translation.X, link.Transform.Translation.Y) = (pose.X, pose.Y);
-        (link.Transform.Rotation.Z, link.Transform.Rotation.W) = Math.SinCos(pose.Yaw / 2);
-        return message;
+        link.Header.FrameId = parent;
+        link.Header.Stamp.Nanoseconds = stamp;
+        link.ChildFrameId = child;
+        link.Transform.Translation.X = level.X;
+        link.Transform.Translation.Y = level.Y;
+        link.Transform.Translation.Z = level.Z;
+        link.Transform.Rotation.Z = level.Qz;
+        link.Transform.Rotation.W = level.Qw;
     }
 
     private void Simulate()
     {
-        for (double scanDue = 0; !_node.StopRequested;)
+        double scanDue = 0;
+        while (!_node.StopRequested)
         {
-            double time = Elapsed, due = (Math.Floor(time / Period) + 1) * Period;
+            double time = Elapsed;
+            double due = (Math.Floor(time / Period) + 1) * Period;
             _simulation.AdvanceTo(time);
             long stamp = _node.Clock.Now;
-            PublishMotion(stamp);
+            PublishOdometry(stamp);
+            PublishTruth(stamp);
             if (time >= scanDue - Period / 2)
             {
-                PublishScan(stamp);
+                PublishReadings(stamp);
                 scanDue = time + _simulation.Settings.ScanPeriod;
             }
 
@@ -87,19 +98,26 @@ internal sealed class SimulatedBaseNode
         }
     }
 
-    private void PublishMotion(long stamp)
+    private void PublishOdometry(long stamp)
     {
-        Pose2 believed = _simulation.OdometryPose, pose = _simulation.Pose;
+        Pose2 pose = _simulation.OdometryPose;
         var message =
             new Odometry { Header = { FrameId = World, Stamp = { Nanoseconds = stamp } }, ChildFrameId = Body };
-        var (position, orientation) = (message.Pose.Pose.Position, message.Pose.Pose.Orientation);
+        message.Pose.Pose.Position.X = pose.X;
+        message.Pose.Pose.Position.Y = pose.Y;
+        (message.Pose.Pose.Orientation.Z, message.Pose.Pose.Orientation.W) = Math.SinCos(pose.Yaw / 2);
         Twist twist = message.Twist.Twist;
-        (position.X, position.Y) = (believed.X, believed.Y);
-        (orientation.Z, orientation.W) = Math.SinCos(believed.Yaw / 2);
         (twist.Linear.X, twist.Linear.Y, twist.Angular.Z) = _simulation.Velocity;
         _odometry.Publish(message);
-        _transforms.Publish(Link(World, Body, believed, stamp));
 
+        var transforms = new TFMessage();
+        AddLink(transforms, World, Body, RigidTransform.Of(pose), stamp);
+        _transforms.Publish(transforms);
+    }
+
+    private void PublishTruth(long stamp)
+    {
+        Pose2 pose = _simulation.Pose;
         var state = new State { Header = { Stamp = { Nanoseconds = stamp } } };
         state.Values.Set([pose.X, pose.Y, pose.Yaw, _simulation.Distance, _simulation.Contacts, _simulation.LeastGap]);
         _truth.Publish(state);
@@ -110,10 +128,16 @@ internal sealed class SimulatedBaseNode
         }
     }
 
-    private void PublishScan(long stamp)
+    private void PublishReadings(long stamp)
     {
         var message = new LaserScan { Header = { FrameId = LaserFrame } };
-        _simulation.Laser.Sweep(_simulation.Pose, stamp, message);
+        _simulation.Laser.Sweep(_simulation.Pose, _simulation.Solids, stamp, message);
         _scans.Publish(message);
+        if (_clouds is not null)
+        {
+            var cloud = new PointCloud2 { Header = { FrameId = CameraFrame } };
+            _simulation.Camera.Capture(_simulation.Pose, _simulation.Solids, stamp, cloud);
+            _clouds.Publish(cloud);
+        }
     }
 }

@@ -23,12 +23,13 @@ internal sealed record BaseExperiment(FilterSetup Setup, BaseSettings Truth)
         Array.ForEach(rules, sources.AddRule);
         ParameterOverrides overrides = sources.For(FilterSetup.NodeName);
         FilterSetup setup = new Configuration<FilterSetup>(overrides, reader => FilterSetup.Read(reader)).Value;
-        return new(setup, truth with { Body = Solid.Of(((MobileBaseModel)setup.Model).Footprint) });
+        var model = (MobileBaseModel)setup.Model;
+        return new(setup, truth with { Body = Solid.Of(model.Footprint), MinTurningRadius = model.MinTurningRadius });
     }
 
     public Trial Start(Room room, int seed, Func<double, Pose2, Velocity2> driver)
     {
-        FilterSetup? filter = Filtered ? Trial.WithSimulatedLaser(Setup, Options, Truth) : null;
+        FilterSetup? filter = Filtered ? Trial.WithSimulatedSensors(Setup, Options, Truth) : null;
         return new Trial(new BaseSimulation(room, Truth, seed), filter, driver, Model.Dt);
     }
 }

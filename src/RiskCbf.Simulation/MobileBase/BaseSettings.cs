@@ -19,6 +19,9 @@ internal sealed record BaseSettings
 
     public double AngularDeceleration { get; init; } = 3;
 
+    /// <summary>The tightest turn of a car. Zero for a base that can turn on the spot.</summary>
+    public double MinTurningRadius { get; init; }
+
     /// <summary>
     /// The standard deviation of slip: forwards and sideways as a share of the speed, and of the turn rate.
     /// </summary>
@@ -40,4 +43,13 @@ internal sealed record BaseSettings
     public double ScanPeriod { get; init; } = 0.2;
 
     public double RangeStdDev { get; init; } = 0.01;
+
+    /// <summary>Whether the node publishes the depth camera's clouds.</summary>
+    public bool HasCamera { get; init; }
+
+    /// <summary>Whether the node's base is in the <see cref="Hall"/>, and not in a cluttered room.</summary>
+    public bool IsInHall { get; init; }
+
+    /// <summary>Where the node's base drives.</summary>
+    public Room RoomFor(int seed) => IsInHall ? Hall.For(Body, hasTable: HasCamera) : Room.Cluttered(seed);
 }

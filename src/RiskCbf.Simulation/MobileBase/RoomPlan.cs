@@ -11,13 +11,16 @@ internal static class RoomPlan
 
     public static FloorPlan Of(Room room, Footprint footprint)
     {
-        double right = Room.Length / 2 + Border;
-        double top = Room.Width / 2 + Border;
-        return new FloorPlan(
-            new Window(-right, right, -top, top), [.. room.Solids.Select(Outline)], [.. footprint.Outline()]);
+        var corners = room.Solids.Where(solid => solid.Corners.Length == 2).SelectMany(wall => wall.Corners).ToList();
+        var bounds = new Window(
+            corners.Min(corner => corner.X) - Border,
+            corners.Max(corner => corner.X) + Border,
+            corners.Min(corner => corner.Y) - Border,
+            corners.Max(corner => corner.Y) + Border);
+        return new FloorPlan(bounds, [.. room.Solids.Select(Outline)], footprint.Outline());
     }
 
-    private static (double X, double Y)[] Outline(Solid solid)
+    public static (double X, double Y)[] Outline(Solid solid)
     {
         if (solid.Radius == 0)
         {

@@ -16,16 +16,16 @@ internal sealed record RoomScenario(
     : Scenario(Setup, Steps, Noise, Seed)
 {
     public override string Setting =>
-        "of the simulated base" + (HasLaser ? ", each in a room of its own" : " in the open");
+        "of the simulated base" + (HasSensor ? ", each in a room of its own" : " in the open");
 
     public override string Legend => "A run leaves the set if the base touches anything or crosses a fence. "
         + "Here h is the true gap in metres, or a fence's own value. The noise is the base's slip.";
 
-    public override FloorPlan? FloorPlan => HasLaser ? RoomPlan.Of(Room.Cluttered(SeedOf(0)), Model.Footprint) : null;
+    public override FloorPlan? FloorPlan => HasSensor ? RoomPlan.Of(Room.Cluttered(SeedOf(0)), Model.Footprint) : null;
 
     private MobileBaseModel Model => (MobileBaseModel)Setup.Model;
 
-    private bool HasLaser => Setup.Options.SafeSets.Any(set => set is SensorSet);
+    private bool HasSensor => SimulatedSensors.Served(Setup.Options.SafeSets).Any(set => set is SensorSet);
 
     public static RoomScenario Create(ScenarioRequest request)
     {
@@ -35,6 +35,10 @@ internal sealed record RoomScenario(
             StandardNoise.Laws.Contains(request.Noise.Name),
             "--noise",
             $"is the law of a mobile base's slip: one of {string.Join(", ", StandardNoise.Laws)}");
+        Require.That(
+            SimulatedSensors.Served(request.Setup.Options.SafeSets).Any(),
+            "safe_sets",
+            "needs a scan, a point_cloud or a geofence, since the simulated base has no other sensor");
         var model = (MobileBaseModel)request.Setup.Model;
         var (truth, seconds) = request.Section(SimulatedBaseNames.NodeName, reader => ReadTruth(reader, model));
         return new RoomScenario(
@@ -46,7 +50,7 @@ internal sealed record RoomScenario(
 
     public override ClosedLoop CreateLoop(FilterOptions? options)
     {
-        FilterSetup? filter = options is null ? null : Trial.WithSimulatedLaser(Setup, options, Truth);
+        FilterSetup? filter = options is null ? null : Trial.WithSimulatedSensors(Setup, options, Truth);
         var fences = new SafeRegion(Setup.Options);
         return (number, tally, observer) => Run(filter, fences, SeedOf(number), tally, observer);
     }
@@ -58,6 +62,7 @@ internal sealed record RoomScenario(
         BaseSettings truth = given with
         {
             Body = Solid.Of(model.Footprint),
+            MinTurningRadius = model.MinTurningRadius,
             Delay = GivenOr(SimulatedBaseParameters.Delay, model.Delay),
             Deceleration = GivenOr(SimulatedBaseParameters.Deceleration, model.Deceleration),
             AngularDeceleration = GivenOr(SimulatedBaseParameters.AngularDeceleration, model.AngularDeceleration),
@@ -72,7 +77,7 @@ internal sealed record RoomScenario(
     {
         var cluttered = Room.Cluttered(seed);
         var reckless = new RecklessDriver(cluttered, seed, Model.Drive);
-        Room room = HasLaser ? cluttered : new Room([]);
+        Room room = HasSensor ? cluttered : new Room([]);
         var plant = new BaseSimulation(room, Truth with { SlipLaw = Noise.Name }, seed);
         var nominal = new double[Model.InputCount];
         var command = new double[Model.InputCount];

@@ -28,19 +28,16 @@ internal sealed record RoomStudy(int RoomsWithContact, int Contacts, double Dist
     }
 
     /// <summary>
-    /// Whether the base gets through a doorway 0.3 m wider than itself and 3 m away, without contact and within 10 s.
-    /// The driver asks for the top speed and steers for the middle.
+    /// Whether the base gets through a doorway that is a little wider than itself and 3 m away, without contact and
+    /// within 10 s. The driver asks for the top speed and steers for the middle.
     /// </summary>
-    public static bool PassesDoorway(BaseExperiment scenario, int seed)
+    public static bool PassesDoorway(BaseExperiment scenario, int seed, double spare = 0.3)
     {
-        const double Distance = 3, Spare = 0.3, Patience = 10, LookAhead = 0.7;
+        const double Distance = 3;
+        const double Patience = 10;
         Solid body = scenario.Truth.Body;
-        double width = 2 * (body.Corners.Max(corner => Math.Abs(corner.Y)) + body.Radius);
         double through = Distance + 0.2 + body.Radius - body.Corners.Min(corner => corner.X);
-        Trial trial = scenario.Start(
-            Room.Doorway(Distance, width + Spare),
-            seed,
-            (_, pose) => new Velocity2(RecklessDriver.TopSpeed, 0, 2 * (Math.Atan2(-pose.Y, LookAhead) - pose.Yaw)));
+        Trial trial = scenario.Start(Room.Doorway(Distance, body.Width + spare), seed, Hall.Drive);
         while (trial.Simulation.Time < Patience && trial.Simulation.Pose.X < through)
         {
             trial.Step();

@@ -11,6 +11,7 @@ internal static class Seeds
     public const int Slip = 1;
     public const int Laser = 2;
     public const int Driver = 3;
+    public const int Camera = 1 << 30;
 
     // The framework's seeded generator gives related numbers for neighbouring seeds.
     public static Random For(int seed, int stream) => new Xoshiro256StarStar(unchecked(4 * seed + stream), false);

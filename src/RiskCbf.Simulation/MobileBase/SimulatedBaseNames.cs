@@ -7,6 +7,7 @@ internal static class SimulatedBaseNames
     public const string CommandTopic = "cmd_vel";
     public const string OdometryTopic = "odom";
     public const string ScanTopic = "scan";
+    public const string CloudTopic = "points";
 
     /// <summary>A State with the true x, y and yaw, the distance driven, the contacts and the least gap.</summary>
     public const string TruthTopic = "ground_truth";

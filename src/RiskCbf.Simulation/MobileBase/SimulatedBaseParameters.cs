@@ -19,6 +19,20 @@ internal static class SimulatedBaseParameters
         Range = NumberRange.Closed(0, 500_000_000),
     };
 
+    public static readonly Parameter<string> Scene =
+        new("scene",
+            "A room full of obstacles, or a hall with people and a narrow passage. simulate always uses rooms.")
+        {
+            Default = "room",
+            Choices = ["room", "hall"],
+        };
+
+    public static readonly Parameter<bool> Camera =
+        new("camera", "Publish a depth camera's clouds on points. The hall then ends at a table top.")
+        {
+            Default = false,
+        };
+
     public static readonly Parameter<double> Duration =
         new("duration", "The seconds for which the demo drives. The node itself runs until it is stopped.")
         {
@@ -92,6 +106,9 @@ internal static class SimulatedBaseParameters
                 Beams = (int)reader.Get(Beams),
                 ScanPeriod = reader.Get(ScanPeriod),
                 RangeStdDev = reader.Get(RangeStdDev),
+                MinTurningRadius = reader.Get(MobileBaseParameters.MinTurningRadius, 0),
+                HasCamera = reader.Get(Camera),
+                IsInHall = reader.Get(Scene) == "hall",
             };
             return (settings, (int)reader.Get(Seed), reader.Get(Duration));
         }

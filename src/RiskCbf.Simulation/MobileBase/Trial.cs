@@ -18,10 +18,11 @@ internal sealed class Trial
     private readonly FilterSetup? _setup;
     private readonly SafetyStage? _stage;
     private readonly LaserScan _scan = new();
+    private readonly PointCloud2 _cloud = new();
     private int _scans;
 
     /// <param name="simulation">The base.</param>
-    /// <param name="setup">From <see cref="WithSimulatedLaser"/>, or null to pass commands straight on.</param>
+    /// <param name="setup">From <see cref="WithSimulatedSensors"/>, or null to pass commands straight on.</param>
     /// <param name="driver">The nominal command for a time and the true pose.</param>
     /// <param name="dt">Seconds between commands, and between samples of odometry.</param>
     public Trial(BaseSimulation simulation, FilterSetup? setup, Func<double, Pose2, Velocity2> driver, double dt)
@@ -49,29 +50,9 @@ internal sealed class Trial
 
     public FilterResult Result { get; private set; }
 
-    /// <summary>A setup for one thread, in which the simulated laser stands in for all that the robot has.</summary>
-    public static FilterSetup WithSimulatedLaser(FilterSetup setup, FilterOptions options, BaseSettings truth)
-    {
-        List<SafeSet> sets = [.. options.SafeSets.Where(set => set is not SensorSet)];
-        if (options.SafeSets.OfType<LaserSet>().FirstOrDefault() is { } laser)
-        {
-            Pose2 mount = truth.LaserMount;
-            sets.Add(new LaserSet(laser.Name, laser.RangeStdDev, laser.RangeBiasStdDev)
-            {
-                Alpha = laser.Alpha,
-                Epsilon = laser.Epsilon,
-                Sweep = laser.Sweep,
-
-                // The robot's own laser may be faster, and its timeout too short for this one.
-                Source = new SensorSource(
-                    SimulatedBaseNames.ScanTopic,
-                    Math.Max(laser.Source.Timeout, Nanoseconds.FromSeconds(2 * truth.ScanPeriod)),
-                    RigidTransform.FromAngles(mount.X, mount.Y, 0, 0, 0, mount.Yaw)),
-            });
-        }
-
-        return setup.With(options with { SafeSets = sets });
-    }
+    /// <summary>A setup for one thread, in which the simulated sensors stand in for those of the robot.</summary>
+    public static FilterSetup WithSimulatedSensors(FilterSetup setup, FilterOptions options, BaseSettings truth) =>
+        setup.With(SimulatedSensors.Connect(options, truth));
 
     public Trial RunUntil(double time)
     {
@@ -105,10 +86,9 @@ internal sealed class Trial
         stage.ReceiveState(new Reading([pose.X, pose.Y, pose.Yaw, velocity.X, velocity.Y, velocity.Yaw], _ports.Now));
 
         bool scanIsDue = Simulation.Time >= _scans * Simulation.Settings.ScanPeriod - _dt / 2;
-        if (scanIsDue && stage.Memory.Sensors.Count > 0)
+        if (scanIsDue)
         {
-            Simulation.Laser.Sweep(Simulation.Pose, _ports.Now, _scan);
-            _ports.Deliver(SimulatedBaseNames.ScanTopic, _scan);
+            Sense(_setup!.Options.SafeSets);
             _scans++;
         }
 
@@ -123,5 +103,20 @@ internal sealed class Trial
 
         Result = stage.LastStep.Result;
         return model.ToVelocity(stage.LastStep.Command);
+    }
+
+    private void Sense(IReadOnlyList<SafeSet> sets)
+    {
+        if (sets.Any(set => set is LaserSet))
+        {
+            Simulation.Laser.Sweep(Simulation.Pose, Simulation.Solids, _ports.Now, _scan);
+            _ports.Deliver(SimulatedBaseNames.ScanTopic, _scan);
+        }
+
+        if (sets.Any(set => set is PointCloudSet))
+        {
+            Simulation.Camera.Capture(Simulation.Pose, Simulation.Solids, _ports.Now, _cloud);
+            _ports.Deliver(SimulatedBaseNames.CloudTopic, _cloud);
+        }
     }
 }

@@ -121,7 +121,7 @@ public class DrivingTests
     {
         var room = Room.Cluttered(3);
         var pose = new Pose2(0.2, -0.3, 2);
-        Scan scan = new Laser(room, new BaseSettings { RangeStdDev = 0 }, 1).Sweep(0, pose);
+        Scan scan = new Laser(new BaseSettings { RangeStdDev = 0 }, 1).Sweep(0, pose, room.Solids);
         var origin = pose.Place(0.1, 0);
         for (int beam = 0; beam < scan.Ranges.Length; beam++)
         {

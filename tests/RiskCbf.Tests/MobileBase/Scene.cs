@@ -8,9 +8,10 @@ internal sealed class Scene
     public static readonly Footprint Round = Footprint.Round(0.2);
     public static readonly Footprint Rectangle = Footprint.Polygon([0.3, 0.2, -0.3, 0.2, -0.3, -0.2, 0.3, -0.2]);
 
-    public Scene(FilterOptions options, Velocity2 velocity = default, Pose2 pose = default)
+    public Scene(
+        FilterOptions options, Velocity2 velocity = default, Pose2 pose = default, Correction correction = default)
     {
-        Filter = new MobileBaseFilter(options);
+        Filter = new MobileBaseFilter(options, correction: correction);
         Memory = Filter.CreateMemory();
         Memory.Observe(0, pose, velocity);
     }

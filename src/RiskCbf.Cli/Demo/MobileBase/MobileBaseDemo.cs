@@ -36,15 +36,15 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         }
 
         var demo = new MobileBaseDemo(request.Config, request.Graph, request.Terminal);
-        int seed = demo.Record(request.Folder);
-        demo.WriteResults(request, Room.Cluttered(seed));
+        Room room = demo.Record(request.Folder);
+        demo.WriteResults(request, room);
     }
 
-    /// <summary>Runs the nodes, and returns the seed of their room.</summary>
-    private int Record(string folder)
+    /// <summary>Runs the nodes, and returns their room.</summary>
+    private Room Record(string folder)
     {
         List<(string Name, object Value)> plant = [];
-        var (_, seed, seconds) = config.Section(SimulatedBaseNames.NodeName, reader =>
+        var (settings, seed, seconds) = config.Section(SimulatedBaseNames.NodeName, reader =>
         {
             var read = SimulatedBaseParameters.Read(reader);
             plant.AddRange(reader.Settings.Where(each => each.Value is not null).Select(
@@ -62,22 +62,25 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         Parameter[] shape =
         [
             MobileBaseParameters.Radius, MobileBaseParameters.RobotRadius,
-            MobileBaseParameters.Corners, MobileBaseParameters.Padding,
+            MobileBaseParameters.Corners, MobileBaseParameters.Padding, MobileBaseParameters.MinTurningRadius,
         ];
         plant.AddRange(config.InForce().Where(each => shape.Any(parameter => parameter.Name == each.Name)));
+        bool hasCamera = settings.HasCamera || config.Setup.Options.SafeSets.Any(set => set is PointCloudSet);
+        plant.Add((SimulatedBaseParameters.Camera.Name, hasCamera));
         graph.Start(SimulatedBaseNames.NodeName, "", plant);
         graph.Start(SimulatedBaseNames.NodeName, Unfiltered, plant);
         graph.RecordUntil("starting", () => _filterIsReady);
 
-        var driver = plant.Concat(config.InForce())
-            .Where(each =>
-                each.Name == SimulatedBaseParameters.Seed.Name || each.Name == MobileBaseParameters.DriveKind.Name);
+        Parameter[] driving =
+            [SimulatedBaseParameters.Scene, SimulatedBaseParameters.Seed, MobileBaseParameters.DriveKind];
+        var driver =
+            plant.Concat(config.InForce()).Where(each => driving.Any(parameter => parameter.Name == each.Name));
         graph.Start(SimulatedBaseNames.DriverNodeName, "", driver);
         graph.Start(
             SimulatedBaseNames.DriverNodeName, Unfiltered, driver,
             $"{SimulatedBaseNames.DriverTopic}:={SimulatedBaseNames.CommandTopic}");
         graph.RecordUntilDone("running", () => Math.Min(_filtered.Seconds, _unfiltered.Seconds) / seconds);
-        return seed;
+        return (settings with { Body = Solid.Of(_model.Footprint), HasCamera = hasCamera }).RoomFor(seed);
     }
 
     private void Record(FilterStatus status)
@@ -94,7 +97,7 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         string table = Path.Combine(request.Folder, "paths.csv");
         string picture = Path.Combine(request.Folder, "room.svg");
         WriteTable(table);
-        File.WriteAllText(picture, Draw(room).ToSvg(760, 640));
+        File.WriteAllText(picture, Draw(room).ToSvg(760, room.People.Count > 0 ? 400 : 640));
         PrintOutcome("With the filter:", _filtered[^1]);
         PrintOutcome("Without the filter:", _unfiltered[^1]);
         request.PrintStatuses(_statuses);
@@ -104,20 +107,26 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
     private void PrintOutcome(string name, Sample last) => terminal.Output.WriteLine(
         $"{name,-19} {last.Contacts} contacts in {last.Distance:F1} m, least gap {last.LeastGap:F3} m");
 
-    /// <summary>With the user's settings, but the simulator's topics, types and laser.</summary>
+    /// <summary>With the user's settings, but the simulator's topics, types, frames and sensors.</summary>
     private void StartFilter()
     {
+        IReadOnlyList<SafeSet> sets = config.Setup.Options.SafeSets;
+        SafeSet[] served = [.. SimulatedSensors.Served(sets)];
         string[] wiring =
         [
-            "use_sim_time", FilterParameters.Autostart.Name, TopicParameters.NominalMessage.Name,
-            TopicParameters.CommandMessage.Name,
-            .. config.Setup.Options.SafeSets.OfType<LaserSet>().SelectMany(laser =>
-                new[] { ScanParameters.Topic.Under(laser.Name).Name, ScanParameters.Pose.Under(laser.Name).Name }),
+            "use_sim_time", FilterParameters.Autostart.Name, FilterParameters.SafeSets.Name,
+            TopicParameters.NominalMessage.Name, TopicParameters.CommandMessage.Name,
+            MobileBaseParameters.BaseFrame.Name, MobileBaseParameters.FootprintTopic.Name,
+            .. served.SelectMany(set =>
+                new[] { ScanParameters.Topic.Under(set.Name).Name, ScanParameters.Pose.Under(set.Name).Name }),
         ];
+        bool IsKept(string name) => !wiring.Contains(name)
+            && !sets.Except(served).Any(set => name.StartsWith($"{set.Name}.", StringComparison.Ordinal));
+        string[] servedNames = [.. served.Select(set => set.Name)];
         graph.Start(
             FilterSetup.NodeName,
             "",
-            config.InForce().Where(each => !wiring.Contains(each.Name)),
+            config.InForce().Where(each => IsKept(each.Name)).Append((FilterParameters.SafeSets.Name, servedNames)),
             $"{TopicNames.State}:={SimulatedBaseNames.OdometryTopic}",
             $"{TopicNames.Nominal}:={SimulatedBaseNames.DriverTopic}",
             $"{TopicNames.Command}:={SimulatedBaseNames.CommandTopic}");
@@ -144,8 +153,16 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         $"A reckless driver under {Path.GetFileName(config.Paths[^1])}",
         RoomPlan.Of(room, _model.Footprint),
         [.. Contacts(_filtered), .. Contacts(_unfiltered)],
-        new Curve($"without the filter: {_unfiltered[^1].Contacts} contacts", _unfiltered.Path, Charts.Unfiltered),
-        new Curve($"with the filter: {_filtered[^1].Contacts} contacts", _filtered.Path, Charts.Filtered));
+        [
+            .. room.People.Select(
+                (person, index) => new Curve(index == 0 ? "people" : "", Way(person), OxyColors.Purple)),
+            new Curve($"without the filter: {_unfiltered[^1].Contacts} contacts", _unfiltered.Path, Charts.Unfiltered),
+            new Curve($"with the filter: {_filtered[^1].Contacts} contacts", _filtered.Path, Charts.Filtered),
+        ]);
+
+    /// <summary>A person's outline where they start, and the line that they walk.</summary>
+    private static List<(double, double)> Way(Person person) =>
+        [.. RoomPlan.Outline(person.After(0)), person.From, person.To];
 
     private IEnumerable<Contact> Contacts(Track track)
     {
