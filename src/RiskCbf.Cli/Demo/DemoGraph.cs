@@ -24,6 +24,7 @@ internal sealed class DemoGraph : IDisposable
     private const int SigTerm = 15;
     private const int Interrupted = 130;
     private const string Setpriv = "/usr/bin/setpriv";
+    private const string RunIfParentIs = """[ "$PPID" = "$0" ] && exec "$@" """;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     private readonly string _space = $"/risk_cbf_demo_{Environment.ProcessId}";
@@ -61,8 +62,10 @@ internal sealed class DemoGraph : IDisposable
         List<string> command = [];
         if (File.Exists(Setpriv))
         {
-            // With this, a node ends even if the demo is killed outright.
-            command.AddRange([Setpriv, "--pdeathsig", "TERM"]);
+            // With this, a node ends even if the demo is killed outright. No signal comes for a demo that died before
+            // it was asked for, so the shell then checks that the demo is still its parent.
+            command.AddRange([Setpriv, "--pdeathsig", "KILL"]);
+            command.AddRange(["/bin/sh", "-c", RunIfParentIs, $"{Environment.ProcessId}"]);
         }
 
         command.Add(Path.Combine(AppContext.BaseDirectory, name));

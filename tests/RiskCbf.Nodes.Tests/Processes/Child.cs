@@ -69,17 +69,20 @@ internal sealed class Child : IDisposable
     public int WaitForExit()
     {
         Assert.True(_process.WaitForExit(Wait.Limit), $"It did not end: {Output}");
-        _process.WaitForExit();
+        Assert.True(WaitForEndOfOutput(), $"A process that it started lives on: {Output}");
         return _process.ExitCode;
     }
 
     public void Dispose()
     {
         _process.Kill(entireProcessTree: true);
-        _process.WaitForExit();
+        WaitForEndOfOutput();
         _process.Dispose();
         Output.Dispose();
     }
+
+    /// <summary>Its output stays open for as long as any process that has inherited it.</summary>
+    private bool WaitForEndOfOutput() => _process.WaitForExitAsync().Wait(Wait.Limit);
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Kill(int process, int signal);
