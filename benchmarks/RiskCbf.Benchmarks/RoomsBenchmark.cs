@@ -5,7 +5,7 @@ using RiskCbf.Testing;
 namespace RiskCbf.Benchmarks;
 
 /// <summary>
-/// The table of rooms and doorways in docs/mobile-base.md. It fails if the shipped settings make contact.
+/// The table of rooms and doorways in docs/mobile-base-method.md. It fails if the shipped settings make contact.
 /// </summary>
 internal static class RoomsBenchmark
 {

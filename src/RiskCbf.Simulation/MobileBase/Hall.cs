@@ -15,7 +15,7 @@ internal static class Hall
 
     private const double Start = -1;
     private const double End = 13;
-    private const double HalfWidth = 2.5;
+    private const double HalfWidth = 3.5;
     private const double PassageStart = 5.5;
     private const double LookAhead = 0.7;
 
@@ -36,8 +36,8 @@ internal static class Hall
         {
             People =
             [
-                Person.Crossing(x: 3, fromY: 2, speed: 1, RecklessDriver.TopSpeed),
-                Person.Crossing(x: 10, fromY: -2, speed: 1.3, RecklessDriver.TopSpeed),
+                Person.Crossing(x: 3.5, fromY: 3, speed: 1, RecklessDriver.TopSpeed),
+                Person.Crossing(x: 10, fromY: -3, speed: 1.2, RecklessDriver.TopSpeed),
             ],
         };
     }

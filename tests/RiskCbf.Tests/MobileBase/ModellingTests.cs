@@ -30,7 +30,8 @@ public class ModellingTests
         Assert.Equal(Kappa * 0.01, Seeing(ray => Math.Abs(ray) < 1e-6 ? 0.3 : -1, noise: 0).Margin, 1e-12);
 
         FilterResult spike = Seeing(ray => Math.Abs(ray) < 1e-6 ? 0.25 : 0.3 / Math.Cos(ray), noise: 0);
-        Assert.Equal((Kappa * 0.01, 0.05), (spike.Margin, Math.Round(spike.H + spike.Margin, 6)));
+        Assert.Equal(Kappa * 0.01, spike.Margin, 1e-12);
+        Assert.Equal(0.05, spike.H + spike.Margin, 1e-6);
     }
 
     [Theory]
@@ -104,8 +105,12 @@ public class ModellingTests
     {
         var random = new Random(1);
         Detection At(int step) => new(
-            1.2 * 0.1 * step + Normal.Sample(
-                random, 0, 0.03), Normal.Sample(random, 0, 0.03), 0.2, 0.1 * step, 9, 9e-4);
+            X: 1.2 * 0.1 * step + Normal.Sample(random, 0, 0.03),
+            Y: Normal.Sample(random, 0, 0.03),
+            Radius: 0.2,
+            Time: 0.1 * step,
+            Count: 9,
+            Variance: 0.03 * 0.03);
         double[] errors = [.. Enumerable.Range(0, 500).Select(_ =>
         {
             Track track = Track.Start(At(0));

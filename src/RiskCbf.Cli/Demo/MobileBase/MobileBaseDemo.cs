@@ -97,7 +97,7 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
         string table = Path.Combine(request.Folder, "paths.csv");
         string picture = Path.Combine(request.Folder, "room.svg");
         WriteTable(table);
-        File.WriteAllText(picture, Draw(room).ToSvg(760, room.People.Count > 0 ? 400 : 640));
+        File.WriteAllText(picture, Draw(room).ToSvg(760, room.People.Count > 0 ? 480 : 640));
         PrintOutcome("With the filter:", _filtered[^1]);
         PrintOutcome("Without the filter:", _unfiltered[^1]);
         request.PrintStatuses(_statuses);
