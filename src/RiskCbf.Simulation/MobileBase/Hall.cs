@@ -10,8 +10,10 @@ internal static class Hall
 {
     public const double PassageEnd = 7;
 
-    /// <summary>By how many metres the passage is wider than the robot.</summary>
-    public const double PassageSpare = 0.2;
+    // By how many metres the passage is wider than the robot. A camera loses sight of the sides and has to remember
+    // them, which takes a larger margin.
+    private const double PassageSpare = 0.2;
+    private const double PassageSpareForCamera = 0.35;
 
     private const double Start = -1;
     private const double End = 13;
@@ -21,11 +23,11 @@ internal static class Hall
 
     /// <param name="body">The robot.</param>
     /// <param name="hasTable">
-    /// Whether a table top stands before the end, above the laser and below the robot's top.
+    /// Whether it is the hall for a camera, with a table top above the laser and below the robot's top.
     /// </param>
     public static Room For(Solid body, bool hasTable)
     {
-        double opening = body.Width + PassageSpare;
+        double opening = body.Width + (hasTable ? PassageSpareForCamera : PassageSpare);
         double side = HalfWidth - opening / 2;
         Solid Block(int sign) => Solid.Box(
             new((PassageStart + PassageEnd) / 2, sign * (HalfWidth - side / 2), 0), PassageEnd - PassageStart, side);
