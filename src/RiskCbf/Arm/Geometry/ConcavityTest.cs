@@ -1,10 +1,7 @@
 namespace RiskCbf.Arm.Geometry;
 
 /// <summary>A point of a convex hull that is too far outside the mesh, and the mesh's point nearest to it.</summary>
-internal readonly record struct Concavity(Vector3D Point, Vector3D Nearest)
-{
-    public double Depth => (Point - Nearest).Length;
-}
+internal readonly record struct Concavity(Vector3D Point, Vector3D Nearest);
 
 /// <summary>
 /// Proves that no point of a hull's surface is further than a tolerance outside a mesh, by branch and bound: distance
@@ -17,33 +14,39 @@ internal sealed class ConcavityTest(TriangleMesh mesh, double tolerance)
 
     private int _nearest;
 
+    // The last sample that was found to be inside, and its distance from the surface.
+    private Vector3D _insidePoint;
+    private double _insideDepth = double.NegativeInfinity;
+
     /// <summary>A quick look at chords between extreme points. It proves nothing if it finds nothing.</summary>
     public Concavity? Probe(ConvexHull points)
     {
         Vector3D[] extremes = HullSimplifier.Extremes(points);
-        Concavity? deepest = null;
         for (int corner = 0; corner < extremes.Length; corner++)
         {
             for (int side = 1; side < extremes.Length; side *= 2)
             {
-                if ((corner & side) == 0)
+                if ((corner & side) == 0 && At(0.5 * (extremes[corner] + extremes[corner | side])) is { } found)
                 {
-                    deepest = Deeper(deepest, At(0.5 * (extremes[corner] + extremes[corner | side])));
+                    return found;
                 }
             }
         }
 
-        return deepest;
+        return null;
     }
 
     /// <summary>Returns null if the whole surface is within the tolerance.</summary>
     public Concavity? Search(ConvexHull hull)
     {
         Triangle[] faces = HullFaces.Of(hull);
+
+        // A groove is mostly bridged by a large face, so a hull that fails does so soon.
+        Array.Sort(Array.ConvertAll(faces, face => -(face.B - face.A).Cross(face.C - face.A).LengthSquared), faces);
         Concavity? found = null;
-        foreach (Triangle face in faces)
+        for (int i = 0; i < faces.Length && found is null; i++)
         {
-            found = Deeper(found, At(face.Center));
+            found = At(faces[i].Center);
         }
 
         for (int i = 0; i < faces.Length && found is null; i++)
@@ -54,12 +57,15 @@ internal sealed class ConcavityTest(TriangleMesh mesh, double tolerance)
         return found;
     }
 
-    private static Concavity? Deeper(Concavity? first, Concavity? second) =>
-        first is null || second?.Depth > first.Value.Depth ? second : first;
-
     private Concavity? At(Vector3D point)
     {
-        if (mesh.Distance(point, ref _nearest, _failingDistance) <= _failingDistance || mesh.Contains(point))
+        if (IsNearInside(point, reach: 0))
+        {
+            return null;
+        }
+
+        double distance = mesh.Distance(point, ref _nearest, _failingDistance);
+        if (distance <= _failingDistance || IsInside(point, distance))
         {
             return null;
         }
@@ -69,6 +75,13 @@ internal sealed class ConcavityTest(TriangleMesh mesh, double tolerance)
 
     private Concavity? Search(Triangle face)
     {
+        bool isAroundInside =
+            IsNearInside(face.A, tolerance) && IsNearInside(face.B, tolerance) && IsNearInside(face.C, tolerance);
+        if (isAroundInside || IsAlongNearestTriangle(face))
+        {
+            return null;
+        }
+
         face = LongestEdgeFirst(face);
         Vector3D center = 0.5 * (face.A + face.B);
         double radius = Math.Max((face.A - center).Length, (face.C - center).Length);
@@ -80,7 +93,7 @@ internal sealed class ConcavityTest(TriangleMesh mesh, double tolerance)
 
         if (distance > _failingDistance)
         {
-            if (!mesh.Contains(center))
+            if (!IsInside(center, distance))
             {
                 return new Concavity(center, mesh.Triangles[_nearest].NearestTo(center));
             }
@@ -92,6 +105,23 @@ internal sealed class ConcavityTest(TriangleMesh mesh, double tolerance)
         }
 
         return Search(new Triangle(face.A, center, face.C)) ?? Search(new Triangle(center, face.B, face.C));
+    }
+
+    private bool IsNearInside(Vector3D point, double reach) => (point - _insidePoint).Length < _insideDepth + reach;
+
+    /// <summary>
+    /// Two balls that overlap and touch no surface are on the same side of it, which saves most rays.
+    /// </summary>
+    private bool IsInside(Vector3D point, double distance)
+    {
+        if (!IsNearInside(point, distance) && !mesh.Contains(point))
+        {
+            return false;
+        }
+
+        _insidePoint = point;
+        _insideDepth = distance;
+        return true;
     }
 
     /// <summary>The distance from one triangle is convex, so it is greatest at a corner of the face.</summary>

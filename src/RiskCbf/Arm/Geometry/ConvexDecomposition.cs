@@ -20,6 +20,9 @@ internal sealed class ConvexDecomposition
 
     private const int MaxVertices = 256;
 
+    // With fewer, the hull itself is as cheap as a quick look.
+    private const int FewestTrianglesToProbe = 16;
+
     // A cut along a face is made this far outside it, so that the face falls on one side.
     private const double CutOffset = 2e-5;
 
@@ -27,6 +30,9 @@ internal sealed class ConvexDecomposition
     private readonly ConcavityTest _test;
     private readonly List<ConvexHull> _pieces = [];
     private readonly List<Vector3D> _points = [];
+
+    // Neighbouring cells share corners.
+    private readonly Dictionary<Vector3D, bool> _isInside = [];
 
     private ConvexDecomposition(Triangle[] triangles)
     {
@@ -54,7 +60,8 @@ internal sealed class ConvexDecomposition
 
         // A cell without triangles is inside, and in a small one every point is near a triangle.
         bool needsTest = triangles.Count > 0 && cell.Size.Length > Tolerance - VertexTolerance;
-        Concavity? concavity = needsTest ? _test.Probe(new ConvexHull(CollectionsMarshal.AsSpan(_points), 0)) : null;
+        bool isProbed = needsTest && triangles.Count >= FewestTrianglesToProbe;
+        Concavity? concavity = isProbed ? _test.Probe(new ConvexHull(CollectionsMarshal.AsSpan(_points), 0)) : null;
         if (concavity is null)
         {
             Vector3D[] distinct = [.. new HashSet<Vector3D>(_points)];
@@ -115,9 +122,16 @@ internal sealed class ConvexDecomposition
 
         for (int corner = 0; corner < 8; corner++)
         {
-            if (_mesh.Contains(cell.Corner(corner)))
+            Vector3D point = cell.Corner(corner);
+            if (!_isInside.TryGetValue(point, out bool isInside))
             {
-                _points.Add(cell.Corner(corner));
+                isInside = _mesh.Contains(point);
+                _isInside[point] = isInside;
+            }
+
+            if (isInside)
+            {
+                _points.Add(point);
             }
         }
 

@@ -6,7 +6,11 @@ internal readonly record struct Triangle(Vector3D A, Vector3D B, Vector3D C)
 {
     public Vector3D Center => (1.0 / 3) * (A + B + C);
 
-    public Bounds Bounds => new(Vector3D.Min(A, Vector3D.Min(B, C)), Vector3D.Max(A, Vector3D.Max(B, C)));
+    public Bounds Bounds
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Vector3D.Min(A, Vector3D.Min(B, C)), Vector3D.Max(A, Vector3D.Max(B, C)));
+    }
 
     public Triangle Map(Func<Vector3D, Vector3D> map) => new(map(A), map(B), map(C));
 
@@ -85,9 +89,16 @@ internal readonly record struct Triangle(Vector3D A, Vector3D B, Vector3D C)
         Vector3D a = A - origin;
         Vector3D b = B - origin;
         Vector3D c = C - origin;
+
+        // The ray's line passes through if it is on the same side of all three edges.
         Vector3D ab = a.Cross(b);
-        int side = Math.Sign(direction.Dot(ab));
-        bool lineHits = side == Math.Sign(direction.Dot(b.Cross(c))) && side == Math.Sign(direction.Dot(c.Cross(a)));
-        return lineHits && side == Math.Sign(ab.Dot(c)) ? side : 0;
+        double side = direction.Dot(ab);
+        if (side * direction.Dot(b.Cross(c)) <= 0 || side * direction.Dot(c.Cross(a)) <= 0)
+        {
+            return 0;
+        }
+
+        bool isAhead = side * ab.Dot(c) > 0;
+        return isAhead ? Math.Sign(side) : 0;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class TriangleMesh
 
     private const int ClosednessSamples = 64;
 
-    // One to each side. They are parallel to no face or edge that a CAD program would draw.
+    // One to each side: +x, −x, +y, −y, +z, −z. They are parallel to no face or edge that a CAD program would draw.
     private static readonly Vector3D[] Rays =
     [
         new(0.9871, 0.1319, 0.0907), new(-0.9823, -0.1123, 0.1466), new(0.1213, 0.9877, -0.0979),
@@ -21,14 +21,16 @@ internal sealed class TriangleMesh
     ];
 
     private readonly Triangle[] _triangles;
-    private readonly List<Node> _nodes = [];
+    private readonly Node[] _nodes;
     private readonly int _raysNeeded;
 
     /// <param name="triangles">At least one. The mesh keeps the array, and reorders it.</param>
     public TriangleMesh(Triangle[] triangles)
     {
         _triangles = triangles;
-        Build(0, triangles.Length, depth: 0);
+        List<Node> nodes = [];
+        Build(nodes, 0, triangles.Length, depth: 0);
+        _nodes = [.. nodes];
         _raysNeeded = SeemsClosed() ? 2 : Rays.Length;
     }
 
@@ -53,12 +55,24 @@ internal sealed class TriangleMesh
     /// </summary>
     public bool Contains(Vector3D point)
     {
-        foreach (Vector3D ray in Rays.AsSpan(0, _raysNeeded))
+        // The shortest ways out of the bounding box meet the fewest triangles.
+        Vector3D above = Bounds.Max - point;
+        Vector3D below = point - Bounds.Min;
+        Span<double> lengths = [above.X, below.X, above.Y, below.Y, above.Z, below.Z];
+        for (int cast = 0; cast < _raysNeeded; cast++)
         {
-            if (Crossings(point, ray) == 0)
+            int shortest = 0;
+            for (int ray = 1; ray < lengths.Length; ray++)
+            {
+                shortest = lengths[ray] < lengths[shortest] ? ray : shortest;
+            }
+
+            if (Crossings(point, Rays[shortest]) == 0)
             {
                 return false;
             }
+
+            lengths[shortest] = double.PositiveInfinity;
         }
 
         return true;
@@ -84,7 +98,7 @@ internal sealed class TriangleMesh
     private int Crossings(Vector3D origin, Vector3D ray) =>
         Crossings(0, origin, ray, new Vector3D(1 / ray.X, 1 / ray.Y, 1 / ray.Z));
 
-    private int Build(int start, int count, int depth)
+    private int Build(List<Node> nodes, int start, int count, int depth)
     {
         Span<Triangle> triangles = _triangles.AsSpan(start, count);
         Bounds bounds = Bounds.Empty;
@@ -95,8 +109,8 @@ internal sealed class TriangleMesh
             centers = centers.Including(triangle.Center);
         }
 
-        int node = _nodes.Count;
-        _nodes.Add(new Node(bounds, start, count));
+        int node = nodes.Count;
+        nodes.Add(new Node(bounds, start, count));
         if (count <= LeafSize)
         {
             return node;
@@ -109,9 +123,9 @@ internal sealed class TriangleMesh
             below = count / 2;
         }
 
-        Build(start, below, depth + 1);
-        int second = Build(start + below, count - below, depth + 1);
-        _nodes[node] = new Node(bounds, second, 0);
+        Build(nodes, start, below, depth + 1);
+        int second = Build(nodes, start + below, count - below, depth + 1);
+        nodes[node] = new Node(bounds, second, 0);
         return node;
     }
 
@@ -131,18 +145,23 @@ internal sealed class TriangleMesh
     }
 
     // All distances here are squared.
-    private void Search(int index, Vector3D point, double closeEnough, ref double best, ref int nearest)
+    private void Search(int index, in Vector3D point, double closeEnough, ref double best, ref int nearest)
     {
         if (best <= closeEnough)
         {
             return;
         }
 
-        Node node = _nodes[index];
+        ref readonly Node node = ref _nodes[index];
         if (node.Count > 0)
         {
             for (int i = node.Index; i < node.Index + node.Count; i++)
             {
+                if (_triangles[i].Bounds.DistanceSquared(point) >= best)
+                {
+                    continue;
+                }
+
                 double distance = (_triangles[i].NearestTo(point) - point).LengthSquared;
                 if (distance < best)
                 {
@@ -175,10 +194,10 @@ internal sealed class TriangleMesh
         }
     }
 
-    private int Crossings(int index, Vector3D origin, Vector3D ray, Vector3D inverse)
+    private int Crossings(int index, in Vector3D origin, in Vector3D ray, in Vector3D inverse)
     {
         // The slab test: the ray is within the box between the last plane that it enters and the first that it leaves.
-        Node node = _nodes[index];
+        ref readonly Node node = ref _nodes[index];
         Vector3D toMin = (node.Bounds.Min - origin).Scaled(inverse);
         Vector3D toMax = (node.Bounds.Max - origin).Scaled(inverse);
         Vector3D enter = Vector3D.Min(toMin, toMax);
