@@ -55,25 +55,32 @@ internal sealed class PairDistance(BodyPair bodies, KinematicChain chain, Distan
     /// </summary>
     /// <param name="segment">The line.</param>
     /// <param name="distance">The distance to keep.</param>
-    public int FindFirstDip(JointSegment segment, double distance) =>
-        FindFirstDip(segment, 0, JointSegment.Divisions, distance, chain.Sagitta(segment));
-
-    private int FindFirstDip(JointSegment segment, int from, int to, double distance, double sagitta)
+    /// <param name="longestSagitta">Intervals that bend more are halved untried. It bears only on the time.</param>
+    public int FindFirstDip(JointSegment segment, double distance, double longestSagitta)
     {
-        if (search.IsSweepClear(_shapes, RelativePose(segment[from]), RelativePose(segment[to]), distance + sagitta))
-        {
-            return NoDip;
-        }
+        return Search(0, JointSegment.Divisions, chain.Sagitta(segment));
 
-        if (to - from == 1 || search.TestsLeft <= 0)
+        int Search(int from, int to, double sagitta)
         {
-            return from;
-        }
+            bool isShortest = to - from == 1;
+            if ((sagitta <= longestSagitta || isShortest) && IsClear(segment[from], segment[to], distance + sagitta))
+            {
+                return NoDip;
+            }
 
-        int middle = (from + to) / 2;
-        int dip = FindFirstDip(segment, from, middle, distance, sagitta / 4);
-        return dip != NoDip ? dip : FindFirstDip(segment, middle, to, distance, sagitta / 4);
+            if (isShortest || search.TestsLeft <= 0)
+            {
+                return from;
+            }
+
+            int middle = (from + to) / 2;
+            int dip = Search(from, middle, sagitta / 4);
+            return dip != NoDip ? dip : Search(middle, to, sagitta / 4);
+        }
     }
+
+    private bool IsClear(JointConfiguration from, JointConfiguration to, double distance) =>
+        search.IsSweepClear(_shapes, RelativePose(from), RelativePose(to), distance);
 
     private Pose3D RelativePose(JointConfiguration at) => at.Poses[bodies.B.Frame].SeenFrom(bodies.A.PoseAt(at));
 }
