@@ -66,7 +66,7 @@ internal abstract class ArmMemory(MemoryContext context, int joints) : IRobotMem
     public MessageFault? Doubt(Reading state)
     {
         Readings = state.Joints;
-        return Readings is null ? null : Leaps.Judge(Robot, Readings, context.Ports.Now);
+        return Readings is null || IsExpected(state.Values) ? null : Leaps.Judge(Robot, Readings, context.Ports.Now);
     }
 
     public virtual void Observe(StateSample state)
@@ -143,6 +143,9 @@ internal abstract class ArmMemory(MemoryContext context, int joints) : IRobotMem
         // The bounds on a link's motion hold only within a prismatic joint's stroke.
         return joint.Kind == JointKind.Prismatic ? Math.Clamp(position, joint.Lower, joint.Upper) : position;
     }
+
+    /// <summary>Whether a position is believable however suddenly it came.</summary>
+    protected virtual bool IsExpected(ReadOnlySpan<double> position) => false;
 
     protected void ForgetCommand()
     {

@@ -133,6 +133,9 @@ internal sealed class PositionMemory(MemoryContext context, int joints) : ArmMem
         _stopsWithoutState = 0;
     }
 
+    /// <summary>A controller that was held up catches up with its command at once.</summary>
+    protected override bool IsExpected(ReadOnlySpan<double> position) => HasCommand && AreNear(position, _lastCommand);
+
     private double ToPeriod(double elapsed)
     {
         double dt = Arm.Dt;
@@ -176,12 +179,14 @@ internal sealed class PositionMemory(MemoryContext context, int joints) : ArmMem
         return false;
     }
 
-    private bool IsNear(ReadOnlySpan<double> command)
+    private bool IsNear(ReadOnlySpan<double> command) => AreNear(Position, command);
+
+    private bool AreNear(ReadOnlySpan<double> position, ReadOnlySpan<double> command)
     {
         double maxError = Arm.MaxHoldError;
         for (int joint = 0; joint < command.Length; joint++)
         {
-            if (Math.Abs(Position[joint] - command[joint]) > maxError)
+            if (!(Math.Abs(position[joint] - command[joint]) <= maxError))
             {
                 return false;
             }

@@ -94,6 +94,19 @@ public class JointStateTests
     }
 
     [Fact]
+    public void A_controller_that_was_held_up_may_catch_up_with_its_command_at_once()
+    {
+        double[] heldUp = [];
+        Rig rig = Run((step, truth) =>
+        {
+            heldUp = step <= 20 ? truth : heldUp;
+            return step is > 20 and < 40 ? heldUp : truth;
+        });
+        Assert.Equal(0, rig.Stage.State.Rejected);
+        Reference.AssertClose([1.495, 3.985], Sent(rig)[^1], 1e-9);
+    }
+
+    [Fact]
     public void No_position_command_jumps_whatever_random_states_say()
     {
         for (int seed = 0; seed < 20; seed++)
