@@ -13,6 +13,7 @@ internal static class BenchmarkCatalog
         ["nodes"] = NodeBenchmark.Run,
         ["steps"] = StepBenchmark.Run,
         ["backup"] = BackupBenchmark.Run,
+        ["arms"] = Arm.ArmBenchmark.Run,
         ["monte-carlo"] = MonteCarloBenchmark.Run,
     };
 

@@ -5,6 +5,7 @@ namespace RiskCbf.Benchmarks.Measuring;
 /// <summary>The figures of one run. Each key is measured on several workloads, and less is better.</summary>
 internal sealed class Report
 {
+    // By key, or by key and workload.
     private static readonly Dictionary<string, double> Targets = new()
     {
         ["time_over_daqp"] = 0.5,
@@ -17,6 +18,11 @@ internal sealed class Report
         ["bytes_per_step"] = 0,
         ["resident_mb"] = 40,
         ["time_over_rollout"] = 10,
+        ["time_over_fcl"] = 0.25,
+        ["time_over_fcl ur5"] = 0.5,
+        ["time_over_fcl ur5, braking"] = 0.5,
+        ["arm_p999_us"] = 1000,
+        ["arm_start_s"] = 5,
         ["growth"] = 12,
     };
 
@@ -38,7 +44,7 @@ internal sealed class Report
         foreach (var (key, workload, value, detail) in _figures.GroupBy(each => each.Key).SelectMany(group => group))
         {
             string shown = value is { } number ? Round(number) : "none";
-            output.WriteLine($"| `{key}` | {workload} | {shown} | {Verdict(key, value)} | {detail} |");
+            output.WriteLine($"| `{key}` | {workload} | {shown} | {Verdict(key, workload, value)} | {detail} |");
         }
     }
 
@@ -69,9 +75,9 @@ internal sealed class Report
         output.Write("\n"u8);
     }
 
-    private static string Verdict(string key, double? value)
+    private static string Verdict(string key, string workload, double? value)
     {
-        if (!Targets.TryGetValue(key, out double target))
+        if (!Targets.TryGetValue($"{key} {workload}", out double target) && !Targets.TryGetValue(key, out target))
         {
             return "";
         }

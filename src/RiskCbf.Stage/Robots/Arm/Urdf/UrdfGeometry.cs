@@ -22,13 +22,7 @@ internal static class UrdfGeometry
     public static ArmGeometry Read(string text, XElement robot, string[] commanded, ResourceLocator resources)
     {
         KinematicTree tree = UrdfKinematics.Read(robot, commanded);
-        XElement[] collisions = [.. robot.Children("link").SelectMany(link => link.Children("collision"))];
-        if (collisions.Length is 0 or > MaxParts)
-        {
-            throw new FormatException($"has {collisions.Length} <collision> elements, but needs 1 to {MaxParts}");
-        }
-
-        Part[] parts = [.. collisions.Select(collision => ReadPart(collision, resources))];
+        CollisionPart[] parts = ReadParts(robot, resources);
         MeshSource[] meshes = [.. parts.Select(part => part.Mesh).OfType<MeshSource>()];
         if (_last is { } last && last.IsFor(text, commanded, meshes))
         {
@@ -47,12 +41,23 @@ internal static class UrdfGeometry
         return geometry;
     }
 
-    private static ConvexHull[] Placed(IEnumerable<Part> parts) =>
+    public static CollisionPart[] ReadParts(XElement robot, ResourceLocator resources)
+    {
+        XElement[] collisions = [.. robot.Children("link").SelectMany(link => link.Children("collision"))];
+        if (collisions.Length is 0 or > MaxParts)
+        {
+            throw new FormatException($"has {collisions.Length} <collision> elements, but needs 1 to {MaxParts}");
+        }
+
+        return [.. collisions.Select(collision => ReadPart(collision, resources))];
+    }
+
+    private static ConvexHull[] Placed(IEnumerable<CollisionPart> parts) =>
         [.. parts.SelectMany(part => part.Pieces.Select(piece => piece.Moved(part.Origin)))];
 
-    private static Part ReadPart(XElement collision, ResourceLocator resources)
+    private static CollisionPart ReadPart(XElement collision, ResourceLocator resources)
     {
-        var part = new Part(collision.Parent!.Require("name"), collision.Origin());
+        var part = new CollisionPart(collision.Parent!.Require("name"), collision.Origin());
         if (collision.Child("geometry")?.Elements().ToArray() is not [var shape])
         {
             throw collision.Error($"gives the link '{part.Link}' a <collision> without exactly one shape");
@@ -81,16 +86,6 @@ internal static class UrdfGeometry
         double Length(string attribute) => shape.Number(attribute) is >= 0 and { } length
             ? length
             : throw shape.Error($"has a <{shape.Name.LocalName}> whose '{attribute}' is missing or negative");
-    }
-
-    /// <summary>One <c>collision</c> element.</summary>
-    private sealed record Part(string Link, Pose3D Origin)
-    {
-        public MeshSource? Mesh { get; init; }
-
-        public ConvexHull? Primitive { get; init; }
-
-        public ConvexHull[] Pieces => Mesh?.Pieces() ?? [Primitive!];
     }
 
     private sealed record Cached(string Text, string[] Commanded, MeshSource[] Meshes, ArmGeometry Geometry)
