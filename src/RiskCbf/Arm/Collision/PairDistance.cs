@@ -10,27 +10,24 @@ namespace RiskCbf.Arm.Collision;
 /// <param name="id">A number that no other pair of that search has.</param>
 internal sealed class PairDistance(BodyPair bodies, KinematicChain chain, DistanceSearch search, int id)
 {
-    /// <summary>What a search for a dip returns if there is none.</summary>
-    public const int NoDip = -1;
-
     private readonly ShapePair _shapes = new(id, bodies.A.Shape, bodies.B.Shape);
 
-    public void Reset() => _shapes.NearestPieces = null;
+    public void Reset() => Array.Clear(_shapes.NearestPieces);
 
     /// <inheritdoc cref="DistanceSearch.BetweenHulls"/>
-    public Separation BetweenHulls(JointConfiguration at) => search.BetweenHulls(_shapes, RelativePose(at));
+    public Separation BetweenHulls(JointConfiguration at) => search.BetweenHulls(_shapes, bodies.PoseOfB(at), at.Slot);
 
     /// <summary>The gap between the same hulls along one axis of A, which takes no search.</summary>
     public double BetweenHullsAlong(Vector3D axis, JointConfiguration at)
     {
-        Pose3D pose = RelativePose(at);
+        Pose3D pose = bodies.PoseOfB(at);
         var placed = new PlacedHull(_shapes.B.Hull, new ReadOnlySpan<Pose3D>(in pose));
         return Gjk.Along(axis, _shapes.A.Hull, placed).Distance;
     }
 
     /// <inheritdoc cref="DistanceSearch.Nearest"/>
     public Separation Nearest(JointConfiguration at, double cutoff = double.PositiveInfinity) =>
-        search.Nearest(_shapes, RelativePose(at), cutoff);
+        search.Nearest(_shapes, bodies.PoseOfB(at), cutoff, at.Slot);
 
     /// <summary>Writes the distance's gradient in the commanded joints.</summary>
     public void Gradient(in Separation separation, JointConfiguration at, Span<double> gradient)
@@ -48,39 +45,9 @@ internal sealed class PairDistance(BodyPair bodies, KinematicChain chain, Distan
     }
 
     /// <summary>
-    /// Continuous collision detection. Proves that the bodies keep a distance all along a line in joint space, or
-    /// returns the last point of the line up to which it could. Each point of B stays within the sagitta of the
-    /// chord between two poses, so the hull of B at both poses, widened by that, contains the whole motion. Where
-    /// that is too coarse, the interval is halved.
+    /// Proves that the bodies keep a distance all along a line in joint space, and returns
+    /// <see cref="DipSearch.NoDip"/>. Or else returns the last point of the line up to which it could.
     /// </summary>
-    /// <param name="segment">The line.</param>
-    /// <param name="distance">The distance to keep.</param>
-    /// <param name="longestSagitta">Intervals that bend more are halved untried. It bears only on the time.</param>
-    public int FindFirstDip(JointSegment segment, double distance, double longestSagitta)
-    {
-        return Search(0, JointSegment.Divisions, chain.Sagitta(segment));
-
-        int Search(int from, int to, double sagitta)
-        {
-            bool isShortest = to - from == 1;
-            if ((sagitta <= longestSagitta || isShortest) && IsClear(segment[from], segment[to], distance + sagitta))
-            {
-                return NoDip;
-            }
-
-            if (isShortest || search.TestsLeft <= 0)
-            {
-                return from;
-            }
-
-            int middle = (from + to) / 2;
-            int dip = Search(from, middle, sagitta / 4);
-            return dip != NoDip ? dip : Search(middle, to, sagitta / 4);
-        }
-    }
-
-    private bool IsClear(JointConfiguration from, JointConfiguration to, double distance) =>
-        search.IsSweepClear(_shapes, RelativePose(from), RelativePose(to), distance);
-
-    private Pose3D RelativePose(JointConfiguration at) => at.Poses[bodies.B.Frame].SeenFrom(bodies.A.PoseAt(at));
+    public int FindFirstDip(JointSegment segment, double distance) =>
+        new DipSearch(bodies, _shapes, search, segment, distance).Run(chain.Sagitta(segment));
 }

@@ -23,9 +23,6 @@ internal sealed class CollisionBarrier : ArmBarrier
     private const double Overshoot = 1e-5;
     private const double LargestOvershoot = 5e-5;
 
-    // In metres. A path is not divided further than for this much room until a proof has failed.
-    private const double LeastRoom = 4e-3;
-
     private readonly KinematicChain _chain;
     private readonly PairDistance _distance;
     private readonly double[] _levers;
@@ -299,10 +296,8 @@ internal sealed class CollisionBarrier : ArmBarrier
     {
         while (true)
         {
-            // A failed proof costs far more than a good one, and is likely if the bend takes up the room.
-            double room = Math.Max(Value - floor, 0) + PathAllowance;
-            int dip = _distance.FindFirstDip(segment, ToDistance(floor - PathAllowance), Math.Max(room / 2, LeastRoom));
-            if (dip == PairDistance.NoDip)
+            int dip = _distance.FindFirstDip(segment, ToDistance(floor - PathAllowance));
+            if (dip == DipSearch.NoDip)
             {
                 return true;
             }

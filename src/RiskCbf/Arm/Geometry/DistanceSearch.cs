@@ -12,17 +12,25 @@ internal sealed class ShapePair(int id, HullTree a, HullTree b)
 
     public HullTree B => b;
 
-    /// <summary>The pieces that were nearest last time. Their distance prunes most of the next search.</summary>
-    public (HullTree A, HullTree B)? NearestPieces { get; set; }
+    public NodePair Roots => new(a, b);
+
+    /// <summary>
+    /// For each slot, the pieces that were nearest last time. Their distance prunes most of the next search.
+    /// </summary>
+    public NodePair?[] NearestPieces { get; } = new NodePair?[DistanceSearch.PoseSlots];
 }
 
 /// <summary>
 /// The distance between two <see cref="HullTree"/>s, by branch and bound. It remembers where GJK ended for each pair
-/// of nodes, since shapes move little from one step to the next. It allocates nothing, and is for one thread.
+/// of nodes, since shapes move little from one step to the next. Queries at poses that are far apart should
+/// have different slots, so that each starts from its own last result. It allocates nothing, and is for one thread.
 /// </summary>
 internal sealed class DistanceSearch
 {
-    private const int CacheBits = 13;
+    /// <summary>The number of slots for queries at one pose.</summary>
+    public const int PoseSlots = 3;
+
+    private const int CacheBits = 14;
 
     // An inner node's distance only orders and prunes the search, so it need not be exact.
     private const double InnerTolerance = 5e-5;
@@ -39,131 +47,108 @@ internal sealed class DistanceSearch
     public void Reset() => Array.Clear(_cache);
 
     /// <summary>The distance between the hulls around the whole shapes. It may be negative infinity.</summary>
-    public Separation BetweenHulls(ShapePair pair, in Pose3D pose)
+    public Separation BetweenHulls(ShapePair pair, in Pose3D pose, int slot = 0)
     {
-        var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), double.PositiveInfinity);
-        return Test(ref query, pair.A, pair.B);
+        var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), slot, double.PositiveInfinity);
+        return Test(ref query, pair.Roots);
     }
 
     /// <summary>
     /// The signed distance between the nearest pieces. If none are nearer than the cutoff, the result has that for its
     /// distance, and no normal.
     /// </summary>
-    public Separation Nearest(ShapePair pair, in Pose3D pose, double cutoff = double.PositiveInfinity)
+    public Separation Nearest(ShapePair pair, in Pose3D pose, double cutoff = double.PositiveInfinity, int slot = 0)
     {
-        var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), cutoff);
-        Separation roots = Test(ref query, pair.A, pair.B);
-        if (roots.Distance < cutoff && pair.NearestPieces is var (a, b) && (a != pair.A || b != pair.B))
+        var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), slot, cutoff);
+        Separation roots = Test(ref query, pair.Roots);
+        if (roots.Distance < cutoff && pair.NearestPieces[slot] is { } last && !pair.Roots.AreLeaves)
         {
-            Visit(ref query, a, b, Test(ref query, a, b));
+            Visit(ref query, last, Test(ref query, last));
         }
 
-        Visit(ref query, pair.A, pair.B, roots);
+        Visit(ref query, pair.Roots, roots);
         return query.Nearest;
     }
 
-    /// <summary>
-    /// Whether each piece of B keeps a distance from A while its points go straight between two poses.
-    /// </summary>
-    public bool IsSweepClear(ShapePair pair, in Pose3D from, in Pose3D to, double distance)
+    /// <summary>The distance from a node of A to the hull of a node of B at two poses.</summary>
+    /// <param name="pair">The shapes that the nodes belong to.</param>
+    /// <param name="nodes">The nodes.</param>
+    /// <param name="poses">The two poses.</param>
+    /// <param name="slot">A number from 0 to 10,000.</param>
+    /// <param name="enough">The search ends as soon as they are known to be this far apart.</param>
+    public Separation Swept(ShapePair pair, in NodePair nodes, ReadOnlySpan<Pose3D> poses, int slot, double enough)
     {
-        var query = new Query(pair, [from, to], distance);
-        return IsClear(ref query, pair.A, pair.B);
+        var query = new Query(pair, poses, PoseSlots + slot, enough);
+        return Test(ref query, nodes);
     }
 
-    private bool IsClear(ref Query query, HullTree a, HullTree b)
-    {
-        if (Test(ref query, a, b).Distance >= query.Nearest.Distance)
-        {
-            return true;
-        }
-
-        if (IsFinal(a, b))
-        {
-            return false;
-        }
-
-        return SplitsFirst(a, b)
-            ? IsClear(ref query, a.First!, b) && IsClear(ref query, a.Second!, b)
-            : IsClear(ref query, a, b.First!) && IsClear(ref query, a, b.Second!);
-    }
-
-    private void Visit(ref Query query, HullTree a, HullTree b, in Separation separation)
+    private void Visit(ref Query query, in NodePair nodes, in Separation separation)
     {
         if (separation.Distance >= query.Nearest.Distance)
         {
             return;
         }
 
-        if (IsFinal(a, b))
+        if (nodes.AreLeaves || TestsLeft <= 0)
         {
             bool hasNormal = double.IsFinite(separation.Distance);
-            query.Nearest = hasNormal ? separation : Gjk.Penetration(a.Hull, b.Hull, query.Poses);
-            query.Pair.NearestPieces = a.IsLeaf && b.IsLeaf ? (a, b) : null;
+            query.Nearest = hasNormal ? separation : Gjk.Penetration(nodes.A.Hull, nodes.B.Hull, query.Poses);
+            query.Pair.NearestPieces[query.Slot] = nodes.AreLeaves ? nodes : null;
             return;
         }
 
-        if (SplitsFirst(a, b))
+        var (first, second) = nodes.Split(separation.Normal);
+        Separation ofFirst = Test(ref query, first);
+        Separation ofSecond = Test(ref query, second);
+        if (ofFirst.Distance <= ofSecond.Distance)
         {
-            VisitNearerFirst(ref query, a.First!, b, a.Second!, b);
+            Visit(ref query, first, ofFirst);
+            Visit(ref query, second, ofSecond);
         }
         else
         {
-            VisitNearerFirst(ref query, a, b.First!, a, b.Second!);
+            Visit(ref query, second, ofSecond);
+            Visit(ref query, first, ofFirst);
         }
     }
 
-    private void VisitNearerFirst(ref Query query, HullTree a1, HullTree b1, HullTree a2, HullTree b2)
-    {
-        Separation first = Test(ref query, a1, b1);
-        Separation second = Test(ref query, a2, b2);
-        if (first.Distance <= second.Distance)
-        {
-            Visit(ref query, a1, b1, first);
-            Visit(ref query, a2, b2, second);
-        }
-        else
-        {
-            Visit(ref query, a2, b2, second);
-            Visit(ref query, a1, b1, first);
-        }
-    }
-
-    private bool IsFinal(HullTree a, HullTree b) => (a.IsLeaf && b.IsLeaf) || TestsLeft <= 0;
-
-    private static bool SplitsFirst(HullTree a, HullTree b) => b.IsLeaf || (!a.IsLeaf && a.Size >= b.Size);
-
-    private Separation Test(ref Query query, HullTree a, HullTree b)
+    private Separation Test(ref Query query, in NodePair nodes)
     {
         const int PenetrationCost = 8;
         TestsLeft--;
-        bool areLeaves = a.IsLeaf && b.IsLeaf;
         double enough = query.Nearest.Distance;
-        Separation separation = Gjk.Distance(
-            a.Hull,
-            new PlacedHull(b.Hull, query.Poses),
-            ref WarmStartOf(query, a, b),
-            enough,
-            areLeaves ? Gjk.Precision : InnerTolerance);
-        bool depthMatters = enough < 0 || (areLeaves && query.Poses.Length == 1);
+        var placed = new PlacedHull(nodes.B.Hull, query.Poses);
+        ref WarmStart start = ref WarmStartOf(query, nodes);
+        if (start.Count == 0 && nodes.LikelyNormal != default)
+        {
+            Separation along = Gjk.Seed(nodes.LikelyNormal, nodes.A.Hull, placed, ref start);
+            if (along.Distance >= enough)
+            {
+                return along;
+            }
+        }
+
+        double tolerance = nodes.AreLeaves ? Gjk.Precision : InnerTolerance;
+        Separation separation = Gjk.Distance(nodes.A.Hull, placed, ref start, enough, tolerance);
+        bool depthMatters = enough < 0 || (nodes.AreLeaves && query.Poses.Length == 1);
         if (double.IsFinite(separation.Distance) || !depthMatters)
         {
             return separation;
         }
 
         TestsLeft -= PenetrationCost;
-        return Gjk.Penetration(a.Hull, b.Hull, query.Poses);
+        return Gjk.Penetration(nodes.A.Hull, nodes.B.Hull, query.Poses);
     }
 
     /// <summary>
     /// A direct-mapped cache. An entry that another pair of nodes holds is taken over, and starts cold.
     /// </summary>
-    private ref WarmStart WarmStartOf(in Query query, HullTree a, HullTree b)
+    private ref WarmStart WarmStartOf(in Query query, in NodePair pair)
     {
         const ulong GoldenRatio = 0x9E3779B97F4A7C15;
-        int kind = 2 * query.Pair.Id + query.Poses.Length;
-        ulong nodes = ((ulong)(uint)a.Id << 32) | (uint)b.Id;
-        ref CacheEntry entry = ref _cache[((nodes + ((ulong)kind << 48)) * GoldenRatio) >> (64 - CacheBits)];
+        uint kind = ((uint)query.Pair.Id << 16) | (uint)query.Slot;
+        ulong nodes = ((ulong)(uint)pair.A.Id << 32) | (uint)pair.B.Id;
+        ref CacheEntry entry = ref _cache[((nodes + kind * GoldenRatio) * GoldenRatio) >> (64 - CacheBits)];
         if (entry.Nodes != nodes || entry.Kind != kind)
         {
             entry = new CacheEntry { Nodes = nodes, Kind = kind };
@@ -175,14 +160,15 @@ internal sealed class DistanceSearch
     private struct CacheEntry
     {
         public ulong Nodes;
-        public int Kind;
+        public uint Kind;
         public WarmStart Start;
     }
 
-    private ref struct Query(ShapePair pair, ReadOnlySpan<Pose3D> poses, double cutoff)
+    private ref struct Query(ShapePair pair, ReadOnlySpan<Pose3D> poses, int slot, double cutoff)
     {
         public readonly ShapePair Pair = pair;
         public readonly ReadOnlySpan<Pose3D> Poses = poses;
+        public readonly int Slot = slot;
         public Separation Nearest = new(cutoff, default, default);
     }
 }

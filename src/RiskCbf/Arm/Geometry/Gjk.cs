@@ -123,6 +123,16 @@ internal static class Gjk
         return new Separation(point.Dot(axis) - b.Radius - a.Extent(axis), axis, point);
     }
 
+    /// <summary>As <see cref="Along"/>. The vertices that bound the gap become the start of the next search.</summary>
+    public static Separation Seed(Vector3D axis, ConvexHull a, in PlacedHull b, ref WarmStart start)
+    {
+        var support = new VertexPair((short)a.Support(axis), (short)b.Support(-axis));
+        start.Count = 1;
+        start.Vertices[0] = support;
+        Vector3D point = b[support.B];
+        return new Separation((point - a[support.A]).Dot(axis) - a.Radius - b.Radius, axis, point);
+    }
+
     private static Separation Wider(Separation first, Separation second) =>
         second.Distance > first.Distance ? second : first;
 

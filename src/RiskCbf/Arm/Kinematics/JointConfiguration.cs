@@ -11,6 +11,9 @@ internal sealed class JointConfiguration(int commanded, KinematicTree? tree)
     private readonly Pose3D[] _poses = new Pose3D[tree?.Frames.Count ?? 0];
     private bool _hasPoses;
 
+    /// <summary>Configurations that are usually close share a slot of a <see cref="DistanceSearch"/>.</summary>
+    public int Slot { get; init; }
+
     public ReadOnlySpan<double> Variables => _variables;
 
     /// <summary>The positions of the commanded joints.</summary>

@@ -6,8 +6,11 @@ internal sealed class JointSegment(int commanded, KinematicTree? tree)
     /// <summary>The index of the last point. It is a power of two, so that the line can be halved.</summary>
     public const int Divisions = 128;
 
+    // That of the points between the ends.
+    private const int Slot = 2;
+
     private readonly JointConfiguration[] _points =
-        [.. Enumerable.Range(0, Divisions + 1).Select(_ => new JointConfiguration(commanded, tree))];
+        [.. Enumerable.Range(0, Divisions + 1).Select(_ => new JointConfiguration(commanded, tree) { Slot = Slot })];
 
     private readonly bool[] _isKnown = new bool[Divisions + 1];
 

@@ -19,6 +19,8 @@ internal enum Waypoint
 /// </summary>
 internal sealed class ArmPath
 {
+    private const int StopSlot = 1;
+
     private readonly KinematicTree? _tree;
     private readonly Braking _braking;
     private readonly JointConfiguration _stop;
@@ -35,8 +37,8 @@ internal sealed class ArmPath
         _origin = new double[joints];
         _brakingVelocity = new double[joints];
         _errors = new double[tree?.Variables.Count ?? joints];
-        _stop = new JointConfiguration(joints, tree);
-        _earliestStop = new JointConfiguration(joints, tree);
+        _stop = new JointConfiguration(joints, tree) { Slot = StopSlot };
+        _earliestStop = new JointConfiguration(joints, tree) { Slot = StopSlot };
         Start = new JointConfiguration(joints, tree);
         Next = new JointConfiguration(joints, tree);
         StepSegment = new JointSegment(joints, tree);
