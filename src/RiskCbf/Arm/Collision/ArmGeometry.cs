@@ -11,7 +11,9 @@ internal sealed record ArmGeometry
     public ArmGeometry(KinematicTree tree, IReadOnlyList<(string Name, ConvexHull[] Pieces)> links)
     {
         Tree = tree;
-        Bodies = [.. links.SelectMany(link => BodiesOf(link.Name, link.Pieces))];
+        var bodies = new Body[links.Count][];
+        Parallel.For(0, links.Count, link => bodies[link] = [.. BodiesOf(links[link].Name, links[link].Pieces)]);
+        Bodies = [.. bodies.SelectMany(ofLink => ofLink)];
         Links = [.. Bodies.Where(body => !body.IsEnvelope)];
     }
 
