@@ -73,11 +73,14 @@ internal sealed class ArmFilter
     /// <summary>Forgets what speeds up the searches, so that no later result depends on an earlier step.</summary>
     public void Reset() => Collisions?.Reset();
 
-    /// <summary>Evaluates the barriers for an arm at rest, with passive joints unknown. Returns the least h.</summary>
-    public double Measure(ReadOnlySpan<double> position)
+    /// <summary>Evaluates the barriers for an arm at rest. Returns the least h.</summary>
+    /// <param name="position">The commanded joints.</param>
+    /// <param name="knownPassive">The passive joints, or nothing if they are not known.</param>
+    public double Measure(ReadOnlySpan<double> position, ReadOnlySpan<double> knownPassive = default)
     {
         Span<double> passive = stackalloc double[Path.Errors.Length - position.Length];
         passive.Fill(double.NaN);
+        knownPassive.CopyTo(passive);
         Array.Clear(_candidate);
         var state = new ArmState
         {

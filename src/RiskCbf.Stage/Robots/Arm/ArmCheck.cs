@@ -1,6 +1,7 @@
 using RiskCbf.Arm;
 using RiskCbf.Arm.Collision;
 using RiskCbf.Arm.Conditions;
+using RiskCbf.Arm.Kinematics;
 
 namespace RiskCbf.Stage.Robots.Arm;
 
@@ -8,6 +9,9 @@ namespace RiskCbf.Stage.Robots.Arm;
 internal static class ArmCheck
 {
     private const int Samples = 200;
+
+    // Few, since envelopes that are deep in each other are slow to measure.
+    private const int SamplesWithoutPassiveJoints = 20;
 
     public static IEnumerable<Finding> Run(ArmRobot robot)
     {
@@ -34,7 +38,7 @@ internal static class ArmCheck
             yield return Note(
                 "passive_joints",
                 $"Not in model.joints: {string.Join(", ", passive)}. Each takes its position from JointState, and "
-                + "without that its whole range is covered, as it is here.");
+                + "without that its whole range is covered.");
         }
 
         string[] bare = [.. arm.Tree.Frames.Skip(1)
@@ -58,11 +62,11 @@ internal static class ArmCheck
         ArmFilter filter = ((ArmRobot)robot.With(robot.Options)).PathFilter!;
         var random = new Random(1);
         HashSet<CollisionBarrier> everClear = [];
-        int freeSamples = 0;
+        List<double[]> freePositions = [];
         for (int sample = 0; sample < Samples; sample++)
         {
             double[] position = [.. robot.Arm.Limits.Select(limits => limits.Draw(random))];
-            filter.Measure(position);
+            filter.Measure(position, DrawPassive(robot.Arm.Geometry!.Tree, random));
             bool isFree = true;
             foreach (CollisionBarrier barrier in filter.Collisions!.InUse)
             {
@@ -78,7 +82,10 @@ internal static class ArmCheck
                 }
             }
 
-            freeSamples += isFree ? 1 : 0;
+            if (isFree)
+            {
+                freePositions.Add(position);
+            }
         }
 
         CollisionBarrier[] touching = [.. filter.Collisions!.InUse.ToArray().Except(everClear)];
@@ -91,9 +98,20 @@ internal static class ArmCheck
         {
             yield return new Finding(
                 "free_positions",
-                freeSamples == 0 ? FindingLevel.Warning : FindingLevel.Note,
+                freePositions.Count == 0 ? FindingLevel.Warning : FindingLevel.Note,
                 Basis.Sampled,
-                $"{freeSamples} of {Samples} random positions keep every clearance.");
+                $"{freePositions.Count} of {Samples} random positions keep every clearance.");
+        }
+
+        IEnumerable<double[]> retried = freePositions.Take(SamplesWithoutPassiveJoints);
+        if (freePositions.Count > 0 && retried.All(position => filter.Measure(position) < 0))
+        {
+            yield return new Finding(
+                "needs_passive_states",
+                FindingLevel.Note,
+                Basis.Sampled,
+                "The joints that are not in model.joints must be in JointState. Over their whole range, as in simulate "
+                + $"and stream, they leave no free position: see {filter.Least().Name}.");
         }
 
         double margin = filter.Collisions.All.Select(barrier => barrier.LargestMargin).DefaultIfEmpty().Max();
@@ -103,6 +121,13 @@ internal static class ArmCheck
             $"The margin of a link for one step is at most {1000 * margin:G3} mm. Pressed against something, it "
             + $"settles at most {1000 * settling:G3} mm outside the clearance, plus up to 3 mm for its shape.");
     }
+
+    private static double[] DrawPassive(KinematicTree tree, Random random) =>
+    [
+        .. from variable in Enumerable.Range(tree.CommandedCount, tree.Variables.Count - tree.CommandedCount)
+           let range = tree.RangeOf(variable)
+           select double.Lerp(range.Lower, range.Upper, random.NextDouble()),
+    ];
 
     private static double SettlingValue(CollisionBarrier barrier) =>
         barrier.LargestMargin == 0 ? 0 : barrier.LargestMargin / (1 - barrier.Alpha);

@@ -289,6 +289,23 @@ public class CollisionTests
     }
 
     [Fact]
+    public void Check_asks_for_a_passive_joints_state_and_not_for_its_links_to_be_ignored()
+    {
+        // Only a ball that is slid far out reaches these walls, and then in whatever direction.
+        string[] rules =
+        [
+            "model.joints:=[swing]", "disturbance.stddev:=[0.0]", "safe_sets:=[wall, cell]", "cell.type:=workspace",
+            "cell.min:=[-0.7, -0.7, -.inf]", "cell.max:=[0.7, 0.7, .inf]", "cell.clearance:=0.002",
+        ];
+        Finding[] findings = [.. Rig.Read(ArmRig.Wall, ArmRig.Urdf, rules).Robot.Check()];
+        Assert.Contains(findings, finding => finding.Kind == "needs_passive_states");
+        Assert.DoesNotContain(findings, finding => finding.Severity == FindingLevel.Warning);
+
+        findings = [.. Rig.Read(ArmRig.Wall, ArmRig.Urdf, rules[..2]).Robot.Check()];
+        Assert.DoesNotContain(findings, finding => finding.Kind == "needs_passive_states");
+    }
+
+    [Fact]
     public void The_markers_show_the_links_the_obstacle_and_the_nearest_pair()
     {
         ArmRig arm = AtWall(0, 0.29);
