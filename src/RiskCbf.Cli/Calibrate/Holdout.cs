@@ -39,7 +39,7 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         FilterOptions options =
             setup.Options with { Disturbance = Disturbance.FromCovariance(fit.Covariance, fit.Mean) };
         IEnumerable<StepError> rest = Part(errors, fitted, count);
-        MarginCount[] margins = setup.Robot.With(options).OneStepFilter is { } filter
+        MarginCount[] margins = setup.Robot.With(options).OneStepFilter is { Backup: null } filter
             ? AgainstBarriers(filter, rest)
             : AgainstStates(options, setup.Robot.CreatePredictionError().Names, fit, rest);
         return new Holdout(count - fitted, margins);
@@ -90,7 +90,7 @@ internal sealed record Holdout(long Count, IReadOnlyList<MarginCount> Margins)
         return [.. barriers.Select((barrier, k) => new MarginCount(barrier.Name, barrier.Epsilon, exceeded[k]))];
     }
 
-    /// <summary>For a filter whose barriers are not known from the states: a face on each side of each state.</summary>
+    /// <summary>For a filter whose margins lie along a path: a face on each side of each state.</summary>
     private static MarginCount[] AgainstStates(
         FilterOptions options, IReadOnlyList<string> names, ErrorStatistics fit, IEnumerable<StepError> errors)
     {

@@ -35,6 +35,7 @@ public sealed class FieldReplayTests : IDisposable
     public void Calibrate_finds_the_noise_of_each_topic()
     {
         Outcome outcome = Outcome.Of("calibrate", Cruise, Record().Bag, "-r", "command:=/nominal_command", "--json");
+        Assert.True(outcome.Code == 0, outcome.Messages);
         JsonNode stddev = JsonNode.Parse(outcome.Output)!["disturbance"]!["stddev"]!;
         Assert.InRange((double)stddev[0]!, 0.04, 0.06);
         Assert.InRange((double)stddev[1]!, 0.008, 0.012);
