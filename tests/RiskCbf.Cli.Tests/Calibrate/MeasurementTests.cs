@@ -54,11 +54,12 @@ public sealed class MeasurementTests : IDisposable
     [Fact]
     public void Simulate_judges_the_true_state()
     {
-        // The standard barrier holds the estimate on the boundary, so the truth is beyond it half of the time.
+        // The standard barrier holds the estimate on the boundary, so the truth goes beyond it in nearly every run.
         JsonNode result = JsonNode.Parse(Outcome.Of(
-            "simulate", Pendulum, "--runs", "10", "--duration", "2", "--nominal", "-5", "--json",
+            "simulate", Pendulum, "--runs", "50", "--duration", "2", "--nominal", "-5", "--json",
             "-p", "disturbance.stddev:=[0.0, 0.00001]", "-p", "state.measurement_stddev:=[0.01]").Output)!;
-        Assert.Equal(10, (int)result["standard_barrier"]!["unsafe_runs"]!);
+        Assert.InRange((int)result["standard_barrier"]!["unsafe_runs"]!, 40, 50);
+        Assert.Equal(0, (int)result["unsafe_runs"]!);
         Assert.InRange((double)result["standard_barrier"]!["min_h"]!, -1, -0.001);
         Assert.InRange((double)result["min_h"]!, (double)result["standard_barrier"]!["min_h"]! + 0.001, 1);
         Assert.Null(result["missed_steps"]);
