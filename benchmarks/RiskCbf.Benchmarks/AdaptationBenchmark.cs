@@ -7,8 +7,9 @@ using RiskCbf.Testing;
 namespace RiskCbf.Benchmarks;
 
 /// <summary>
-/// The table on <c>disturbance.adapt</c> in docs/disturbance.md: the pendulum pressed against its half-space, under
-/// errors that it is not told of. It fails if any run is outside too often, or keeps too far from the boundary.
+/// The tables on <c>disturbance.adapt</c> in docs/disturbance.md: the pendulum pressed against its half-space, under
+/// errors that it is not told of. With its whole state measured, it fails if any run is outside too often, or keeps too
+/// far from the boundary. With only its angle measured, there is no such target.
 /// </summary>
 internal static class AdaptationBenchmark
 {
@@ -35,7 +36,17 @@ internal static class AdaptationBenchmark
             throw new Ros.InputException("Usage: scripts/bench adaptation [RUNS]");
         }
 
+        bool met = PrintTable(runs);
+        Console.WriteLine("\nWith only the angle measured:\n");
+        PrintTable(runs, "state.measured:=[theta]", "state.measurement_stddev:=[0.001]");
+        return met ? 0 : 1;
+    }
+
+    /// <summary>Returns whether every row meets the targets.</summary>
+    private static bool PrintTable(int runs, params string[] rules)
+    {
         var sources = ParameterSources.Load(Repository.PathOf("config/pendulum_half_space.yaml"));
+        Array.ForEach(rules, sources.AddRule);
         FilterSetup setup = FilterSetup.Read(new ParameterReader(sources.For(FilterSetup.NodeName)));
         FilterOptions stated = setup.Options;
         Console.WriteLine("| The true errors | Outside, fixed | Outside, adapted | In the worst run | Distance |");
@@ -60,7 +71,7 @@ internal static class AdaptationBenchmark
                 + $"| {distanceRatio:F2} × |");
         }
 
-        return met ? 0 : 1;
+        return met;
     }
 
     /// <summary>So large a torque that the filter corrects every step.</summary>

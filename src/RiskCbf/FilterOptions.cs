@@ -68,8 +68,9 @@ public sealed record FilterOptions
     /// <summary>How many values the sensors report.</summary>
     internal int ReportedCount => Measurement?.Formulas.Count ?? Model.StateCount;
 
-    internal KalmanFilter? CreateKalmanFilter() =>
-        Measurement is null ? null : new KalmanFilter(Model, Disturbance, Measurement, Angles);
+    internal KalmanFilter? CreateKalmanFilter() => Measurement is null
+        ? null
+        : new KalmanFilter(Model, Disturbance, Measurement, Angles) { Adapts = Estimator is not null };
 
     /// <summary>Where the Kalman filter's covariances end up near its initial state, if there is one.</summary>
     internal SteadyState? SteadyEstimate() => CreateKalmanFilter() is { } kalman

@@ -75,7 +75,6 @@ internal sealed class Adaptation
     public void Describe(AdaptedDisturbance message)
     {
         FilterSetup setup = _setup;
-        setup.Robot.DescribeAdaptedParameters(message);
         FilterOptions options = setup.Options;
         DisturbanceEstimator estimator = options.Estimator!;
         int states = estimator.Mean.Length;
@@ -93,6 +92,8 @@ internal sealed class Adaptation
             correlation[i] = estimator.CorrelationOf(i);
             extraMargin[i] = Math.Max(ExtraMargin(options, i, side: 1), ExtraMargin(options, i, side: -1));
         }
+
+        setup.Robot.DescribeAdaptedParameters(message);
     }
 
     private static double ExtraMargin(FilterOptions options, int state, int side)

@@ -58,7 +58,7 @@ internal interface IRobot
     /// </summary>
     bool FeedsEstimator => false;
 
-    /// <summary>Fills in the model's parameters that adapt. It is called on the background thread.</summary>
+    /// <summary>Adds what it adapts itself to the estimator's figures. It runs on the background thread.</summary>
     void DescribeAdaptedParameters(AdaptedDisturbance message)
     {
     }

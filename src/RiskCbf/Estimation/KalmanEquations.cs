@@ -34,6 +34,7 @@ internal sealed class KalmanEquations
     private readonly double[] _transposedRemainder;
     private readonly double[] _before;
     private readonly double[] _innovation;
+    private readonly double[] _whitened;
 
     public KalmanEquations(Model model, Disturbance disturbance, Measurement measurement, IReadOnlyList<int> angles)
     {
@@ -60,6 +61,7 @@ internal sealed class KalmanEquations
         _transposedRemainder = new double[n * n];
         _before = new double[n * n];
         _innovation = new double[_values];
+        _whitened = new double[_values];
     }
 
     /// <summary>K' of the last <see cref="ComputeGain"/>, with one row for each measured value.</summary>
@@ -67,6 +69,9 @@ internal sealed class KalmanEquations
 
     /// <summary>The last <see cref="Innovate"/>'s <c>y − c(x)</c>.</summary>
     public ReadOnlySpan<double> Innovation => _innovation;
+
+    /// <summary>The same, divided by the Cholesky factor of S.</summary>
+    public ReadOnlySpan<double> WhitenedInnovation => _whitened;
 
     /// <summary>Writes <c>c(x)</c>.</summary>
     public void Measure(ReadOnlySpan<double> x, Span<double> values)
@@ -140,7 +145,7 @@ internal sealed class KalmanEquations
     /// <summary>After <see cref="ComputeGain"/>: works out the innovation ν, and returns <c>ν'S⁻¹ν</c>.</summary>
     public double Innovate(ReadOnlySpan<double> measured)
     {
-        Span<double> whitened = stackalloc double[_values];
+        Span<double> whitened = _whitened;
         for (int i = 0; i < _values; i++)
         {
             double difference = measured[i] - _expectedAndJacobian[i];

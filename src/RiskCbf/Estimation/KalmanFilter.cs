@@ -54,6 +54,11 @@ public sealed class KalmanFilter
     private readonly double[] _nextNoise;
     private readonly double[] _correction;
 
+    // The covariances that the margins are made from.
+    private readonly CovarianceMatching _matching;
+    private readonly double[] _covarianceInForce;
+    private readonly double[] _correctionInForce;
+
     private Reason? _doubt;
     private double _stepsSinceUpdate;
     private double _meanInterval;
@@ -93,8 +98,17 @@ public sealed class KalmanFilter
         _nextCovariance = new double[n * n];
         _nextNoise = new double[_statedNoise.Length];
         _correction = new double[n * n];
+        _matching = new CovarianceMatching(ValueCount);
+        _covarianceInForce = new double[n * n];
+        _correctionInForce = new double[n * n];
         Reset();
     }
+
+    /// <summary>
+    /// Whether the covariances of <see cref="Estimate"/>, and so the margins, grow while the measurements stray further
+    /// from their predictions than stated. The gain stays as it is. That is an estimate, and no guarantee.
+    /// </summary>
+    public bool Adapts { get; init; }
 
     /// <summary>The estimate.</summary>
     public ReadOnlySpan<double> State => _state;
@@ -114,10 +128,16 @@ public sealed class KalmanFilter
         get
         {
             ForecastCorrection();
+            for (int k = 0; k < _covariance.Length; k++)
+            {
+                _covarianceInForce[k] = _matching.Factor * _covariance[k];
+                _correctionInForce[k] = _matching.Factor * _correction[k];
+            }
+
             return new StateEstimate(_state)
             {
-                Covariance = _covariance,
-                CorrectionCovariance = _correction,
+                Covariance = _covarianceInForce,
+                CorrectionCovariance = _correctionInForce,
                 Doubt = _doubt,
             };
         }
@@ -138,6 +158,12 @@ public sealed class KalmanFilter
     /// <summary>False while the noise is being fitted, when a surprise must count against the fit.</summary>
     internal bool MayRestart { get; set; } = true;
 
+    /// <summary>By how much the covariances are scaled. It stays at 1 unless the filter adapts.</summary>
+    internal CovarianceMatching Matching => _matching;
+
+    /// <summary>The KSK' of the last <see cref="Estimate"/>.</summary>
+    internal ReadOnlySpan<double> CorrectionInForce => _correctionInForce;
+
     /// <summary>The equations, with what the last call left in them.</summary>
     internal KalmanEquations Equations => _equations;
 
@@ -152,6 +178,7 @@ public sealed class KalmanFilter
         _stepsSinceUpdate = 0;
         _meanInterval = 1;
         _meanSurprise = 1;
+        _matching.Reset();
         Updates = 0;
     }
 
@@ -190,12 +217,17 @@ public sealed class KalmanFilter
         noise.CopyTo(_noise);
         _equations.ComputeGain(_state, _covariance, _noise);
         double surprise = _equations.Innovate(measured);
-        bool isExpected = surprise <= RestartDeviations * RestartDeviations + 2 * ValueCount;
+        bool isExpected = surprise / _matching.MeanSquare <= RestartDeviations * RestartDeviations + 2 * ValueCount;
         bool restarts = !isExpected && MayRestart && (Updates > 0 || !_startsDiffuse);
         Deviance = surprise + _equations.LogDeterminant();
         if (isExpected)
         {
             _meanSurprise += SurpriseWeight * (surprise / ValueCount - _meanSurprise);
+        }
+
+        if (Adapts && Updates > 0)
+        {
+            _matching.Add(_equations.WhitenedInnovation);
         }
 
         if (restarts)
@@ -237,6 +269,7 @@ public sealed class KalmanFilter
         _stepsSinceUpdate = other._stepsSinceUpdate;
         _meanInterval = other._meanInterval;
         _meanSurprise = other._meanSurprise;
+        _matching.CopyFrom(other._matching);
         Updates = other.Updates;
     }
 

@@ -157,7 +157,7 @@ public sealed class DisturbanceEstimator
         return Math.Max(seenMargin - configuredMargin, 0);
     }
 
-    private static double CorrelationOf(double lagCovariance, double variance) =>
+    internal static double CorrelationOf(double lagCovariance, double variance) =>
         variance > 0 ? Math.Clamp(lagCovariance / variance, 0, MaxCorrelation) : 0;
 
     private double Winsorise(int state, double deviation)

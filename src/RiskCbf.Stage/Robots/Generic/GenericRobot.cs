@@ -1,4 +1,5 @@
 using RiskCbf.Barriers;
+using RiskCbf.Numerics;
 using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Adapters.Fields;
 using RiskCbf.Stage.Inputs;
@@ -39,6 +40,9 @@ internal sealed class GenericRobot : IRobot
     public KalmanFilter? Kalman { get; }
 
     public bool HasStop => _stop is not null;
+
+    /// <summary>A Kalman filter does not see the model's errors, and adapts by its innovations.</summary>
+    public bool FeedsEstimator => Kalman is not null;
 
     public bool DependsOnEarlierSteps => Kalman is not null || Options.SafeSets
         .SelectMany(set => set.Define(Options.ContextOf(set)))
@@ -117,6 +121,27 @@ internal sealed class GenericRobot : IRobot
     {
         _stop?.CopyTo(command);
         return HasStop;
+    }
+
+    public void DescribeAdaptedParameters(AdaptedDisturbance message)
+    {
+        if (_forecast is null)
+        {
+            return;
+        }
+
+        int states = Options.Model.StateCount;
+        double factor = _forecast.Matching.Factor;
+        double kappa = WorstCaseCvar.Kappa(Options.Risk.Epsilon);
+        message.Samples = (ulong)_forecast.Matching.Count;
+        Dense.Scale(message.Covariance.Resize(states * states), factor);
+        Dense.Scale(message.Stddev.Resize(states), Math.Sqrt(factor));
+        Span<double> extraMargin = message.ExtraMargin.Resize(states);
+        for (int i = 0; i < states; i++)
+        {
+            double margin = kappa * Math.Sqrt(Math.Max(_forecast.CorrectionInForce[i * states + i], 0));
+            extraMargin[i] = margin - margin / Math.Sqrt(factor);
+        }
     }
 
     public IRobot With(FilterOptions options) => new GenericRobot(options, _stop, _usesInterfaces);

@@ -64,12 +64,6 @@ internal static class PlantParameters
             return null;
         }
 
-        if (reader.Get(FilterParameters.Adapt))
-        {
-            throw reader.Error(
-                FilterParameters.Adapt, "cannot be used with state.measured, since the model's errors are not seen");
-        }
-
         return Describe(reader.Get(Measured), reader.Get(MeasurementStdDev));
 
         Measurement Describe(string[] measured, double[] stddev) => new(measured, stddev)

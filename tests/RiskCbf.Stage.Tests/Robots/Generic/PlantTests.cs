@@ -21,7 +21,22 @@ public class PlantTests
 
         """;
 
+    private const string Walk = """
+        dt: 0.05
+        alpha: 0.8
+        risk: {epsilon: 0.05}
+        disturbance: {stddev: [0.01]}
+        model: {type: linear, a: [1.0], b: [1.0]}
+        safe_sets: [floor]
+        floor: {type: half_space, normal: [1.0], offset: 100.0}
+        state: {measured: [x0], measurement_stddev: [0.02]}
+        fallback: {command: [0.0]}
+        """;
+
     private const string Measured = "state: {measured: [p], measurement_stddev: [0.01]}";
+
+    // A random walk's corrections have the variance of its steps.
+    private static readonly double WalkMargin = WorstCaseCvar.Kappa(0.05) * 0.01;
 
     [Fact]
     public void When_the_controller_falls_silent_the_policy_brakes_and_without_a_state_the_fallback_is_sent()
@@ -103,6 +118,52 @@ public class PlantTests
         Assert.Equal(warns, reason.Contains("stray further"));
     }
 
+    [Theory]
+    [InlineData(0.1, 1, 1)]
+    [InlineData(1, 1, 1.2)]
+    [InlineData(3, 2.7, 3.6)]
+    public void Adapted_margins_of_an_estimate_grow_with_the_noise_and_never_shrink(
+        double times, double least, double most)
+    {
+        var stage = new LockstepStage(Rig.Read(Walk, "disturbance.adapt:=true"));
+        var random = new Random(1);
+        List<double> ratios = [];
+        double x = 0;
+        for (int step = 0; step < 3000; step++)
+        {
+            x += Normal.Sample(random, 0, 0.01 * times);
+            double[] measured = [x + Normal.Sample(random, 0, 0.02 * times)];
+            ratios.Add(stage.Step(measured, [0]).Result.Margin / WalkMargin);
+        }
+
+        double[] settled = [.. ratios.Skip(100).Order()];
+        Assert.InRange(settled[0], 1 - 1e-9, most + 1e-9);
+        Assert.InRange(settled[settled.Length / 2], least - 1e-9, most + 1e-9);
+    }
+
+    [Fact]
+    public void The_adapted_noise_of_an_estimate_is_published_and_outlasts_a_live_change()
+    {
+        var rig = new Rig(Walk, "disturbance.adapt:=true");
+        var random = new Random(1);
+        rig.Pass(20_000, Measure);
+        rig.Setup = Rig.Read(Walk, "disturbance.adapt:=true", "alpha:=0.7");
+        rig.Pass(50, Measure);
+
+        var message = new AdaptedDisturbance();
+        rig.Stage.Adaptation!.Describe(message);
+        double margin = rig.Last.Result.Margin;
+        Assert.InRange(margin / WalkMargin, 2, 5);
+        Assert.Equal(margin / WalkMargin, message.Stddev[0] / 0.01, 1e-6);
+        Assert.Equal(margin - WalkMargin, message.ExtraMargin[0], 1e-6);
+
+        void Measure()
+        {
+            rig.State(Normal.Sample(random, 0, 0.07));
+            rig.Nominal(0);
+        }
+    }
+
     [Fact]
     public void A_messages_covariance_is_the_sensors_noise()
     {
@@ -144,7 +205,7 @@ public class PlantTests
     [Fact]
     public void Estimating_and_filtering_standard_messages_allocates_nothing()
     {
-        var setup = Rig.Read(Cart + """
+        var setup = Rig.Read(Cart.Replace("0.01]}", "0.01], adapt: true}") + """
             state: {message: Odometry, fields: [pose.pose.position.x], measured: [p], measurement_stddev: [0.01],
                     use_covariance: true}
             nominal: {message: WrenchStamped, fields: [wrench.force.x]}
@@ -174,7 +235,6 @@ public class PlantTests
     [InlineData(", measurement_stddev: [0.01]", "", "state.measurement_stddev")]
     [InlineData("[0.01]}", "[0.01, 0.01]}", "one for each formula of state.measured")]
     [InlineData("measured: [p]", "measured: ['2']", "does not depend on any state")]
-    [InlineData("0.01]}\nmodel", "0.01], adapt: true}\nmodel", "disturbance.adapt")]
     public void A_mistake_is_refused_with_its_place(string right, string wrong, string expected)
     {
         string parameters = (Cart + Measured).Replace(right, wrong);
