@@ -124,7 +124,7 @@ internal sealed class Warnings(Calibration calibration)
     }
 
     private string? NotProportional() => calibration.Scaling is { IsRefuted: true }
-        ? $"The noise does not grow with speed. Remove {NoiseSpeed.Parameter} from your file, and calibrate again."
+        ? $"The noise does not grow with speed as {NoiseSpeed.Parameter} has it. Remove that, and calibrate again."
         : null;
 
     private string? Bias()
@@ -174,7 +174,11 @@ internal sealed class Warnings(Calibration calibration)
     {
         // A Gaussian's kurtosis is 3, and that of a sample has the variance 24 / n.
         double limit = 3 + Math.Max(2, Math.Sqrt(24) * Chance);
-        string noise = _prediction.IsAdditive ? "resampled --log LOG" : "student_t";
+
+        // A short log has missed the errors that matter most, so resampling it would look too safe.
+        const int FewestToResample = 10_000;
+        bool canResample = _prediction.IsAdditive && _errors.Count >= FewestToResample;
+        string noise = canResample ? "resampled --log LOG" : "student_t";
         return About(
             _errors.NoisyStates.Where(i => _errors.Kurtosis(i) > limit).Select(i => _names[i]),
             list => $"Heavy tails in {list}: look for bumps or glitches, and try 'simulate --noise {noise}'.");

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using RiskCbf.Simulation.Noise;
 using RiskCbf.Simulation.Runs;
 using static RiskCbf.Cli.Output.Printing;
 
@@ -21,7 +22,8 @@ internal sealed class Study
 
         Tally Run(FilterOptions? filter)
         {
-            int before = started++;
+            int before = started;
+            started++;
             return MonteCarlo.Run(
                 scenario, filter, runs, threads, share => terminal.Progress("simulating", (before + share) / jobs));
         }
@@ -44,7 +46,14 @@ internal sealed class Study
     public string Summary => $"{Configured.Runs} runs of {Scenario.Steps} steps {Scenario.Setting}, "
         + $"with {Scenario.Noise.Name} noise and the seed {Scenario.Seed}.";
 
-    public string Legend => $"{Scenario.Legend} Intervals are exact, at 95 %.";
+    public string Legend
+    {
+        get
+        {
+            string legend = $"{Scenario.Legend} Intervals are exact, at 95 %.";
+            return Scenario.Noise is ResampledLaw log ? $"{legend} {log.Caveat(Scenario.Steps)}" : legend;
+        }
+    }
 
     public List<string[]> Table() =>
     [

@@ -80,8 +80,7 @@ internal sealed class TargetStudy(Scenario scenario, double target, TargetSearch
         ];
         if (scenario.Noise is ResampledLaw log)
         {
-            lines.Add($"The log's {log.Count} errors are as many as in {(double)log.Count / scenario.Steps:0.#} runs. "
-                + "Errors too rare to be in it are not covered.");
+            lines.Add(log.Caveat(scenario.Steps));
         }
 
         lines.AddRange(DescribeOwnSettings());

@@ -27,8 +27,10 @@ internal sealed class ResampledLaw : NoiseLaw
 
     public int BlockLength { get; }
 
-    /// <summary>How many errors the log has.</summary>
-    public int Count => _errors.Length;
+    /// <summary>What a result on these errors leaves open, for runs of this many steps.</summary>
+    public string Caveat(int steps) =>
+        $"The log's {_errors.Length} errors are as many as in {(double)_errors.Length / steps:0.0} runs. "
+        + "Errors too rare to be in it are not covered, however many runs are made.";
 
     public override NoiseSource Start(Random random)
     {

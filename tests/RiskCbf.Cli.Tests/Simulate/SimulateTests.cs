@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using MathNet.Numerics.Distributions;
 using RiskCbf.Testing;
 
 namespace RiskCbf.Cli.Tests.Simulate;
@@ -42,6 +43,35 @@ public sealed partial class SimulateTests : IDisposable
         // Four standard errors, and the reference's last digit.
         static void AssertShare(double expected, double count, double of) =>
             Assert.Equal(expected, count / of, (4 * Math.Sqrt(expected * (1 - expected) / of)) + 0.0005);
+    }
+
+    [Fact]
+    public void A_log_of_correlated_errors_takes_about_a_fifth_of_the_runs_out_and_its_length_is_told()
+    {
+        var random = new Random(1);
+        var rows = new StringBuilder("x0,x1,u0\n");
+        var pendulum = new PendulumModel(dt: 0.01);
+        double[] state = [0, 0];
+        double[] error = [0, 0];
+        double[] stddev = [0.001, 0.003];
+        for (int step = 0; step <= 80_000; step++)
+        {
+            double torque = -10 * (state[0] + state[1]);
+            rows.AppendJoin(',', state[0], state[1], torque).AppendLine();
+            pendulum.Advance(state, [torque], state);
+            for (int i = 0; i < state.Length; i++)
+            {
+                error[i] = 0.6 * error[i] + 0.8 * Normal.Sample(random, 0, stddev[i]);
+                state[i] += error[i];
+            }
+        }
+
+        string log = _folder.Write("log.csv", rows.ToString());
+        string config = Repository.PathOf("config/pendulum_half_space.yaml");
+        string text = Outcome.Of("simulate", config, "--noise", "resampled", "--log", log, "--runs", "300").Output;
+        string row = text.Split('\n').Single(line => line.StartsWith("as configured", StringComparison.Ordinal));
+        Assert.InRange(double.Parse(row["as configured".Length..].Split('%')[0]), 10, 30);
+        Assert.Contains("as many as in 100.0 runs", text);
     }
 
     [Fact]
