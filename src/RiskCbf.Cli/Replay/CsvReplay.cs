@@ -17,7 +17,7 @@ internal static class CsvReplay
         bool hasTime = log.FindTime(columns.Time);
         using var table = new CommandTable(terminal.Output, model.InputCount, hasTime);
         report?.Watch(stage.Memory);
-        bool isSequence = config.Setup.Robot.DependsOnEarlierSteps;
+        bool isSequence = config.Setup.Robot.DependsOnEarlierSteps || config.Setup.Options.Estimator is not null;
         while (log.Read())
         {
             if (!isSequence)

@@ -27,6 +27,17 @@ public sealed class CsvReplayTests : IDisposable
     }
 
     [Fact]
+    public void Margins_that_adapt_learn_from_the_rows_before_as_in_a_stream()
+    {
+        const string Adapt = "disturbance.adapt:=true";
+        string rows = "x0,x1,u_nom0\n" + string.Concat(Enumerable.Repeat("0,0,-10\n0,0.01,-10\n", 50));
+        string log = _folder.Write("log.csv", rows);
+        string adapted = Outcome.Of("replay", Wedge, log, "-p", Adapt).Output;
+        Assert.Equal(Outcome.WithInput(rows, "stream", Wedge, "-p", Adapt).Output, adapted);
+        Assert.NotEqual(Outcome.Of("replay", Wedge, log).Output, adapted);
+    }
+
+    [Fact]
     public void The_models_own_names_serve_and_a_row_that_is_not_finite_gets_the_fallback() => Assert.Equal(
         "u0,status,h,reason\n1,unchanged,0.075,\n0,fallback,,the state or the nominal command is not finite\n",
         Outcome.Of("replay", Wedge, _folder.Write("log.csv", "Torque,theta,omega\n1,0,0\n1,nan,0\n")).Output);
