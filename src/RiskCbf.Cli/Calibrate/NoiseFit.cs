@@ -85,7 +85,10 @@ internal sealed class NoiseFit
             {
                 long time = sample.IsState ? sample.Time : sample.Time + delay;
                 _samples.Add(new Sample(sample.IsState, time, [.. sample.Values]));
-                Measurements += sample.IsState ? 1 : 0;
+                if (sample.IsState)
+                {
+                    Measurements++;
+                }
             }
         }
 

@@ -14,6 +14,7 @@ internal sealed class BackupCheck
 {
     private const int FurtherHorizons = 10;
     private const int Runs = 12;
+    private const int RunsThatTurnRound = 4;
     private const int StatesPerRun = 12;
     private const int MostStarts = 20;
 
@@ -118,18 +119,17 @@ internal sealed class BackupCheck
         int steps = Math.Clamp(WorkPerRun / (Problem.Points * Model.StateCount), 50, 2000);
         int period = Math.Max(steps >> (1 + run / 4), 1);
         double[] state = [.. start];
-        var nominal = new double[Model.InputCount];
+        double[] nominal = [];
         var command = new double[Model.InputCount];
-        var towardsMax = new bool[Model.InputCount];
+        bool[] towardsMax = [];
         List<double[]> visited = [];
         for (int step = 0; step < steps; step++)
         {
-            for (int j = 0; j < nominal.Length && step % period == 0; j++)
+            if (step % period == 0)
             {
-                bool first = run < 2 ? run == 0 : _random.Next(2) == 0;
-                towardsMax[j] = step == 0 || run >= 4 ? first : !towardsMax[j];
-                double limit = towardsMax[j] ? Problem.Range.Max[j] : Problem.Range.Min[j];
-                nominal[j] = Problem.Range.Clamp(j, double.IsFinite(limit) ? limit : Math.Sign(limit));
+                bool turnsRound = step > 0 && run < RunsThatTurnRound;
+                towardsMax = turnsRound ? [.. towardsMax.Select(side => !side)] : ChooseSides(run);
+                nominal = [.. towardsMax.Select(InputAtLimit)];
             }
 
             visited.Add([.. state]);
@@ -156,6 +156,17 @@ internal sealed class BackupCheck
         }
 
         _reached.AddRange(visited.Chunk(Math.Max(visited.Count / StatesPerRun, 1)).Select(chunk => chunk[^1]));
+    }
+
+    /// <summary>Which inputs go to their greatest values: all in run 0, none in run 1, then any.</summary>
+    private bool[] ChooseSides(int run) =>
+        [.. Model.InputNames.Select(_ => run == 0 || (run > 1 && _random.Next(2) == 0))];
+
+    /// <summary>An input that has no limit gets ±1.</summary>
+    private double InputAtLimit(bool towardsMax, int input)
+    {
+        double limit = towardsMax ? Problem.Range.Max[input] : Problem.Range.Min[input];
+        return Problem.Range.Clamp(input, double.IsFinite(limit) ? limit : Math.Sign(limit));
     }
 
     private IEnumerable<Finding> Examine()
@@ -230,7 +241,10 @@ internal sealed class BackupCheck
             double tolerance = FallTolerance * fall + MarginTolerance * margins[limit] + rounding;
             double least = h.Min();
             int steps = h.FindIndex(value => value <= least + tolerance);
-            stop = steps > stop.Steps ? stop with { Steps = steps, Limit = Problem.Limits[limit].Name } : stop;
+            if (steps > stop.Steps)
+            {
+                stop = stop with { Steps = steps, Limit = Problem.Limits[limit].Name };
+            }
         }
 
         return stop;

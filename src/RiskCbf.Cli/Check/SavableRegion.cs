@@ -52,9 +52,12 @@ internal sealed class SavableRegion
     {
         if (check is null || check.Options.Model.StateCount < 2)
         {
-            return axes is null && picture is null
-                ? null
-                : throw new InputException("--axes and --picture need backup.policy and a model of two states or more");
+            if (axes is not null || picture is not null)
+            {
+                throw new InputException("--axes and --picture need backup.policy and a model of two states or more");
+            }
+
+            return null;
         }
 
         var region = new SavableRegion(check, axes);

@@ -73,9 +73,11 @@ internal sealed class Columns
         string[] formulas = [.. measurement.Formulas.Select(formula => formula.Trim())];
         int[] numbers = [.. formulas.Select(formula => states.IndexOf(formula))];
         bool isInOrder = numbers.Index().All(each => each.Item < 0 || each.Item == each.Index);
-        return formulas.Select((formula, i) => isInOrder || numbers[i] >= 0
-            ? new CsvColumn($"y{i}", $"x{(isInOrder ? i : numbers[i])}", formula)
-            : new CsvColumn($"y{i}", formula));
+        return formulas.Select((formula, i) =>
+        {
+            int number = isInOrder ? i : numbers[i];
+            return number >= 0 ? new CsvColumn($"y{i}", $"x{number}", formula) : new CsvColumn($"y{i}", formula);
+        });
     }
 
     private void Apply(string rule, CsvColumn[] usual)

@@ -228,7 +228,8 @@ internal sealed class AxisFit
             {
                 while (next < commands.Length && commands[next].Time + Delay <= time)
                 {
-                    command = commands[next++].Values;
+                    command = commands[next].Values;
+                    next++;
                 }
 
                 // Without a known command, the robot is taken to go on as it last did.

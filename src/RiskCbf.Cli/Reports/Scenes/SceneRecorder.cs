@@ -91,11 +91,12 @@ internal sealed class SceneRecorder
 
     private Layer LayerOf(Marker marker, Stroke stroke)
     {
-        var (r, g, b) = (marker.Color.R, marker.Color.G, marker.Color.B);
-        var key = (marker.Ns, stroke, (r, g, b));
+        var color = marker.Color;
+        var key = (marker.Ns, stroke, (color.R, color.G, color.B));
         if (!_layers.TryGetValue(key, out Layer? layer))
         {
-            layer = new Layer(marker.Ns.Replace('_', ' '), stroke, $"rgb({255 * r:F0},{255 * g:F0},{255 * b:F0})");
+            string css = $"rgb({255 * color.R:F0},{255 * color.G:F0},{255 * color.B:F0})";
+            layer = new Layer(marker.Ns.Replace('_', ' '), stroke, css);
             _layers.Add(key, layer);
         }
 
