@@ -56,6 +56,11 @@ internal static class Zones
             fate += $" Nothing listens to {topic} any more.";
         }
 
+        if (action == "approach" && monitor.Topic($"{zone}.footprint_topic") is string footprint)
+        {
+            fate += $" If the footprint changes while the robot runs, set model.footprint_topic to {footprint}.";
+        }
+
         return fate + PointsNeeded(monitor, zone);
     }
 

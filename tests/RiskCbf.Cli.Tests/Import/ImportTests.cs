@@ -40,11 +40,12 @@ public sealed class ImportTests : IDisposable
             enable_stamped_cmd_vel: true
             source_timeout: 0.75
             stop_pub_timeout: 3.0
-            polygons: [Front, Near, Cap, Body, Off]
+            polygons: [Front, Near, Cap, Body, Load, Off]
             Front: {type: polygon, action_type: stop, points: [0.5, 0.3, 0.5, -0.3, 0.0, 0.0], max_points: 3}
             Near: {type: velocity_polygon, action_type: slowdown, min_points: 1}
             Cap: {type: circle, action_type: limit, radius: 2.0}
             Body: {type: polygon, action_type: approach, points: "[[0.4, 0.25], [-0.4, 0.25], [-0.4, -0.25]]"}
+            Load: {type: polygon, action_type: approach, footprint_topic: /outline}
             Off: {type: circle, action_type: stop, radius: 1.0, enabled: false}
             Spare: {type: circle, action_type: stop, radius: 1.0}
             observation_sources: [lidar, obstacles, sonar, map, people, rear]
@@ -116,6 +117,7 @@ public sealed class ImportTests : IDisposable
     [InlineData("Near (slowdown): dropped")]
     [InlineData("Cap (limit): dropped")]
     [InlineData("Body (approach): replaced")]
+    [InlineData("set model.footprint_topic to /outline.")]
     [InlineData("Off (stop): left out, since it is disabled")]
     [InlineData("Spare (stop): left out, since it is not in 'polygons'")]
     public void It_says_what_became_of_each_zone(string sentence) =>
