@@ -13,7 +13,8 @@ TOPICS = {
     'state': "The robot's state.",
     'nominal_command': "The controller's commands.",
     'command': 'The filtered commands, for the robot.',
-    'robot_description': "The URDF, if the joints' limits come from it.",
+    'robot_description': "An arm's URDF, with model.use_urdf.",
+    'robot_description_semantic': "An arm's SRDF, unless model.srdf_file is set.",
 }
 
 SHIPPED = Path(__file__).parents[1] / 'config'

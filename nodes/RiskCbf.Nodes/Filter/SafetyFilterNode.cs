@@ -24,6 +24,7 @@ internal sealed class SafetyFilterNode
     private readonly ParameterServer<FilterSetup> _parameters;
     private readonly SafetyStage _stage;
     private readonly Bond? _bond;
+    private readonly ChangeLog _log;
     private string? _robotDescription;
     private string? _semanticDescription;
 
@@ -44,7 +45,7 @@ internal sealed class SafetyFilterNode
         }
 
         node.Clock.Jumped += OnClockJump;
-        StartReporting(setup.Monitor.Enabled ? StartMonitor() : null);
+        _log = StartReporting(setup.Monitor.Enabled ? StartMonitor() : null);
         if (_stage.Adaptation is { } adaptation)
         {
             PublishAdaptation(adaptation);
@@ -178,7 +179,7 @@ internal sealed class SafetyFilterNode
         });
     }
 
-    private void StartReporting(DisturbanceMonitor? monitor)
+    private ChangeLog StartReporting(DisturbanceMonitor? monitor)
     {
         var status = new FilterStatus();
         Publisher<FilterStatus> publisher = _node.CreatePublisher<FilterStatus>(TopicNames.Status);
@@ -196,6 +197,7 @@ internal sealed class SafetyFilterNode
         _node.CreateBackgroundTimer(Diagnostics.Period, diagnostics.Publish);
         var markers = new SafeSetMarkers(_node, () => _parameters.Current, telemetry, _stage.Memory);
         _node.CreateBackgroundTimer(SafeSetMarkers.Period, markers.Publish);
+        return log;
     }
 
     private void OnClockJump()
@@ -211,6 +213,9 @@ internal sealed class SafetyFilterNode
         try
         {
             _parameters.Rebuild();
+
+            // Meshes take seconds, in which nothing was logged. What happened then must not seem to come after this.
+            _log.Write();
             _node.Logger.LogInformation("Took the {What}.", what);
         }
         catch (InputException error)
