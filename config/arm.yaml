@@ -19,6 +19,9 @@
       urdf_file: ../urdf/arm.urdf
       # What your arm can really do, in rad/s². The filter brakes early enough to stop within it.
       max_acceleration: [8.0, 12.0, 20.0]
+      # The seconds until the joints follow a command. `risk-cbf calibrate` measures it. ros2_control with mock
+      # hardware takes up to two of its cycles, which is this much at 100 Hz.
+      delay: 0.02
 
     # The standard deviation of each joint's tracking error over one step, in radians.
     # `risk-cbf calibrate` measures this from a recording.

@@ -10,8 +10,8 @@ using RiskCbf.Stage.Setup;
 namespace RiskCbf.Simulation.Arm;
 
 /// <summary>
-/// An arm with collision sets. Its joints follow their commands, with the disturbance added in each step. Unless the
-/// user gives a controller, each run has a <see cref="RecklessOperator"/> with goals of its own.
+/// An arm with collision sets. Its joints follow their commands after <c>model.delay</c>, with the disturbance added in
+/// each step. Unless the user gives a controller, each run has a <see cref="RecklessOperator"/> with goals of its own.
 /// </summary>
 internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise, long Seed, NominalLaw? Controller)
     : Scenario(Setup, Steps, Noise, Seed)
@@ -31,7 +31,10 @@ internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise,
         var robot = (ArmRobot)request.Setup.Robot;
         if (robot.Arm.Geometry is null)
         {
-            return ModelScenario.Create(request);
+            ModelScenario scenario = ModelScenario.Create(request);
+            return robot.Arm.Delay == 0
+                ? scenario
+                : scenario with { CreateDelayLine = () => CreateDelayLine(robot, scenario.Start) };
         }
 
         int steps = request.Steps(DefaultSeconds);
@@ -48,6 +51,9 @@ internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise,
         return (number, tally, observer) => Run(stage, probe, number, tally, observer);
     }
 
+    private static DelayLine CreateDelayLine(ArmRobot robot, double[] start) =>
+        new(robot.Arm.Delay / robot.Arm.Dt, rest: robot is PositionArm ? start : new double[start.Length]);
+
     private void Run(LockstepStage? stage, ArmProbe probe, long number, Tally tally, StepObserver? observer)
     {
         var random = new Xoshiro256StarStar(SeedOf(number), threadSafe: false);
@@ -55,6 +61,7 @@ internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise,
         probe.Reset();
         NominalLaw controller = Controller ?? new RecklessOperator(Robot, probe, Start, random).Command;
         NoiseSource drawNoise = Noise.Start(random);
+        DelayLine delayLine = CreateDelayLine(Robot, Start);
         double epsilon = Setup.Options.ContextOf(Setup.Options.SafeSets[0]).Epsilon;
         double[] position = [.. Start];
         var next = new double[position.Length];
@@ -83,6 +90,7 @@ internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise,
             observer?.Invoke(step * Setup.Dt, position, nominal, command, h);
             probe.GradientOfLeast(gradient);
             drawNoise(gradient, epsilon, disturbance);
+            delayLine.Delay(command);
             Setup.Model.Advance(position, command, next);
             Dense.AddScaled(next, 1, disturbance);
             next.CopyTo(position, 0);

@@ -21,8 +21,11 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         + (Setup.Options.Measurement is null ? "" : "The filter sees measurements, and the true state is judged. ")
         + "Nothing bounds the share of runs that leave: the guarantee holds for one step.";
 
-    /// <summary>With a backup or an estimate, the condition is on something other than the true state's h.</summary>
-    private bool CountsMisses => Setup.Options is { Backup: null, Measurement: null };
+    /// <summary>Null if the plant follows its commands at once.</summary>
+    public Func<DelayLine>? CreateDelayLine { get; init; }
+
+    /// <summary>With a backup, an estimate or a delay, the condition is not on the true state's h.</summary>
+    private bool CountsMisses => Setup.Options is { Backup: null, Measurement: null } && CreateDelayLine is null;
 
     public static ModelScenario Create(ScenarioRequest request)
     {
@@ -89,6 +92,7 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
         Span<double> nominal = stackalloc double[model.InputCount];
         Span<double> command = stackalloc double[model.InputCount];
         NoiseSource drawNoise = Noise.Start(new Xoshiro256StarStar(SeedOf(number), threadSafe: false));
+        DelayLine? delayLine = CreateDelayLine?.Invoke();
         stage?.Reset();
         sensors.Start(SeedOf(number));
         region.SetTime(0);
@@ -103,6 +107,7 @@ internal sealed record ModelScenario(FilterSetup Setup, int Steps, NoiseLaw Nois
             tally.AddStep(result.Status, nominal, command);
             observer?.Invoke(step * Setup.Dt, state, nominal, command, h);
 
+            delayLine?.Delay(command);
             model.Advance(state, command, next);
             double epsilon = 1;
             if (Noise.AimsAtBarrier)

@@ -18,7 +18,7 @@ internal class PredictionError(Model model)
     public int[] Angles { get; init; } = [];
 
     /// <summary>The seconds of <c>model.delay</c>, or null if the model has no such parameter.</summary>
-    public virtual double? Delay => null;
+    public virtual double? Delay { get; init; }
 
     /// <summary>The inputs whose acceleration and braking <c>calibrate</c> is to measure.</summary>
     public virtual IReadOnlyList<VelocityAxis> VelocityAxes => [];

@@ -6,6 +6,9 @@ namespace RiskCbf.Stage.Robots.Arm;
 
 internal static class ArmParameters
 {
+    // The commands on their way must fit into the arm's CommandHistory.
+    private const int MostStepsOfDelay = 1000;
+
     public static readonly RobotType Type = new("joints", typeof(ArmParameters), Read);
 
     public static readonly Parameter<string[]> Names =
@@ -39,6 +42,13 @@ internal static class ArmParameters
             "Each joint's acceleration limit, or .inf. No command breaks it, or leaves no way to stop in time.",
         Range = new NumberRange(1e-6, double.PositiveInfinity, true, true),
     };
+
+    public static readonly Parameter<double> Delay =
+        new("model.delay", "Seconds from sending a command until the joints start to follow it.")
+        {
+            Default = 0,
+            Range = NumberRange.Closed(0, 1),
+        };
 
     public static readonly Parameter<bool> Retreat = new(
         "model.retreat",
@@ -93,6 +103,13 @@ internal static class ArmParameters
         Live = true,
     };
 
+    public static readonly Parameter<bool> Interpolate = new(
+        "command.interpolate",
+        "Whether a JointTrajectory's positions are due in dt, and not at once. Only for a controller that is faster.")
+    {
+        Default = false,
+    };
+
     private static ArmRobot Read(RobotRequest request)
     {
         ParameterReader reader = request.Reader;
@@ -108,10 +125,13 @@ internal static class ArmParameters
         {
             LacksUrdf = request.UsesRobotDescription && description is null,
             Braking = new Braking(maxAcceleration, request.Dt),
+            Delay = reader.Get(Delay),
             Correction = reader.Get(Correction) == "scale" ? ArmCorrection.Scale : ArmCorrection.Nearest,
             Retreats = reader.Get(Retreat),
             MaxHoldError = reader.Get(MaxHoldError),
+            Interpolates = reader.Get(Interpolate),
         };
+        Require.That(arm.Delay <= MostStepsOfDelay * arm.Dt, Delay.Name, $"is over {MostStepsOfDelay} times dt");
         FilterOptions options =
             takesPositions ? PositionArm.ReadOptions(request, arm) : VelocityArm.ReadOptions(request, arm);
         arm = arm with { Geometry = ReadGeometry(request, arm, options, description) };

@@ -64,7 +64,7 @@ internal abstract class ArmRobot : IRobot
         [
             new ArrayAdapter(Arm.Joints.Length),
             new CommandMessageAdapter(Arm.Joints.Length),
-            new JointTrajectoryAdapter(Arm.Joints, _commanded, Arm.Dt),
+            new JointTrajectoryAdapter(Arm.Joints, _commanded, Arm.Dt, Arm.Interpolates),
             new JointCommandAdapter(Arm.Joints, _commanded),
         ])
     {
@@ -82,7 +82,7 @@ internal abstract class ArmRobot : IRobot
     /// <summary>Whether a joint is in <c>model.angles</c>, so that whole turns never count.</summary>
     public bool IsDeclaredAngle(int joint) => _declaredAngles.AsSpan().Contains(joint);
 
-    public PredictionError CreatePredictionError() => new(Options.Model) { Angles = Angles };
+    public PredictionError CreatePredictionError() => new(Options.Model) { Angles = Angles, Delay = Arm.Delay };
 
     public IEnumerable<Finding> Check() => ArmCheck.Run(this);
 

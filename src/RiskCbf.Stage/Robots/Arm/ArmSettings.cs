@@ -19,6 +19,9 @@ internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double
 
     public required Braking Braking { get; init; }
 
+    /// <summary><c>model.delay</c></summary>
+    public required double Delay { get; init; }
+
     public required ArmCorrection Correction { get; init; }
 
     /// <summary><c>model.retreat</c></summary>
@@ -26,6 +29,9 @@ internal sealed record ArmSettings(string[] Joints, JointLimits[] Limits, double
 
     /// <summary><c>model.max_hold_error</c></summary>
     public required double MaxHoldError { get; init; }
+
+    /// <summary><c>command.interpolate</c></summary>
+    public required bool Interpolates { get; init; }
 
     /// <summary>Null if no set needs it, or if the URDF is still to come.</summary>
     public ArmGeometry? Geometry { get; init; }

@@ -7,7 +7,7 @@ namespace RiskCbf.Stage.Robots.Arm;
 /// A streamed <c>JointTrajectory</c>, in which each message has the next setpoint. A planned trajectory is refused: the
 /// filter checks one step at a time, and going straight to its end would be another motion.
 /// </summary>
-internal sealed class JointTrajectoryAdapter(string[] joints, JointField commanded, double dt)
+internal sealed class JointTrajectoryAdapter(string[] joints, JointField commanded, double dt, bool interpolates)
     : NamedCommandAdapter(JointTrajectory.RosType, joints, commanded)
 {
     // A setpoint further ahead is a goal that was meant to be approached slowly.
@@ -40,15 +40,21 @@ internal sealed class JointTrajectoryAdapter(string[] joints, JointField command
         });
     }
 
-    /// <summary>One point, due in one step. A stamp of zero tells a trajectory controller to start at once.</summary>
+    /// <summary>One point. A stamp of zero tells a trajectory controller to start at once.</summary>
+    /// <remarks>
+    /// Humble's controller spends its first cycle on a new trajectory where the arm is. If each cycle brought a point
+    /// that is due later, the arm would stand still, and leap when a message is late. So a position is due at once,
+    /// unless the controller is known to be fast. A velocity needs a time over which to be integrated.
+    /// </remarks>
     public override CommandPublisher Advertise(IPorts ports, string topic)
     {
         Action<JointTrajectory> publish = ports.Advertise<JointTrajectory>(topic);
         var message = new JointTrajectory();
         message.JointNames.Set(Joints);
         JointTrajectoryPoint point = message.Points.Add();
-        point.TimeFromStart.Sec = (int)(_period / Nanoseconds.PerSecond);
-        point.TimeFromStart.Nanosec = (uint)(_period % Nanoseconds.PerSecond);
+        long due = interpolates || Commanded == JointField.Velocity ? _period : 0;
+        point.TimeFromStart.Sec = (int)(due / Nanoseconds.PerSecond);
+        point.TimeFromStart.Nanosec = (uint)(due % Nanoseconds.PerSecond);
         return (command, _) =>
         {
             ValuesOf(point).Set(command.Values);

@@ -60,7 +60,9 @@ internal sealed class VelocityArm : ArmRobot
         var memory = (VelocityMemory)input.Memory;
         if (PathFilter is null)
         {
-            return OneStepFilter!.Step(memory.Unwrapped(input.State), input.Nominal, command);
+            ReadOnlySpan<double> start =
+                Arm.Delay > 0 ? memory.PredictPosition(input.State, input.Now) : memory.Unwrapped(input.State);
+            return OneStepFilter!.Step(start, input.Nominal, command);
         }
 
         // A lower speed limit may have been set since the last command.
@@ -74,7 +76,7 @@ internal sealed class VelocityArm : ArmRobot
             Velocity = lastVelocity,
             Period = Arm.Dt,
             Elapsed = memory.Elapsed,
-            Age = Nanoseconds.ToSeconds(input.Now - input.State.Time) / Arm.Dt,
+            Age = (Nanoseconds.ToSeconds(input.Now - input.State.Time) + Arm.Delay) / Arm.Dt,
         };
         return FilterVelocity(memory, state, input.Nominal, command);
     }

@@ -25,18 +25,19 @@ internal sealed class VelocityMemory(MemoryContext context, int joints) : ArmMem
     }
 
     /// <summary>
-    /// Where the joints are now, if they have followed the commands since they were measured. Without that, several
-    /// commands on one state would each use up the same room. Valid until the next call.
+    /// Where the joints will be when the next command reaches them, if they follow those that were sent before it.
+    /// Without that, several commands would each use up the same room. Valid until the next call.
     /// </summary>
     public ReadOnlySpan<double> PredictPosition(StateSample state, long now)
     {
         Span<double> position = Unwrapped(state);
+        long delay = Nanoseconds.FromSeconds(Arm.Delay);
         for (int joint = 0; joint < position.Length; joint++)
         {
             // Where joint states come in parts, the state's time is that of the oldest.
             bool isNewest = Readings is not null && state.Time == PositionTime;
             long measured = isNewest ? Leaps.TimeOf(joint) : state.Time;
-            position[joint] += _commands.Integral(joint, measured, now);
+            position[joint] += _commands.Integral(joint, measured - delay, now);
         }
 
         return position;

@@ -40,7 +40,7 @@ public class CommandMessageTests
     }
 
     [Fact]
-    public void A_streamed_point_is_matched_by_name_and_passed_on_as_one_point_due_in_one_step()
+    public void A_streamed_point_is_matched_by_name_and_passed_on_as_one_point_due_at_once()
     {
         Rig rig = Start();
         rig.Send("nominal_command", Trajectory(0, points: 1, 34));
@@ -49,7 +49,18 @@ public class CommandMessageTests
         JointTrajectoryPoint point = Assert.Single(sent.Points);
         Assert.Equal([0.5, 1], point.Positions);
         Assert.Empty(point.Velocities);
-        Assert.Equal((0L, 10_000_000u), (sent.Header.Stamp.Nanoseconds, point.TimeFromStart.Nanosec));
+        Assert.Equal((0L, 0u), (sent.Header.Stamp.Nanoseconds, point.TimeFromStart.Nanosec));
+    }
+
+    [Theory]
+    [InlineData("command.interpolate:=true")]
+    [InlineData("model.interface:=velocity")]
+    public void A_point_that_is_to_be_interpolated_or_integrated_is_due_in_one_step(string rule)
+    {
+        Rig rig = Start(rule);
+        rig.Send("nominal_command", Trajectory(0, points: 1, 34));
+        var sent = (JointTrajectory)rig.Published[^1];
+        Assert.Equal(10_000_000u, Assert.Single(sent.Points).TimeFromStart.Nanosec);
     }
 
     [Fact]
