@@ -10,16 +10,16 @@ namespace RiskCbf.Stage.Robots.Arm.Meshes;
 /// </summary>
 internal static partial class Xml
 {
+    private const int MaxDepth = 256;
+
     /// <exception cref="FormatException">It is not XML, or has another root.</exception>
     public static XElement Parse(string text, string rootName)
     {
         text = CommentOrDeclaration().Replace(text, match => new string('\n', match.ValueSpan.Count('\n')));
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null };
-        var names = new NameTable();
-        var context = new XmlParserContext(names, new AnyPrefix(names), null, XmlSpace.None);
         try
         {
-            using var reader = XmlReader.Create(new StringReader(text), settings, context);
+            RequireShallow(text);
+            using XmlReader reader = Open(text);
             XElement root = XDocument.Load(reader, LoadOptions.SetLineInfo).Root!;
             string name = root.Name.LocalName;
             return name == rootName
@@ -53,6 +53,28 @@ internal static partial class Xml
     /// <param name="cause">Words that follow the name of the document.</param>
     public static FormatException Error(this XElement element, string cause) =>
         new($"{cause} (line {((IXmlLineInfo)element).LineNumber})");
+
+    private static XmlReader Open(string text)
+    {
+        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null };
+        var names = new NameTable();
+        var context = new XmlParserContext(names, new AnyPrefix(names), null, XmlSpace.None);
+        return XmlReader.Create(new StringReader(text), settings, context);
+    }
+
+    /// <summary>The time that it takes to load a document grows with the square of its depth.</summary>
+    private static void RequireShallow(string text)
+    {
+        using XmlReader reader = Open(text);
+        while (reader.Read())
+        {
+            if (reader.Depth > MaxDepth)
+            {
+                int line = ((IXmlLineInfo)reader).LineNumber;
+                throw new FormatException($"has elements that are nested more than {MaxDepth} deep (line {line})");
+            }
+        }
+    }
 
     [GeneratedRegex(@"<!--.*?(-->|\z)|<\?xml\s.*?(\?>|\z)", RegexOptions.Singleline)]
     private static partial Regex CommentOrDeclaration();
