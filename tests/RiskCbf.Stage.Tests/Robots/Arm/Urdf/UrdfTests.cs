@@ -93,6 +93,36 @@ public sealed class UrdfTests : IDisposable
             cause, Assert.Throws<InputException>(() => LeastValue(ArmRig.Urdf.Replace(part, other))).Message);
 
     [Fact]
+    public void Elements_that_are_nested_without_end_are_refused()
+    {
+        string urdf = ArmRig.Urdf.Replace("</robot>", string.Concat(Enumerable.Repeat("<gazebo>", 1000)));
+        Assert.Contains("nested more than 256 deep", Assert.Throws<InputException>(() => LeastValue(urdf)).Message);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(9)]
+    public void A_chain_of_unknown_joints_is_covered_wherever_they_are(int joints)
+    {
+        IEnumerable<string> chain = Enumerable.Range(1, joints).Select(i => $"""
+            <joint name="j{i}" type="{(i % 4 == 0 ? "prismatic" : "revolute")}">
+              <parent link="{(i == 1 ? "ball" : $"l{i - 1}")}"/><child link="l{i}"/>
+              <origin xyz="0.01 0 0"/><axis xyz="1 {i % 2} 1"/><limit lower="-0.05" upper="0.05"/>
+            </joint>
+            <link name="l{i}"><collision><geometry><box size="0.05 0.01 0.01"/></geometry></collision></link>
+            """);
+        string urdf = ArmRig.Urdf.Replace("</robot>", string.Concat(chain) + "</robot>");
+        var filter = ((ArmRobot)Rig.Read(ArmRig.Wall, urdf, ["wall.pose:=[1.0, 0.0, 0.0]"]).Robot).PathFilter!;
+        double[] position = [0.1, 0.2];
+        double unknown = filter.Measure(position);
+
+        var random = new Random(1);
+        double leastKnown = Enumerable.Range(0, 200).Min(
+            _ => filter.Measure(position, [.. chain.Select(_ => random.Next(2) == 0 ? -0.05 : 0.05)]));
+        Assert.InRange(leastKnown - unknown, 0, joints == 2 ? 0.003 : 0.1);
+    }
+
+    [Fact]
     public void An_srdf_may_disable_a_link_by_default_and_enable_pairs_again()
     {
         const string Text = """
