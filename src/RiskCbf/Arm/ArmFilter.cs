@@ -158,7 +158,7 @@ internal sealed class ArmFilter
         Path.Follow(_velocity);
         if (!Check(CollectionsMarshal.AsSpan(_barriers), InsideMargin.Hold))
         {
-            return Report(nominal, ArmReason.CannotStopInTime);
+            return Report(nominal, StopsInTime() ? ArmReason.StopsInMargin : ArmReason.CannotStopInTime);
         }
 
         return Report(nominal, WhyHeld() ?? (isOutOfTime ? ArmReason.OutOfTime : ArmReason.Braking));
@@ -228,6 +228,26 @@ internal sealed class ArmFilter
         return isMet;
     }
 
+    /// <summary>Whether the path breaks no limit and no clearance, though it may use up margins.</summary>
+    private bool StopsInTime()
+    {
+        if (!Check(_jointBarriers, InsideMargin.Hold))
+        {
+            return false;
+        }
+
+        foreach (CollisionBarrier barrier in CollisionsInUse)
+        {
+            if (!barrier.KeepsClearance(Path))
+            {
+                _binding = barrier;
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private bool NeedsRetreat() => DeepestInMargin() is not null;
 
     /// <summary>Of the barriers that need a retreat, the one that is furthest below its margin.</summary>
@@ -268,7 +288,7 @@ internal sealed class ArmFilter
 
         ArmBarrier tightest = _binding ?? least;
         bool isRelaxed = reason == ArmReason.HeldInside || reason == ArmReason.HeldInMargin
-            || reason == ArmReason.CannotStopInTime;
+            || reason == ArmReason.StopsInMargin || reason == ArmReason.CannotStopInTime;
         StepStatus status = nominal.SequenceEqual(_velocity) ? StepStatus.Unchanged : StepStatus.Corrected;
         if (status == StepStatus.Corrected && _binding is null)
         {

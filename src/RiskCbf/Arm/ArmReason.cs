@@ -18,6 +18,9 @@ internal static class ArmReason
     public static readonly Reason HeldInMargin =
         new(Severity.Warning, "the arm is within a margin, and may only move outwards");
 
+    public static readonly Reason StopsInMargin =
+        new(Severity.Warning, "the arm brakes as hard as it may, and uses up some of a margin");
+
     public static readonly Reason CannotStopInTime =
         new(Severity.Error, "the arm brakes as hard as it may, but cannot stop in time");
 }

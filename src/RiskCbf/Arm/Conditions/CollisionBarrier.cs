@@ -169,6 +169,14 @@ internal sealed class CollisionBarrier : ArmBarrier
         return true;
     }
 
+    /// <summary>Whether the bodies keep their clearance all along a path, without regard to margins.</summary>
+    public bool KeepsClearance(ArmPath path)
+    {
+        double distance = ToDistance(-PathAllowance);
+        return _distance.FindFirstDip(path.StepSegment, distance) == DipSearch.NoDip
+            && (!path.HasBrakingSegment || _distance.FindFirstDip(path.BrakingSegment, distance) == DipSearch.NoDip);
+    }
+
     /// <summary>
     /// Turning about the normal keeps a distance the same, but for the search's last digits. A motion straight
     /// inwards gets no such slack, however slow it is.

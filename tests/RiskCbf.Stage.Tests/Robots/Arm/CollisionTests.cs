@@ -182,6 +182,20 @@ public class CollisionTests
         Assert.Equal(1.4, arm.Velocity[1], 1e-9);
     }
 
+    [Fact]
+    public void An_arm_that_can_stop_outside_the_clearance_but_inside_the_margin_is_only_warned_of()
+    {
+        const string Noise = "disturbance.stddev:=[0.0, 0.001]";
+        ArmRig arm = AtWall(0, 0.1, Limited, Noise, "wall.pose:=[3.0, 0.0, 0.0]");
+        Repeat(15, () => arm.Drive(0, 2));
+
+        // The ball stops 10 mm before this wall, and the margin for that stop is 17 mm.
+        arm.Rig.Setup = Rig.Read(ArmRig.Wall, ArmRig.Urdf, [Limited, Noise, "wall.pose:=[0.955, 0.0, 0.0]"]);
+        arm.Drive(0, 2);
+        Assert.Equal((StepStatus.Relaxed, Severity.Warning), (arm.Result.Status, arm.Rig.Last.Severity));
+        Assert.Equal(1.4, arm.Velocity[1], 1e-9);
+    }
+
     [Theory]
     [InlineData(Velocity)]
     [InlineData(Position)]
