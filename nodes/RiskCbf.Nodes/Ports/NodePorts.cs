@@ -32,6 +32,20 @@ internal sealed class NodePorts(Node node) : IPorts
         return subscription.Topic;
     }
 
+    public Action SubscribeOnDemand<T>(string topic, Qos qos, Action<T> callback)
+        where T : IMessage<T>, new()
+    {
+        Subscription subscription = node.CreatePolledSubscription(topic, callback, qos);
+        var gate = new Lock();
+        return () =>
+        {
+            lock (gate)
+            {
+                subscription.Dispatch();
+            }
+        };
+    }
+
     public Action<T> Advertise<T>(string topic)
         where T : IMessage<T>, new()
     {

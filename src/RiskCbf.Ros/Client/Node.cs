@@ -119,6 +119,11 @@ internal sealed class Node : IDisposable
         return subscription;
     }
 
+    /// <summary>Subscribes with a callback that runs only in <see cref="Subscription.Dispatch"/>.</summary>
+    /// <inheritdoc cref="CreateSubscription" path="/param"/>
+    public Subscription CreatePolledSubscription<T>(string topic, Action<T> callback, Qos? qos = null)
+        where T : IMessage<T>, new() => Subscribe(topic, callback, qos);
+
     /// <summary>Serves on the background thread. The handler fills a response that starts out empty.</summary>
     public void CreateService<TRequest, TResponse>(string name, Action<TRequest, TResponse> handler)
         where TRequest : IMessage<TRequest>, new()

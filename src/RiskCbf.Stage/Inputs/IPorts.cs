@@ -38,6 +38,17 @@ internal interface IPorts
     string SubscribeOnSensorThread<T>(string topic, Qos qos, Action<T> callback)
         where T : IMessage<T>, new() => Subscribe(topic, qos, callback);
 
+    /// <summary>
+    /// As <see cref="Subscribe"/>, for a busy topic that is seldom needed. In a node its messages wake no thread. They
+    /// wait until the action that is returned is called, on any thread. Other ports deliver them as they come.
+    /// </summary>
+    Action SubscribeOnDemand<T>(string topic, Qos qos, Action<T> callback)
+        where T : IMessage<T>, new()
+    {
+        Subscribe(topic, qos, callback);
+        return () => { };
+    }
+
     /// <summary>Returns what publishes on the topic.</summary>
     Action<T> Advertise<T>(string topic)
         where T : IMessage<T>, new();

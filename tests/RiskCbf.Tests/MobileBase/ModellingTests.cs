@@ -54,6 +54,40 @@ public class ModellingTests
             Enumerable.Range(1, 100), seed => Assert.InRange(Seeing(range, noise: 0.0098, seed).MinH, 0.02, 0.1));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.7)]
+    public void A_dense_wall_is_thinned_to_points_no_more_than_2_cm_apart(double slant)
+    {
+        double spacing = Math.Tau / 4000;
+        float RangeOf(int beam) => (float)(0.5 / Math.Cos(slant + beam * spacing));
+        Echo[] wall = [.. Enumerable.Range(0, 400).Select(beam => new Echo(beam, RangeOf(beam)))];
+        var returns = new ScanReturn[wall.Length];
+        int count = new SurfaceFit(wall.Length).Smooth(wall, spacing, 1e-4, returns);
+        ScanReturn[] kept = returns[..count];
+        double AlongWall(int beam) => 0.5 * Math.Tan(slant + beam * spacing);
+
+        Assert.InRange(kept.Length, 2, wall.Length / 2);
+        Assert.Equal((0, 399), (kept[0].Beam, kept[^1].Beam));
+        Assert.All(kept.Zip(kept.Skip(1)), pair =>
+        {
+            Assert.Equal(pair.First.LastBeam + 1, pair.Second.Beam);
+            Assert.InRange(AlongWall(pair.Second.Beam) - AlongWall(pair.First.Beam), 0, 0.021);
+        });
+    }
+
+    [Fact]
+    public void Thinning_keeps_an_echo_that_stands_out_wherever_it_is() => Assert.All(Enumerable.Range(0, 200), spike =>
+    {
+        double spacing = Math.Tau / 4000;
+        float RangeOf(int beam) => (float)(0.5 / Math.Cos(beam * spacing) - (beam == spike ? 0.055 : 0));
+        Echo[] wall = [.. Enumerable.Range(0, 200).Select(beam => new Echo(beam, RangeOf(beam)))];
+        var returns = new ScanReturn[wall.Length];
+        int count = new SurfaceFit(wall.Length).Smooth(wall, spacing, 1e-4, returns);
+        ScanReturn[] kept = returns[..count];
+        Assert.Contains(ScanReturn.Of(wall[spike]), kept);
+    });
+
     [Fact]
     public void Scaling_keeps_the_arc_through_the_limits_and_the_obstacles()
     {

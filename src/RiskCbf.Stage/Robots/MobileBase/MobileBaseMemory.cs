@@ -23,7 +23,7 @@ internal sealed class MobileBaseMemory : IRobotMemory
         context.Ports.Subscribe<TFMessage>(FrameTree.StaticTopic, Qos.Latched(100), _frames.Tree.AddStatic);
         if (sensors.Any(sensor => sensor.Source.Mount is null) || robot.Settings.FootprintTopic is not null)
         {
-            context.Ports.Subscribe<TFMessage>(FrameTree.MovingTopic, Qos.BestEffort(100), _frames.Tree.AddMoving);
+            _frames.Tree.SubscribeToMoving(context.Ports);
         }
 
         if (robot.Settings.FootprintTopic is { } topic)

@@ -157,16 +157,16 @@ internal sealed class Footprint
 
     public double Distance(double x, double y) => Distance(new Vector<double>(x), new Vector<double>(y))[0];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(double x, double y) => x * x + y * y < Circumradius * Circumradius && Distance(x, y) < 0;
 
     /// <summary>The point itself if it is outside, and otherwise where a ray from it leaves the outline.</summary>
-    public Corner PushOut(double x, double y, double directionX, double directionY)
-    {
-        if (!Contains(x, y))
-        {
-            return (x, y);
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Corner PushOut(double x, double y, double directionX, double directionY) =>
+        Contains(x, y) ? WhereRayLeaves(x, y, directionX, directionY) : (x, y);
 
+    private Corner WhereRayLeaves(double x, double y, double directionX, double directionY)
+    {
         if (directionX == 0 && directionY == 0)
         {
             directionX = 1;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>A <see cref="Pose2"/> with its sine and cosine at hand, for transforming many points.</summary>
@@ -10,9 +12,11 @@ internal readonly record struct PlanarFrame(double X, double Y, double Cos, doub
     }
 
     /// <summary>A point of this frame, in the frame that this one is given in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double X, double Y) Place(double x, double y) => (X + Cos * x - Sin * y, Y + Sin * x + Cos * y);
 
     /// <summary>The inverse of <see cref="Place"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double X, double Y) Locate(double x, double y) =>
         (Cos * (x - X) + Sin * (y - Y), Cos * (y - Y) - Sin * (x - X));
 

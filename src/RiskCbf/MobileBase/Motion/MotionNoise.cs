@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RiskCbf.Risk;
 
 namespace RiskCbf.MobileBase;
@@ -27,6 +28,7 @@ internal sealed class MotionNoise(
     public bool Adapts => estimator is not null;
 
     /// <summary>How many times the stated standard deviations the errors of place and of heading have.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (double Linear, double Angular) Scales(
         Velocity2 velocity, (double Speed, double TurnRate) statedAt, Footprint footprint)
     {
@@ -93,6 +95,7 @@ internal sealed class MotionNoise(
     }
 
     /// <summary>The covariance of the error that a motion adds to the pose.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PoseCovariance Over(Velocity2 velocity, double time)
     {
         double steps = time / model.Dt;

@@ -11,6 +11,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
     public static PoseCovariance FromRows(ReadOnlySpan<double> m) => new(m[0], m[1], m[2], m[4], m[5], m[8]);
 
     /// <summary>The same error, given in a frame in which the present one has this heading.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PoseCovariance Rotate(double cos, double sin) => new(
         XX: cos * cos * XX - 2 * cos * sin * XY + sin * sin * YY,
         XY: cos * sin * (XX - YY) + (cos * cos - sin * sin) * XY,
@@ -20,6 +21,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
         TT: TT);
 
     /// <summary>The error after a further displacement, which an error in the heading turns sideways.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PoseCovariance Propagate(double dx, double dy) => new(
         XX: XX - 2 * dy * XT + dy * dy * TT,
         XY: XY + dx * XT - dy * YT - dx * dy * TT,
@@ -29,6 +31,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
         TT: TT);
 
     /// <summary><c>P + factor × other</c></summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PoseCovariance AddScaled(double factor, in PoseCovariance other) => new(
         XX + factor * other.XX,
         XY + factor * other.XY,
@@ -40,6 +43,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
     /// <summary>
     /// The covariance if the error in position is multiplied by one factor, and that in yaw by another.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public PoseCovariance Scale(double linear, double angular) => new(
         linear * linear * XX,
         linear * linear * XY,
@@ -51,6 +55,7 @@ internal readonly record struct PoseCovariance(double XX, double XY, double XT, 
     /// <summary>
     /// The variance in the worst direction of where a point at a distance lies, as seen from the pose.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double PointVariance(double squaredDistance) =>
         double.MaxNative(XX, YY) + Math.Abs(XY) + TT * squaredDistance;
 

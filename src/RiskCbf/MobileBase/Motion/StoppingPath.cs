@@ -1,10 +1,17 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>A predicted pose in odometry's frame, with the covariance of its error.</summary>
 internal readonly record struct PathPose(
     double X, double Y, double Yaw, double Cos, double Sin, PoseCovariance Covariance)
 {
-    public PlanarFrame Frame => new(X, Y, Cos, Sin);
+    public PlanarFrame Frame
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(X, Y, Cos, Sin);
+    }
 }
 
 /// <summary>When the base reaches a pose, and whether it is moving on its way there from the pose before.</summary>
@@ -97,7 +104,7 @@ internal sealed class StoppingPath(
     /// <summary>Whether it is the same path as another, as those of a base that goes straight often are.</summary>
     public bool Repeats(StoppingPath other) => Drifts == other.Drifts
         && CommittedCount == other.CommittedCount
-        && Poses.SequenceEqual(other.Poses);
+        && MemoryMarshal.AsBytes(Poses).SequenceEqual(MemoryMarshal.AsBytes(other.Poses));
 
     /// <summary>Takes the committed part from a path with the same response.</summary>
     public void CopyCommitted(StoppingPath other)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>The extremes of how a base may answer a command, when only its braking is guaranteed.</summary>
@@ -64,6 +66,7 @@ internal readonly record struct VelocityRamp(Velocity2 Start, Velocity2 Target, 
             AngularTime: Math.Abs(yaw.Start - yaw.Target) / model.AngularDeceleration);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Velocity2 At(double time)
     {
         double linearShareLeft = time < LinearTime ? 1 - time / LinearTime : 0;
@@ -111,6 +114,7 @@ internal readonly record struct VelocityRamp(Velocity2 Start, Velocity2 Target, 
         Math.Clamp(velocity, Math.Min(command, 0), Math.Max(command, 0));
 
     /// <summary>Only braking takes time. A reversal first brakes to zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static AxisRamp AccelerateInstantly(double velocity, double command)
     {
         bool speedsUp = velocity * command >= 0 && Math.Abs(command) >= Math.Abs(velocity);

@@ -86,19 +86,28 @@ internal sealed class ReturnMemory(int size, int maxBeams)
     {
         Array.Clear(_inheritedSupport, 0, reading.Scan.Count);
         PlanarFrame baseFrame = reading.Scan.BaseAt(0);
+        var matcher = new ReturnMatcher(reading.View == reading.Scan ? returns.All : [], reading.Scan);
+        double rangeVariance = set.Variance(noiseShare: 1);
         int kept = 0;
         for (int i = 0; i < _count; i++)
         {
             ref RememberedReturn each = ref _returns[i];
-            Place place = PlaceOf(each, set);
-            Sighting sighting = reading.View.Look(place, out int beam);
+            double tolerance = ToleranceOf(each, rangeVariance);
+            if (matcher.TryMatch(each, tolerance, out int beam))
+            {
+                PassOnSupport(each, beam);
+                continue;
+            }
+
+            Sighting sighting = reading.View.Look(PlaceOf(each, set), out beam);
             if (sighting == Sighting.Occupied)
             {
-                _inheritedSupport[beam] = Math.Max(_inheritedSupport[beam], each.Support);
+                PassOnSupport(each, beam);
+                matcher.ContinueAt(beam);
             }
             else if (!IsCleared(ref each, sighting, reading)
                 && !HasExpired(each, sighting, reading.Time, memory, baseFrame)
-                && !IsWhereNoneCanBe(each, place.Tolerance, baseFrame, reading.Footprint, set))
+                && !IsWhereNoneCanBe(each, tolerance, baseFrame, reading.Footprint, set))
             {
                 _returns[kept++] = each;
             }
@@ -154,6 +163,7 @@ internal sealed class ReturnMemory(int size, int maxBeams)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void WriteEveryPlace(in RememberedReturn each, double variance, int spare, Returns target)
     {
         double dx = each.IfLatest.X - each.IfEarliest.X;
@@ -182,14 +192,15 @@ internal sealed class ReturnMemory(int size, int maxBeams)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double ToleranceOf(in RememberedReturn each, double rangeVariance) =>
+        double.MaxNative(SameReturnStdDevs * Math.Sqrt(rangeVariance + each.DriftVariance), MinTolerance);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Place PlaceOf(in RememberedReturn each, SensorSet set)
     {
-        double tolerance = SameReturnStdDevs * Math.Sqrt(set.Variance(noiseShare: 1) + each.DriftVariance);
+        double tolerance = ToleranceOf(each, set.Variance(noiseShare: 1));
         double uncertainty = UncertaintyStdDevs * Math.Sqrt(each.DriftVariance);
-        return new(each.X, each.Y, each.Height, double.MaxNative(tolerance, MinTolerance), BeamWidth + uncertainty)
-        {
-            Uncertainty = uncertainty,
-        };
+        return new(each.X, each.Y, each.Height, tolerance, BeamWidth + uncertainty) { Uncertainty = uncertainty };
     }
 
     private static bool IsCleared(ref RememberedReturn each, Sighting sighting, in NewReading reading)
@@ -253,6 +264,9 @@ internal sealed class ReturnMemory(int size, int maxBeams)
     private static double SquaredDistance(in RememberedReturn each, double x, double y) =>
         (each.X - x) * (each.X - x) + (each.Y - y) * (each.Y - y);
 
+    private void PassOnSupport(in RememberedReturn replaced, int beam) =>
+        _inheritedSupport[beam] = Math.Max(_inheritedSupport[beam], replaced.Support);
+
     /// <summary>Drops the furthest returns until there is room for more.</summary>
     private void MakeRoom(int needed, in PlanarFrame baseFrame)
     {
@@ -277,6 +291,12 @@ internal sealed class ReturnMemory(int size, int maxBeams)
         double time = scan.Timing.Start;
         foreach (ref readonly ScanReturn each in returns)
         {
+            int inherited = 0;
+            for (int beam = each.Beam; beam <= each.LastBeam; beam++)
+            {
+                inherited = Math.Max(inherited, _inheritedSupport[beam]);
+            }
+
             ref RememberedReturn added = ref _returns[_count++];
             added = new RememberedReturn
             {
@@ -285,7 +305,7 @@ internal sealed class ReturnMemory(int size, int maxBeams)
                 Height = (float)each.Height,
                 NoiseShare = (float)each.NoiseShare,
                 Seen = time,
-                Support = Math.Min(each.Support + _inheritedSupport[each.Beam], MaxSupport),
+                Support = Math.Min(each.Support + inherited, MaxSupport),
                 IsVague = isCone && each.Range * scan.BeamSpacing * scan.Count > MaxRememberedArc,
             };
             if (scan.Timing.Doubt > 0)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RiskCbf.MobileBase;
 
 /// <summary>
@@ -39,6 +41,7 @@ internal sealed class Returns(int capacity)
         PaddedCount = 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double x, double y, double variance)
     {
         _x[Count] = x;

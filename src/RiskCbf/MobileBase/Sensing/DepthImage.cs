@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace RiskCbf.MobileBase;
 
@@ -20,6 +21,7 @@ internal sealed class DepthImage
     public RigidTransform Mount { get; private set; }
 
     /// <summary>The pixels of several points of the sensor's frame. They must be finite, and not zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<int> PixelsOf(Vector<float> x, Vector<float> y, Vector<float> z)
     {
         Vector<float> scale = Vector<float>.One / (Vector.Abs(x) + Vector.Abs(y) + Vector.Abs(z));
@@ -39,6 +41,23 @@ internal sealed class DepthImage
     /// <summary>The least range in the first four of some pixels.</summary>
     public float Nearest(Vector<int> pixels) =>
         Math.Min(Math.Min(Ranges[pixels[0]], Ranges[pixels[1]]), Math.Min(Ranges[pixels[2]], Ranges[pixels[3]]));
+
+    /// <summary>Adds points, by their pixels and their ranges.</summary>
+    public void Add(ReadOnlySpan<int> pixels, ReadOnlySpan<float> ranges)
+    {
+        // Neighbouring points mostly share a pixel, and each would have to wait for the store of the one before.
+        // So they are taken this far apart.
+        const int Stride = 16;
+        Span<float> image = Ranges.AsSpan(0, Side * Side);
+        for (int first = 0; first < Stride; first++)
+        {
+            for (int i = first; i < pixels.Length; i += Stride)
+            {
+                ref float nearest = ref image[pixels[i]];
+                nearest = float.MinNative(nearest, ranges[i]);
+            }
+        }
+    }
 
     public void Reset(RigidTransform mount)
     {

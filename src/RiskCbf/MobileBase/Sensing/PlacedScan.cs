@@ -20,6 +20,9 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
 
     public int Count => _layout.Count;
 
+    /// <summary>For each beam, the range of its return. It is not finite if there is none.</summary>
+    public ReadOnlySpan<float> Ranges => _ranges.AsSpan(0, Count);
+
     public ScanTiming Timing => _layout.Timing;
 
     /// <summary>The angle between two beams, without its sign.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace RiskCbf.MobileBase;
@@ -94,26 +95,32 @@ internal readonly ref struct Scan
     {
         float min = (float)RangeMin;
         float max = (float)RangeMax;
-        for (int beam = 0; beam < Ranges.Length; beam++)
+        int beam = 0;
+        for (; beam + Vector<float>.Count <= Ranges.Length; beam += Vector<float>.Count)
+        {
+            Normalise(new Vector<float>(Ranges[beam..]), min, max).CopyTo(ranges[beam..]);
+        }
+
+        for (; beam < Ranges.Length; beam++)
         {
             ranges[beam] = Normalise(Ranges[beam], min, max);
         }
     }
 
+    private static float Normalise(float value, float min, float max) =>
+        Normalise(new Vector<float>(value), min, max)[0];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Normalise(float value, float min, float max)
+    private static Vector<float> Normalise(Vector<float> values, float min, float max)
     {
-        if (value > max)
-        {
-            return float.PositiveInfinity;
-        }
+        Vector<int> isTooNear = Vector.Equals(values, new(float.NegativeInfinity));
+        Vector<int> isValid =
+            Vector.GreaterThan(values, Vector<float>.Zero) & Vector.GreaterThanOrEqual(values, new(min));
+        Vector<int> isFree = Vector.GreaterThan(values, new(max));
 
-        if (value > 0 && value >= min)
-        {
-            return value;
-        }
-
-        return float.IsNegativeInfinity(value) ? 0 : float.NaN;
+        Vector<float> ranges = Vector.ConditionalSelect(isTooNear, Vector<float>.Zero, new(float.NaN));
+        ranges = Vector.ConditionalSelect(isValid, values, ranges);
+        return Vector.ConditionalSelect(isFree, new(float.PositiveInfinity), ranges);
     }
 
     private bool IsBlind()

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RiskCbf.Barriers;
 
 namespace RiskCbf.MobileBase;
@@ -37,6 +38,7 @@ internal class SensorSet : SafeSet
     public virtual int Capacity => 2 * MemorySize;
 
     /// <summary>The variance of a return of which a share of the independent noise is left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Variance(double noiseShare) =>
         noiseShare * RangeStdDev * RangeStdDev + (1 - noiseShare) * RangeBiasStdDev * RangeBiasStdDev;
 

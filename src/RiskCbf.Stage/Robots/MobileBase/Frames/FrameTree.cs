@@ -18,9 +18,14 @@ internal sealed class FrameTree
     // For each moving frame. It is a second's worth at 250 Hz.
     private const int Samples = 256;
 
+    // The messages on /tf that may come between two lookups.
+    private const int QueueDepth = 500;
+
     private readonly Lock _gate = new();
     private readonly Dictionary<string, Link>.AlternateLookup<ReadOnlySpan<char>> _links =
         new Dictionary<string, Link>().GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private Action? _takeMoving;
 
     /// <summary>Whether two names are the same frame. Those that were named for ROS 1 start with a slash.</summary>
     public static bool AreSame(string frame, string other) => WithoutSlash(frame).SequenceEqual(WithoutSlash(other));
@@ -29,9 +34,14 @@ internal sealed class FrameTree
 
     public void AddMoving(TFMessage message) => Add(message, moves: true);
 
+    /// <summary>The topic is busy and most sensors are fixed, so it is read only when a lookup needs it.</summary>
+    public void SubscribeToMoving(IPorts ports) =>
+        _takeMoving = ports.SubscribeOnDemand<TFMessage>(MovingTopic, Qos.BestEffort(QueueDepth), AddMoving);
+
     /// <summary>Drops the moving frames' past, after a jump of the clock.</summary>
     public void Reset()
     {
+        _takeMoving?.Invoke();
         lock (_gate)
         {
             foreach (var (_, link) in _links.Dictionary)
@@ -42,10 +52,21 @@ internal sealed class FrameTree
     }
 
     /// <summary>Where a frame lies within another, or null if no chain of static transforms joins them.</summary>
-    public RigidTransform? FindStatic(string frame, string within) => Find(frame, within, Moment.Never);
+    public RigidTransform? FindStatic(string frame, string within) => Resolve(frame, within, Moment.Never);
 
     /// <summary>The same through moving frames too. Null if one of those is not known at that moment.</summary>
     public RigidTransform? Find(string frame, string within, Moment moment)
+    {
+        if (FindStatic(frame, within) is { } fixedTransform)
+        {
+            return fixedTransform;
+        }
+
+        _takeMoving?.Invoke();
+        return Resolve(frame, within, moment);
+    }
+
+    private RigidTransform? Resolve(string frame, string within, Moment moment)
     {
         if (AreSame(frame, within))
         {
