@@ -27,6 +27,9 @@ internal sealed class CommandSearch
     // In metres.
     private const double MaxStartViolation = 0.15;
 
+    // In metres. Each step aims this far inside, so that a constraint's curvature does not leave it just outside.
+    private const double TargetSlack = 2e-7;
+
     // Less than this only makes a base hum, and would keep the filter from ever sending a stop.
     private const double Deadband = StoppingPath.RestSpeed;
 
@@ -285,14 +288,16 @@ internal sealed class CommandSearch
         {
             if (slack < PathBarriers.ActiveSlack)
             {
-                double bound = slack + StoppingCondition.Tolerance / 2;
+                double bound = slack;
                 for (int axis = 0; axis < Velocity2.Axes; axis++)
                 {
                     row[axis] = lossRate[axis] / _scales[axis];
                     bound += lossRate[axis] * point[axis];
                 }
 
-                _rows.Add(row, bound);
+                // The bound is the slack of a stop. Where that has none to spare, it must still meet the row.
+                bool hasSpare = bound > 2 * TargetSlack;
+                _rows.Add(row, hasSpare ? bound - TargetSlack : bound + StoppingCondition.Tolerance / 2);
             }
         }
     }

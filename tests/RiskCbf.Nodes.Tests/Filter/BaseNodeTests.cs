@@ -111,6 +111,29 @@ public class BaseNodeTests
     }
 
     [Fact]
+    public void A_laser_on_a_moving_frame_is_placed_by_the_transforms_that_have_waited_for_it()
+    {
+        using var rig = new BaseRig("risk.measure:=expectation");
+        Publisher<TFMessage> moving = rig.Robot.CreatePublisher<TFMessage>("/tf");
+        var message = new TFMessage();
+        TransformStamped link = message.Transforms.Add();
+        link.Header.FrameId = "base_footprint";
+        link.ChildFrameId = "laser";
+        link.Transform.Rotation.W = 1;
+        for (int sample = 1; sample <= 200; sample++)
+        {
+            rig.Advance(0.001);
+            link.Header.Stamp.Nanoseconds = rig.Robot.Clock.Now;
+            link.Transform.Translation.X = sample * 0.001;
+            moving.Publish(message);
+        }
+
+        rig.Sense(1, "laser");
+        rig.Drive(0);
+        Assert.Equal(1.2 - 0.2, rig.Status.H, 1e-6);
+    }
+
+    [Fact]
     public void Static_transforms_in_a_loop_place_nothing()
     {
         using var rig = new BaseRig();

@@ -89,6 +89,14 @@ public class ModellingTests
     });
 
     [Fact]
+    public void A_base_that_backs_off_may_reverse_sooner_than_its_promised_braking_would()
+    {
+        var (command, result) = new Scene(Scene.Options(), new(-0.3, 0, 0)).Sees((0, 0.5)).Step(1, 0, 0);
+        Assert.Equal(StepStatus.Corrected, result.Status);
+        Assert.InRange(command.X, 0.1, 0.8);
+    }
+
+    [Fact]
     public void Scaling_keeps_the_arc_through_the_limits_and_the_obstacles()
     {
         FilterOptions options = Scene.Options() with { InputMax = [0.8, 2] };

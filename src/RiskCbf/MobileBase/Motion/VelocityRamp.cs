@@ -8,7 +8,10 @@ internal enum CommandResponse
     /// <summary>Speed and turn rate both rise at once, and fall at their limits. This path is the longest.</summary>
     Instant,
 
-    /// <summary>A turn starts at the angular limit, and ends at once. This path is the straightest.</summary>
+    /// <summary>
+    /// A turn starts at the angular limit, and ends at once. This path is the straightest. A speed that is told to
+    /// reverse does so at once, since a base may brake harder than it promised.
+    /// </summary>
     SlowTurn,
 
     /// <summary>The speed rises only at the base's acceleration. This path is the most curved.</summary>
@@ -45,6 +48,11 @@ internal readonly record struct VelocityRamp(Velocity2 Start, Velocity2 Target, 
                 y = new(velocity.Y, command.Y);
                 linearRate = model.Acceleration;
             }
+        }
+        else if (response == CommandResponse.SlowTurn)
+        {
+            x = ReverseInstantly(velocity.X, command.X);
+            y = ReverseInstantly(velocity.Y, command.Y);
         }
         else
         {
@@ -121,6 +129,10 @@ internal readonly record struct VelocityRamp(Velocity2 Start, Velocity2 Target, 
         double start = speedsUp ? command : velocity;
         return new(start, Target: start * command > 0 ? command : 0);
     }
+
+    /// <summary>Only braking without a reversal takes time.</summary>
+    private static AxisRamp ReverseInstantly(double velocity, double command) =>
+        AccelerateInstantly(velocity * command < 0 ? 0 : velocity, command);
 
     /// <summary>Only speeding up takes time.</summary>
     private static AxisRamp DecelerateInstantly(double velocity, double command) =>
