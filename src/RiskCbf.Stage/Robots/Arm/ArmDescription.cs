@@ -99,7 +99,9 @@ internal sealed class ArmDescription
         }
 
         string besideParameters = Path.Combine(FolderOf(reader, parameter) ?? ".", path);
-        return !Path.Exists(path) && File.Exists(besideParameters) ? besideParameters : path;
+        string where = Path.IsPathRooted(path) ? "" : " in the working directory or beside the parameter file";
+        return Array.Find([path, besideParameters], Path.Exists)
+            ?? throw reader.Error(parameter, $"is {path}, but there is no such file{where}");
     }
 
     private T FromUrdf<T>(Func<T> read)

@@ -39,6 +39,14 @@ public sealed class UrdfTests : IDisposable
     }
 
     [Fact]
+    public void A_missing_urdf_is_refused_with_its_parameter_and_the_places_that_were_tried()
+    {
+        var error = Assert.Throws<InputException>(() => LeastValue("", "model.urdf_file:=../urdf/none.urdf"));
+        Assert.Contains("'model.urdf_file' is ../urdf/none.urdf", error.Message);
+        Assert.Contains("beside the parameter file", error.Message);
+    }
+
+    [Fact]
     public void An_obstacle_may_be_a_mesh()
     {
         string file = _folder.Write("tip.obj", Tip);
