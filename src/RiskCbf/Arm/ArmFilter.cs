@@ -147,7 +147,8 @@ internal sealed class ArmFilter
         }
 
         bool mayHold = !retreats || NeedsRetreat();
-        if ((mayHold && TryCuttingPlanes(InsideMargin.Hold)) || TrySlower())
+        bool retreatsSlowly = retreats && mayHold && TryRetreatWithinLimits();
+        if (retreatsSlowly || (mayHold && TryCuttingPlanes(InsideMargin.Hold)) || TrySlower())
         {
             return Report(nominal, WhyHeld());
         }
@@ -162,6 +163,39 @@ internal sealed class ArmFilter
         }
 
         return Report(nominal, WhyHeld() ?? (isOutOfTime ? ArmReason.OutOfTime : ArmReason.Braking));
+    }
+
+    /// <summary>
+    /// An arm that is far inside cannot get out as fast as the condition asks. It is asked for most of what its limits
+    /// allow, or else for a little, since several barriers may pull different ways.
+    /// </summary>
+    private bool TryRetreatWithinLimits()
+    {
+        foreach (double share in (ReadOnlySpan<double>)[0.75, 0.1])
+        {
+            bool isWorthTrying = Collisions?.IsOutOfTime != true && AskForRise(share);
+            if (isWorthTrying && TryCuttingPlanes(InsideMargin.RetreatWithinLimits))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Sets each barrier's <see cref="ArmBarrier.ReachableRise"/>. Returns false if none can rise.</summary>
+    private bool AskForRise(double share)
+    {
+        Span<double> gradient = stackalloc double[_velocity.Length];
+        bool canRise = false;
+        foreach (ArmBarrier barrier in _barriers)
+        {
+            bool hasWayOut = barrier.NeedsRetreat && barrier.TryFindWayOut(Path, gradient);
+            barrier.ReachableRise = hasWayOut ? share * _solver.FurthestAlong(gradient) : 0;
+            canRise |= barrier.ReachableRise > 0;
+        }
+
+        return canRise;
     }
 
     private bool TryCuttingPlanes(InsideMargin rule)

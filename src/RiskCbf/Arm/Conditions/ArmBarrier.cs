@@ -9,6 +9,9 @@ internal enum InsideMargin
     /// <summary>Move out, as the usual condition asks.</summary>
     Retreat,
 
+    /// <summary>Move out, by no more than <see cref="ArmBarrier.ReachableRise"/>.</summary>
+    RetreatWithinLimits,
+
     /// <summary>Get no further in.</summary>
     Hold,
 }
@@ -38,6 +41,9 @@ internal abstract class ArmBarrier(string name, SetContext context, JointUncerta
     /// <summary>Whether braking now would miss the first condition, so that only a retreat meets it.</summary>
     public bool NeedsRetreat { get; protected set; }
 
+    /// <summary>By how much the limits on speed and acceleration let one step raise h at the stop.</summary>
+    public double ReachableRise { get; set; }
+
     /// <summary>After a check: a lower bound on h at the path's next point.</summary>
     public double NextValue { get; protected set; }
 
@@ -57,6 +63,12 @@ internal abstract class ArmBarrier(string name, SetContext context, JointUncerta
     /// <summary>Writes the gradient of h at the measured position.</summary>
     public abstract void Gradient(ArmPath path, Span<double> gradient);
 
+    /// <summary>
+    /// For a barrier that needs a retreat: writes the gradient of h at the earliest stop, and returns whether that can
+    /// be trusted to lead out.
+    /// </summary>
+    public abstract bool TryFindWayOut(ArmPath path, Span<double> gradient);
+
     /// <summary>Does the work that is the same for every command. Returns false if h is not finite.</summary>
     public abstract bool Begin(ArmPath path);
 
@@ -65,6 +77,19 @@ internal abstract class ArmBarrier(string name, SetContext context, JointUncerta
 
     protected virtual double MarginAfter(in BarrierNoise noise, double steps) =>
         uncertainty.Margin(noise, Kappa, steps);
+
+    /// <summary>What a rule leaves of the first condition.</summary>
+    /// <param name="rule">The rule.</param>
+    /// <param name="required">The least h at the stop that the condition allows.</param>
+    /// <param name="h">h at the earliest stop.</param>
+    /// <param name="slack">The rounding that is allowed to an arm that only holds.</param>
+    protected double RequiredUnder(InsideMargin rule, double required, double h, double slack) => rule switch
+    {
+        _ when !NeedsRetreat => required,
+        InsideMargin.Retreat => required,
+        InsideMargin.RetreatWithinLimits when ReachableRise > 0 => Math.Min(required, h + ReachableRise),
+        _ => h - slack,
+    };
 
     /// <summary>The least h at the stop that the first condition allows.</summary>
     /// <param name="h">h at the earliest stop.</param>

@@ -23,6 +23,9 @@ internal sealed class CollisionBarrier : ArmBarrier
     private const double Overshoot = 1e-5;
     private const double LargestOvershoot = 5e-5;
 
+    // In joint space: the longest way out that an arm takes by itself if it cannot meet the condition.
+    private const double LongestRetreat = 0.1;
+
     private readonly KinematicChain _chain;
     private readonly PairDistance _distance;
     private readonly double[] _levers;
@@ -79,6 +82,17 @@ internal sealed class CollisionBarrier : ArmBarrier
         _distance.Gradient(_atStart, path.Start, gradient);
     }
 
+    /// <summary>
+    /// An arm must not swing far to part links that touch by design, or to flee from where a link only may be.
+    /// </summary>
+    public override bool TryFindWayOut(ArmPath path, Span<double> gradient)
+    {
+        _gradientAtEarliestStop.CopyTo(gradient);
+        double shortfall = Margin - ToBarrier(_atEarliestStop.Distance);
+        bool isKnown = !Bodies.A.IsEnvelope && !Bodies.B.IsEnvelope && _chain.PassiveTravel(path.Errors) == 0;
+        return isKnown && Math.Abs(shortfall) < LongestRetreat * Math.Sqrt(Dense.Dot(gradient, gradient));
+    }
+
     public override bool Begin(ArmPath path)
     {
         _offset = Bodies.Set.Clearance + PathAllowance + _chain.PassiveTravel(path.Errors);
@@ -128,8 +142,7 @@ internal sealed class CollisionBarrier : ArmBarrier
 
         double h = ToBarrier(_atEarliestStop.Distance);
         double travel = _chain.Travel(path.EarliestStop, path.Stop);
-        double required = RequiredAtStop(h, Noise, path);
-        required = NeedsRetreat && rule == InsideMargin.Hold ? h - NumericalSlack(travel) : required;
+        double required = RequiredUnder(rule, RequiredAtStop(h, Noise, path), h, NumericalSlack(travel));
         if (h - travel >= required)
         {
             return CheckWay(path, h - travel, constraints);

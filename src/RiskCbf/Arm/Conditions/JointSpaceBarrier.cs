@@ -29,6 +29,12 @@ internal sealed class JointSpaceBarrier(BarrierDefinition definition, SetContext
     public override void Gradient(ArmPath path, Span<double> gradient) =>
         _function.Evaluate(path.Start.Commanded, gradient);
 
+    public override bool TryFindWayOut(ArmPath path, Span<double> gradient)
+    {
+        _function.Evaluate(path.EarliestStop.Commanded, gradient);
+        return true;
+    }
+
     public override bool Begin(ArmPath path)
     {
         double value = _function.Evaluate(path.EarliestStop.Commanded, _gradient);
@@ -48,8 +54,7 @@ internal sealed class JointSpaceBarrier(BarrierDefinition definition, SetContext
 
     public override bool Check(ArmPath path, InsideMargin rule, PathConstraints constraints)
     {
-        bool holds = NeedsRetreat && rule == InsideMargin.Hold;
-        double required = holds ? _atEarliestStop - Rounding : _required;
+        double required = RequiredUnder(rule, _required, _atEarliestStop, Rounding);
         double atStop = Evaluate(path.Stop);
         NextValue = atStop;
         Violation = Math.Max(required - atStop, 0);

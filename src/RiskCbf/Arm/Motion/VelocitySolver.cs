@@ -91,6 +91,26 @@ internal sealed class VelocitySolver
     public bool TrySolve(PathConstraints constraints, Span<double> velocity) =>
         _correction == ArmCorrection.Scale ? TryScale(constraints, velocity) : TryProject(constraints, velocity);
 
+    /// <summary>
+    /// How much further along a direction than by braking now the arm can come to a stop. It is linearised as the first
+    /// round of a solution is, so that round can meet it.
+    /// </summary>
+    public double FurthestAlong(ReadOnlySpan<double> direction)
+    {
+        _path.Project(Waypoint.Stop, direction, _path.BrakingVelocity, _row);
+        double furthest = 0;
+        for (int joint = 0; joint < _row.Length; joint++)
+        {
+            if (_row[joint] != 0)
+            {
+                double limit = _row[joint] > 0 ? _reachable.Max[joint] : _reachable.Min[joint];
+                furthest += _row[joint] * (limit - _path.BrakingVelocity[joint]);
+            }
+        }
+
+        return furthest;
+    }
+
     private bool TryProject(PathConstraints constraints, Span<double> velocity)
     {
         _rows.Clear();

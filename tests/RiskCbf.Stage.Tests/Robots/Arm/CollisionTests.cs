@@ -6,17 +6,17 @@ namespace RiskCbf.Stage.Tests.Robots.Arm;
 
 public class CollisionTests
 {
-    private const string Position = "model.interface:=position";
-    private const string Velocity = "model.interface:=velocity";
-    private const string Limited = "model.max_acceleration:=[10, 10]";
+    internal const string Position = "model.interface:=position";
+    internal const string Velocity = "model.interface:=velocity";
+    internal const string Limited = "model.max_acceleration:=[10, 10]";
 
     // The clearance, and the room that a path may use.
     private const double Kept = 0.0022;
 
-    private static ArmRig AtWall(double swing, double slide, params string[] rules) =>
+    internal static ArmRig AtWall(double swing, double slide, params string[] rules) =>
         new(ArmRig.Wall, ArmRig.Urdf, [swing, slide], rules);
 
-    private static void Repeat(int steps, Action step)
+    internal static void Repeat(int steps, Action step)
     {
         for (int i = 0; i < steps; i++)
         {
@@ -194,38 +194,6 @@ public class CollisionTests
         arm.Drive(0, 2);
         Assert.Equal((StepStatus.Relaxed, Severity.Warning), (arm.Result.Status, arm.Rig.Last.Severity));
         Assert.Equal(1.4, arm.Velocity[1], 1e-9);
-    }
-
-    [Theory]
-    [InlineData(Velocity)]
-    [InlineData(Position)]
-    public void An_arm_in_contact_retreats_unless_it_is_told_not_to_and_can_always_be_driven_out(string kind)
-    {
-        ArmRig retreating = AtWall(0, 0.33, kind);
-        Repeat(60, () => retreating.Drive(0, 0));
-        Assert.InRange(retreating.BallToWall, 0.002, 0.003);
-
-        ArmRig held = AtWall(0, 0.33, kind, "model.retreat:=false");
-        Repeat(20, () => held.Drive(0, 0));
-        Repeat(20, () => held.Drive(0, 1));
-        Repeat(20, () => held.Drive(0, 1e-4));
-        Assert.Equal(0.33, held.Position[1], 1e-7);
-        Assert.Equal(StepStatus.Relaxed, held.Result.Status);
-        Repeat(10, () => held.Drive(0, -0.01));
-        Assert.Equal(0.329, held.Position[1], 1e-7);
-    }
-
-    [Theory]
-    [InlineData(Velocity)]
-    [InlineData(Position)]
-    public void Without_retreat_a_joint_past_its_limit_moves_only_when_told_to_and_only_outwards(string kind)
-    {
-        ArmRig arm = AtWall(3.05, 0.1, kind, "model.retreat:=false");
-        Repeat(20, () => arm.Drive(0, 0));
-        Repeat(10, () => arm.Drive(1, 0.5));
-        Reference.AssertClose([3.05, 0.15], arm.Position, 1e-7);
-        Repeat(10, () => arm.Drive(-0.01, 0));
-        Reference.AssertClose([3.049, 0.15], arm.Position, 1e-7);
     }
 
     [Fact]
