@@ -37,6 +37,36 @@ public sealed class CsvReplayTests : IDisposable
         Assert.NotEqual(Outcome.Of("replay", Wedge, log).Output, adapted);
     }
 
+    [Theory]
+    [InlineData("velocity", "max_acceleration: [10.0]", "0,1 0,1 0,1", new[] { 0.1, 0.2, 0.3 })]
+    [InlineData("position", "max_acceleration: [10.0]", "0,1 0.001,1 0.003,1", new[] { 0.001, 0.003, 0.006 })]
+    [InlineData("velocity", "delay: 0.01", "1.99,1 1.99,1", new[] { 0.5, 0.25 })]
+    [InlineData("position", "delay: 0.01", "0,1 -1,1", new[] { 0.01, -0.99 })]
+    public void An_arms_rows_follow_each_other_if_earlier_commands_count(
+        string kind, string setting, string rows, double[] commands)
+    {
+        string arm = _folder.Write("arm.yaml", $$"""
+            safety_filter:
+              ros__parameters:
+                dt: 0.01
+                alpha: 0.5
+                risk: {epsilon: 0.1}
+                disturbance: {stddev: [0.0]}
+                model:
+                  type: joints
+                  joints: [elbow]
+                  interface: {{kind}}
+                  max_position: [2.0]
+                  max_speed: [1.0]
+                  {{setting}}
+            """);
+        string log = _folder.Write("log.csv", $"x0,u_nom0\n{rows.Replace(' ', '\n')}\n");
+
+        string[] lines = Outcome.Of("replay", arm, log).Output.TrimEnd().Split('\n');
+
+        Reference.AssertClose(commands, [.. lines[1..].Select(line => double.Parse(line.Split(',')[0]))], 1e-6);
+    }
+
     [Fact]
     public void The_models_own_names_serve_and_a_row_that_is_not_finite_gets_the_fallback() => Assert.Equal(
         "u0,status,h,reason\n1,unchanged,0.075,\n0,fallback,,the state or the nominal command is not finite\n",

@@ -54,6 +54,12 @@ internal abstract class ArmRobot : IRobot
     /// <summary>The joints whose reported positions may wrap at 2π.</summary>
     public int[] Angles { get; }
 
+    /// <summary>
+    /// An acceleration counts from the last command, and delayed velocities still move the arm after it was measured.
+    /// A speed limit needs no earlier step: without one, it counts from the measured position.
+    /// </summary>
+    public bool DependsOnEarlierSteps => Arm.Braking.IsLimited || (_commanded == JointField.Velocity && Arm.Delay > 0);
+
     /// <summary>The defaults are what ros2_control's broadcaster and forward controllers use.</summary>
     public MessageTypes Messages => new(
         [
