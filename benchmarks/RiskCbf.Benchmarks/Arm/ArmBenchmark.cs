@@ -30,32 +30,43 @@ internal static class ArmBenchmark
             Compare(report, files.Name, Drive(setup, moves), fcl);
             Compare(report, $"{files.Name}, braking", Drive(files.CreateSetup(Acceleration), moves), fcl);
             FilterSetup amongObstacles = files.CreateSetup(Acceleration, robot.Arm.Geometry!.Reach);
-            Describe(report, $"{files.Name}, braking, obstacles", Drive(amongObstacles, moves));
+            Describe(report, $"{files.Name}, braking, obstacles", [.. Drive(amongObstacles, moves)]);
         }
     }
 
-    private static List<ArmStep> Drive(FilterSetup setup, int moves)
+    /// <summary>Makes each move only when its steps are asked for.</summary>
+    private static IEnumerable<ArmStep> Drive(FilterSetup setup, int moves)
     {
         var robot = (ArmRobot)setup.Robot;
         var random = new Random(1);
         double[] start = new ArmProbe(robot).DrawFreePosition(random);
         ArmRun[] runs = [.. Enumerable.Range(0, Repeats).Select(_ => new ArmRun(setup, start))];
-        List<ArmStep> steps = [];
         for (int move = 0; move < moves; move++)
         {
             double[] goal = [.. robot.Arm.Limits.Select(limits => limits.Draw(random))];
             List<ArmStep>[] copies = [.. runs.Select(run => run.Move(goal))];
             for (int i = 0; i < copies[0].Count; i++)
             {
-                steps.Add(copies.Select(copy => copy[i]).MinBy(step => step.Seconds)!);
+                yield return copies.Select(copy => copy[i]).MinBy(step => step.Seconds)!;
             }
         }
-
-        return steps;
     }
 
-    private static void Compare(Report report, string name, List<ArmStep> steps, Fcl? fcl)
+    private static void Compare(Report report, string name, IEnumerable<ArmStep> run, Fcl? fcl)
     {
+        // Moves and queries take turns, so that a machine whose speed drifts slows both alike.
+        List<ArmStep> steps = [];
+        List<double> queries = [];
+        foreach (ArmStep step in run)
+        {
+            if (fcl is not null && steps.Count % StepsPerQuery == 0)
+            {
+                queries.Add(Query(fcl, step, name));
+            }
+
+            steps.Add(step);
+        }
+
         double ours = Timing.Quantile(steps.ConvertAll(step => step.Seconds), 0.5);
         if (fcl is null)
         {
@@ -63,7 +74,6 @@ internal static class ArmBenchmark
         }
         else
         {
-            List<double> queries = [.. steps.Chunk(StepsPerQuery).Select(chunk => Query(fcl, chunk[0], name))];
             double theirs = Timing.Quantile(queries, 0.5);
             report.Add("time_over_fcl", name, ours / theirs, $"{Timing.Micro(ours)} against {Timing.Micro(theirs)}");
         }
