@@ -12,7 +12,7 @@ internal sealed class PairDistance(BodyPair bodies, KinematicChain chain, Distan
 {
     private readonly ShapePair _shapes = new(id, bodies.A.Shape, bodies.B.Shape);
 
-    public void Reset() => Array.Clear(_shapes.NearestPieces);
+    public void Reset() => _shapes.Reset();
 
     /// <inheritdoc cref="DistanceSearch.BetweenHulls"/>
     public Separation BetweenHulls(JointConfiguration at) => search.BetweenHulls(_shapes, bodies.PoseOfB(at), at.Slot);

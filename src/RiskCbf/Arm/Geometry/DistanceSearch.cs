@@ -18,6 +18,16 @@ internal sealed class ShapePair(int id, HullTree a, HullTree b)
     /// For each slot, the pieces that were nearest last time. Their distance prunes most of the next search.
     /// </summary>
     public NodePair?[] NearestPieces { get; } = new NodePair?[DistanceSearch.PoseSlots];
+
+    /// <summary>For each slot, where GJK ended for the roots. Every step needs it, so it is kept at hand.</summary>
+    public WarmStart[] RootStarts { get; } = new WarmStart[DistanceSearch.PoseSlots];
+
+    /// <summary>Forgets earlier searches.</summary>
+    public void Reset()
+    {
+        Array.Clear(NearestPieces);
+        Array.Clear(RootStarts);
+    }
 }
 
 /// <summary>
@@ -35,6 +45,9 @@ internal sealed class DistanceSearch
     // An inner node's distance only orders and prunes the search, so it need not be exact.
     private const double InnerTolerance = 5e-5;
 
+    // The hull around many pieces is only a first bound. With this share to spare, GJK seldom needs a second round.
+    private const double HullTolerance = 0.02;
+
     private readonly CacheEntry[] _cache = new CacheEntry[1 << CacheBits];
 
     /// <summary>
@@ -46,11 +59,23 @@ internal sealed class DistanceSearch
     /// <summary>Forgets earlier searches, which the last digits of a result depend on.</summary>
     public void Reset() => Array.Clear(_cache);
 
-    /// <summary>The distance between the hulls around the whole shapes. It may be negative infinity.</summary>
+    /// <summary>
+    /// The distance between the hulls around the whole shapes. If one has several pieces, it may be up to 2 % too
+    /// small, and is negative infinity if the hulls overlap.
+    /// </summary>
     public Separation BetweenHulls(ShapePair pair, in Pose3D pose, int slot = 0)
     {
-        var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), slot, double.PositiveInfinity);
-        return Test(ref query, pair.Roots);
+        var poses = new ReadOnlySpan<Pose3D>(in pose);
+        if (pair.Roots.AreLeaves)
+        {
+            var query = new Query(pair, poses, slot, double.PositiveInfinity);
+            return Test(ref query, pair.Roots, ref pair.RootStarts[slot]);
+        }
+
+        TestsLeft--;
+        var placed = new PlacedHull(pair.B.Hull, poses);
+        return Gjk.Distance(
+            pair.A.Hull, placed, ref pair.RootStarts[slot], double.PositiveInfinity, InnerTolerance, HullTolerance);
     }
 
     /// <summary>
@@ -60,7 +85,7 @@ internal sealed class DistanceSearch
     public Separation Nearest(ShapePair pair, in Pose3D pose, double cutoff = double.PositiveInfinity, int slot = 0)
     {
         var query = new Query(pair, new ReadOnlySpan<Pose3D>(in pose), slot, cutoff);
-        Separation roots = Test(ref query, pair.Roots);
+        Separation roots = Test(ref query, pair.Roots, ref pair.RootStarts[slot]);
         if (roots.Distance < cutoff && pair.NearestPieces[slot] is { } last && !pair.Roots.AreLeaves)
         {
             Visit(ref query, last, Test(ref query, last));
@@ -112,13 +137,15 @@ internal sealed class DistanceSearch
         }
     }
 
-    private Separation Test(ref Query query, in NodePair nodes)
+    private Separation Test(ref Query query, in NodePair nodes) =>
+        Test(ref query, nodes, ref WarmStartOf(query, nodes));
+
+    private Separation Test(ref Query query, in NodePair nodes, ref WarmStart start)
     {
         const int PenetrationCost = 8;
         TestsLeft--;
         double enough = query.Nearest.Distance;
         var placed = new PlacedHull(nodes.B.Hull, query.Poses);
-        ref WarmStart start = ref WarmStartOf(query, nodes);
         if (start.Count == 0 && nodes.LikelyNormal != default)
         {
             Separation along = Gjk.Seed(nodes.LikelyNormal, nodes.A.Hull, placed, ref start);

@@ -25,8 +25,14 @@ internal static class Gjk
     /// <param name="start">Where the last search for these two shapes ended. It is updated.</param>
     /// <param name="enough">The search ends as soon as they are known to be this far apart.</param>
     /// <param name="tolerance">It also ends when the result is this close to the truth.</param>
+    /// <param name="relativeTolerance">This share of the distance is added to the tolerance.</param>
     public static Separation Distance(
-        ConvexHull a, in PlacedHull b, ref WarmStart start, double enough, double tolerance = Precision)
+        ConvexHull a,
+        in PlacedHull b,
+        ref WarmStart start,
+        double enough,
+        double tolerance = Precision,
+        double relativeTolerance = 0)
     {
         var simplex = default(Simplex);
         for (int i = 0; i < Math.Max(start.Count, 1); i++)
@@ -60,7 +66,8 @@ internal static class Gjk
             }
 
             bool isStalled = length >= previousLength || iteration == MaxIterations;
-            if (bestGap - radii >= enough || length - bestGap <= tolerance || isStalled)
+            bool isClose = length - bestGap <= tolerance + relativeTolerance * Math.Max(bestGap - radii, 0);
+            if (bestGap - radii >= enough || isClose || isStalled)
             {
                 simplex.Save(ref start);
                 return new Separation(bestGap - radii, bestNormal, PointOn(a, simplex) + a.Radius * normal);

@@ -102,6 +102,22 @@ public class DistanceTests
     }
 
     [Fact]
+    public void The_hulls_around_many_pieces_are_at_most_two_per_cent_further_apart_than_they_are_said_to_be()
+    {
+        var random = new Random(4);
+        HullTree ring = Tree(ConvexDecomposition.Of(Ring(0.1, 0.02))!);
+        HullTree hull = Tree(ring.Hull);
+        var pair = new ShapePair(0, ring, ring);
+        var search = new DistanceSearch();
+        for (int round = 0; round < 200; round++)
+        {
+            Pose3D pose = DrawPose(random, 0.1) * Pose3D.Translation(new Vector3D(0.5, 0, 0));
+            double exact = Distance(hull, hull, pose);
+            Assert.InRange(search.BetweenHulls(pair, pose).Distance, 0.98 * exact - 5e-5, exact + 1e-6);
+        }
+    }
+
+    [Fact]
     public void A_box_in_a_table_is_told_the_shortest_way_out()
     {
         var pair = new ShapePair(
