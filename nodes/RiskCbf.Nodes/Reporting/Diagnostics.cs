@@ -24,12 +24,17 @@ internal sealed class Diagnostics(
     private readonly OutputCheck _output = new(
         ports.PublisherOf(TopicNames.Command), node.Arguments.FullName, TopicParameters.CommandMessage.Name);
 
+    private long _faults;
+
     public void Publish()
     {
         CheckOutput();
 
         // The report allocates. With nobody listening it is made only to find out, for the log, what is wrong.
-        if (_publisher.SubscriberCount == 0 && telemetry.Alarm is null)
+        long faults = CountFaults();
+        bool needsLogging = telemetry.Alarm is not null || faults != _faults;
+        _faults = faults;
+        if (_publisher.SubscriberCount == 0 && !needsLogging)
         {
             return;
         }
@@ -70,6 +75,18 @@ internal sealed class Diagnostics(
         PublisherMismatch first = mismatches[0];
         bool parameterHelps = first.IsWrongType && typeParameter is not null;
         return parameterHelps ? $"{first.Description}; the parameter {typeParameter} sets the type" : first.Description;
+    }
+
+    /// <summary>The faults so far that do not stop the filter: the monitor's alarms, and malformed messages.</summary>
+    private long CountFaults()
+    {
+        long count = monitor?.Alarms ?? 0;
+        for (int i = 0; i < ports.Subscriptions.Count; i++)
+        {
+            count += ports.Subscriptions[i].Subscription.MalformedCount;
+        }
+
+        return count;
     }
 
     private void CheckOutput()
@@ -152,7 +169,12 @@ internal sealed class Diagnostics(
             alarm = "the model's errors were beyond the configured disturbance for a moment";
         }
 
-        log.Warn(alarm);
+        // The state that is to blame keeps changing while an alarm lasts, and the words with it.
+        if (alarmBegan)
+        {
+            log.Warn(alarm);
+        }
+
         byte level = alarm is null ? DiagnosticStatus.OK : DiagnosticStatus.WARN;
         DiagnosticStatus status = AddStatus("disturbance", level, alarm ?? verdict.Reason);
         Add(status, "samples", verdict.Samples);

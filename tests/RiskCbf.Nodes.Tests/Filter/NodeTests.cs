@@ -8,6 +8,8 @@ namespace RiskCbf.Nodes.Tests.Filter;
 /// <summary>The whole node, with its services and reports, on a transport in memory.</summary>
 public sealed class NodeTests : IDisposable
 {
+    private static readonly string[] NoTimeouts = ["-p", "state.timeout:=100.0", "-p", "nominal.timeout:=100.0"];
+
     private readonly TemporaryFolder _folder = new();
     private readonly TestGraph _graph = new("memory");
     private readonly Node _peer;
@@ -159,6 +161,27 @@ public sealed class NodeTests : IDisposable
     }
 
     [Fact]
+    public void The_monitors_alarm_is_logged_while_commands_flow_and_nobody_reads_the_diagnostics()
+    {
+        Start(Rig.Line, NoTimeouts);
+        Action drive = Driver();
+        _peer.SpinUntil(() =>
+        {
+            drive();
+            return _graph.Console.Contains("The model's errors in x0");
+        });
+    }
+
+    [Fact]
+    public void A_malformed_message_is_logged_while_commands_flow_and_nobody_reads_the_diagnostics()
+    {
+        Start(Rig.Line, [.. NoTimeouts, "-p", "monitor.enabled:=false"]);
+        Await(Driver(), 0.25);
+        _peer.CreatePublisher<EmptyState>("state").Publish(new EmptyState());
+        _peer.SpinUntil(() => _graph.Console.Contains("Dropped a malformed message"));
+    }
+
+    [Fact]
     public void Markers_outline_the_safe_set()
     {
         List<MarkerArray> markers = [];
@@ -256,5 +279,27 @@ public sealed class NodeTests : IDisposable
         change.Value.CopyFrom(ParameterMessages.FromValue(value));
         return _graph.Call<SetParametersRequest, SetParametersResponse>(
             "safety_filter/set_parameters", request).Results[0];
+    }
+
+    /// <summary>Has the type of a state, and none of its bytes.</summary>
+    private sealed class EmptyState : IMessage<EmptyState>
+    {
+        public static MessageType RosType => State.RosType;
+
+        public void Write(CdrWriter writer)
+        {
+        }
+
+        public void Read(ref CdrReader reader)
+        {
+        }
+
+        public void Reset()
+        {
+        }
+
+        public void CopyFrom(EmptyState other)
+        {
+        }
     }
 }
