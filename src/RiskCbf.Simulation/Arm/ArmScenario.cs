@@ -51,7 +51,8 @@ internal sealed record ArmScenario(FilterSetup Setup, int Steps, NoiseLaw Noise,
         return (number, tally, observer) => Run(stage, probe, number, tally, observer);
     }
 
-    private static DelayLine CreateDelayLine(ArmRobot robot, double[] start) =>
+    /// <summary>Holds commands back for <c>model.delay</c>, beginning with an arm at rest.</summary>
+    public static DelayLine CreateDelayLine(ArmRobot robot, double[] start) =>
         new(robot.Arm.Delay / robot.Arm.Dt, rest: robot is PositionArm ? start : new double[start.Length]);
 
     private void Run(LockstepStage? stage, ArmProbe probe, long number, Tally tally, StepObserver? observer)

@@ -57,24 +57,19 @@ public sealed class DemoTests : IDisposable
     [Fact]
     public void The_arm_hits_the_table_only_without_the_filter()
     {
-        // One set, and long steps on a fast arm, keep the run short.
-        string quick = _folder.Write("quick.yaml", """
-            safety_filter:
-              ros__parameters:
-                dt: 0.02
-                alpha: 0.5
-                risk: {epsilon: 0.05}
-                disturbance: {stddev: [0.0, 0.0, 0.0]}
-                model: {type: joints, joints: [shoulder, elbow, wrist], interface: velocity, urdf_file: arm.urdf}
-                safe_sets: [table]
-                table: {type: workspace, min: [-.inf, -.inf, 0.0], max: [.inf, .inf, .inf], clearance: 0.005}
-                state: {timeout: 10.0}
-            """);
-        _folder.Write("arm.urdf", File.ReadAllText(Repository.PathOf("urdf/arm.urdf")).Replace(".0\" eff", "0\" eff"));
-        var demo = new Child(_graph, Child.Built("risk-cbf"), ["demo", quick, "--out", _folder.Root]);
-        Assert.True(demo.WaitForExit() == 0, $"{demo.Output}");
+        Child demo = RunArm(delay: "0.0");
         Assert.Contains("With the filter:    0 contacts", $"{demo.Output}");
         Assert.Contains("without the filter: 1 contacts", XDocument.Load(_folder.PathOf("arm.svg")).Root!.Value);
+    }
+
+    [Fact]
+    public void The_arm_follows_its_commands_after_the_models_delay()
+    {
+        RunArm(delay: "0.04");
+        string[] shoulder = [.. File.ReadLines(_folder.PathOf("joints.csv"))
+            .Where(line => line.StartsWith("unfiltered", StringComparison.Ordinal))
+            .Select(line => line.Split(',')[2])];
+        Assert.Equal(3, Array.FindIndex(shoulder, position => position != shoulder[0]));
     }
 
     [Theory]
@@ -88,6 +83,28 @@ public sealed class DemoTests : IDisposable
         demo.Send((Signal)signal);
         Assert.NotEqual(0, demo.WaitForExit());
         Wait.Until(() => NodesOf(demo) == 0);
+    }
+
+    private Child RunArm(string delay)
+    {
+        // One set, and long steps on a fast arm, keep the run short.
+        string quick = _folder.Write("quick.yaml", $$"""
+            safety_filter:
+              ros__parameters:
+                dt: 0.02
+                alpha: 0.5
+                risk: {epsilon: 0.05}
+                disturbance: {stddev: [0.0, 0.0, 0.0]}
+                model: {type: joints, joints: [shoulder, elbow, wrist], interface: velocity, urdf_file: arm.urdf}
+                model.delay: {{delay}}
+                safe_sets: [table]
+                table: {type: workspace, min: [-.inf, -.inf, 0.0], max: [.inf, .inf, .inf], clearance: 0.005}
+                state: {timeout: 10.0}
+            """);
+        _folder.Write("arm.urdf", File.ReadAllText(Repository.PathOf("urdf/arm.urdf")).Replace(".0\" eff", "0\" eff"));
+        var demo = new Child(_graph, Child.Built("risk-cbf"), ["demo", quick, "--out", _folder.Root]);
+        Assert.True(demo.WaitForExit() == 0, $"{demo.Output}");
+        return demo;
     }
 
     private static int NodesOf(Child demo) => Directory.GetDirectories("/proc").Count(process =>

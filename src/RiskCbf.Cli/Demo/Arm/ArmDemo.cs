@@ -14,7 +14,8 @@ namespace RiskCbf.Cli.Demo.Arm;
 
 /// <summary>
 /// A reckless operator drives a simulated arm at each of its collision sets: once through the node
-/// <c>safety_filter</c>, and once without it. The arm waits for each command, so a busy computer only slows it down.
+/// <c>safety_filter</c>, and once without it. The arm waits for each command, and follows it after
+/// <c>model.delay</c>, as the filter expects.
 /// </summary>
 internal sealed class ArmDemo
 {
@@ -134,6 +135,7 @@ internal sealed class ArmDemo
         var track = new ArmTrack();
         double[] position = _home;
         var nominal = new double[position.Length];
+        var delayLine = ArmScenario.CreateDelayLine(_robot, _home);
         for (int step = 0; step * _setup.Dt < Seconds; step++)
         {
             double time = step * _setup.Dt;
@@ -141,7 +143,9 @@ internal sealed class ArmDemo
             _operator.Command(position, time, nominal);
             getCommand(position, nominal, time);
             var next = new double[position.Length];
-            _setup.Model.Advance(position, _command, next);
+            double[] applied = [.. _command];
+            delayLine.Delay(applied);
+            _setup.Model.Advance(position, applied, next);
             position = next;
         }
 

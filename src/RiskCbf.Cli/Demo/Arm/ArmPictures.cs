@@ -19,9 +19,9 @@ internal static class ArmPictures
             "x (m)",
             "z (m)",
             [
-                new Curve("obstacles", SideView([.. drawing.Obstacles, .. drawing.Workspace]), OxyColors.Black),
                 new Curve($"without the filter: {unfiltered.Contacts} contacts", Links(unfiltered), Charts.Standard),
                 new Curve($"with the filter: {filtered.Contacts} contacts", Links(filtered), Charts.Filtered),
+                new Curve("obstacles", SideView([.. drawing.Obstacles, .. drawing.Workspace]), OxyColors.Black),
             ]);
         plot.PlotType = PlotType.Cartesian;
         foreach (var lines in plot.Series.OfType<OxyPlot.Series.LineSeries>())
