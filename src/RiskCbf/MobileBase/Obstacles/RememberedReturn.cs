@@ -47,7 +47,8 @@ internal struct RememberedReturn
     private int _passes;
     private double _firstPass;
 
-    private readonly bool IsLone => Support == 1;
+    /// <summary>Whether only one beam of one scan has ever shown it.</summary>
+    public readonly bool IsLone => Support == 1;
 
     public readonly bool IsObstacle(int minReturns) =>
         Support >= minReturns && !(IsLone && _passes >= PassesToDoubtLone);

@@ -200,7 +200,11 @@ internal sealed class ReturnMemory(int size, int maxBeams)
     {
         double tolerance = ToleranceOf(each, set.Variance(noiseShare: 1));
         double uncertainty = UncertaintyStdDevs * Math.Sqrt(each.DriftVariance);
-        return new(each.X, each.Y, each.Height, tolerance, BeamWidth + uncertainty) { Uncertainty = uncertainty };
+        return new(each.X, each.Y, each.Height, tolerance, BeamWidth + uncertainty)
+        {
+            Uncertainty = uncertainty,
+            IsNarrow = each.IsLone,
+        };
     }
 
     private static bool IsCleared(ref RememberedReturn each, Sighting sighting, in NewReading reading)

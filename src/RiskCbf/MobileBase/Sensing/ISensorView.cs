@@ -35,6 +35,9 @@ internal readonly record struct Place(double X, double Y, double Z, double Toler
 {
     /// <summary>How far odometry may have carried it off.</summary>
     public double Uncertainty { get; init; }
+
+    /// <summary>Whether what was seen there is no wider than one beam.</summary>
+    public bool IsNarrow { get; init; }
 }
 
 /// <summary>One reading of a sensor, as something that can confirm or clear an earlier return.</summary>

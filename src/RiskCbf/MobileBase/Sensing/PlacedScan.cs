@@ -162,7 +162,8 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
     private Sighting LookAround(in Place place, double position, double range, ref int beam)
     {
         // Near range_min, a return may be the flank of something whose front can no longer be measured. A beam without
-        // an echo may have hit that front, since many lasers report +inf for what is too near.
+        // an echo may have hit that front, since many lasers report +inf for what is too near. What is only one
+        // beam wide has no such front.
         bool isTooNear = range < RangeMin + place.Tolerance;
         double metresPerBeam = range * BeamSpacing;
         int reach = (int)Math.Clamp(Math.Ceiling(place.Tolerance / metresPerBeam), 1, MaxSearch);
@@ -176,7 +177,8 @@ internal sealed class PlacedScan(int maxBeams) : ISensorView
                 continue;
             }
 
-            if (isTooNear && !float.IsFinite(_ranges[other]))
+            bool mayHaveHit = index == centre || !place.IsNarrow;
+            if (isTooNear && mayHaveHit && !float.IsFinite(_ranges[other]))
             {
                 return Sighting.OutOfView;
             }

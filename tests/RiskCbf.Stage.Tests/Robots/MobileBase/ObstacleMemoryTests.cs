@@ -78,6 +78,23 @@ public class ObstacleMemoryTests
     }
 
     [Theory]
+    [InlineData(false, 4)]
+    [InlineData(true, 22)]
+    public void A_false_return_at_range_min_is_cleared_by_its_own_beam_and_not_kept_by_dropouts_beside_it(
+        bool ownBeamFails, int blockedSteps)
+    {
+        RecordedBase robot = Pushing();
+        robot.World = _ => RecordedBase.RoomEndingAt(5);
+        robot.SpoilScans(scan =>
+        {
+            scan.RangeMin = 0.165f;
+            scan.Ranges[ownBeamFails ? 183 : 185] = 0;
+            scan.Ranges[183] = robot.Steps.Count == 10 ? 0.17f : scan.Ranges[183];
+        });
+        Assert.Equal(blockedSteps, robot.RunUntil(2).Steps.Count(step => step.Result.Status != StepStatus.Unchanged));
+    }
+
+    [Theory]
     [InlineData(0.0, 1.0)]
     [InlineData(1.0, 0.0)]
     public void A_person_who_walks_off_leaves_no_trace_even_if_the_laser_has_no_echo_behind_them(
