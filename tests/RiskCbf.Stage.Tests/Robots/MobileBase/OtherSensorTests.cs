@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using RiskCbf.MobileBase;
 using RiskCbf.Ros;
 
@@ -29,6 +30,40 @@ public class OtherSensorTests
         FilterResult result = robot.RunUntil(0.2).Last.Result;
         Assert.Equal("camera", result.Barrier);
         Assert.Equal(0.9 * Math.Sqrt(2) - RecordedBase.Radius, result.H + result.Margin, 1e-6);
+    }
+
+    [Theory]
+    [InlineData(12, 0)]
+    [InlineData(16, 4)]
+    [InlineData(33, 1)]
+    public void The_nearest_point_is_found_wherever_it_lies_among_adjacent_floats(int step, int offset)
+    {
+        const int Count = CloudProjection.BatchSize + 8;
+        foreach (int nearest in new[] { 0, 1, 2, 3, Count - 9, Count - 8, Count - 5, Count - 1 })
+        {
+            var cloud = new PointCloud2 { Height = 1, Width = Count, PointStep = (uint)step };
+            foreach (var (index, name) in "xyz".Index())
+            {
+                uint place = (uint)(offset + index * sizeof(float));
+                cloud.Fields.Add(new() { Name = $"{name}", Offset = place, Datatype = PointField.FLOAT32, Count = 1 });
+            }
+
+            Span<byte> data = cloud.Data.Resize(Count * step);
+            for (int i = 0; i < Count; i++)
+            {
+                float[] point = i == nearest ? [0.6f, -0.8f, 0.2f] : [3, 2, 1];
+                MemoryMarshal.AsBytes(point.AsSpan()).CopyTo(data[(i * step + offset)..]);
+            }
+
+            RecordedBase robot = Standing(Camera);
+            robot.SendOthers = () =>
+            {
+                robot.Stamp(cloud.Header, "camera");
+                robot.Rig.Send("points", cloud);
+            };
+            FilterResult result = robot.RunUntil(0.2).Last.Result;
+            Assert.Equal(1 - RecordedBase.Radius, result.H + result.Margin, 1e-6);
+        }
     }
 
     [Theory]

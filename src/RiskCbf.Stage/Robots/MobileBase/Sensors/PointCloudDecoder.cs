@@ -1,5 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using RiskCbf.MobileBase;
 
 namespace RiskCbf.Stage.Robots.MobileBase;
@@ -85,13 +87,40 @@ internal sealed class PointCloudDecoder
         Span<float> x = _x.AsSpan(0, count);
         Span<float> y = _y.AsSpan(0, count);
         Span<float> z = _z.AsSpan(0, count);
-        for (int i = 0; i < count; i++)
+        int done = Sse.IsSupported ? TransposeByFours(points, step, count) : 0;
+        for (int i = done; i < count; i++)
         {
             var point = MemoryMarshal.Read<System.Numerics.Vector3>(points[(i * step)..]);
             x[i] = point.X;
             y[i] = point.Y;
             z[i] = point.Z;
         }
+    }
+
+    /// <summary>Reads four points at a time, as a 4 × 4 matrix that it transposes. Returns how many it read.</summary>
+    private int TransposeByFours(ReadOnlySpan<byte> points, int step, int count)
+    {
+        Span<Vector128<float>> x = MemoryMarshal.Cast<float, Vector128<float>>(_x.AsSpan());
+        Span<Vector128<float>> y = MemoryMarshal.Cast<float, Vector128<float>>(_y.AsSpan());
+        Span<Vector128<float>> z = MemoryMarshal.Cast<float, Vector128<float>>(_z.AsSpan());
+
+        // A load takes four bytes more than x, y and z, and the last point may not have them.
+        int groups = (count - 1) / 4;
+        for (int group = 0; group < groups; group++)
+        {
+            ReadOnlySpan<byte> four = points[(4 * group * step)..];
+            var a = MemoryMarshal.Read<Vector128<float>>(four);
+            var b = MemoryMarshal.Read<Vector128<float>>(four[step..]);
+            var c = MemoryMarshal.Read<Vector128<float>>(four[(2 * step)..]);
+            var d = MemoryMarshal.Read<Vector128<float>>(four[(3 * step)..]);
+            Vector128<float> xyOfAB = Sse.UnpackLow(a, b);
+            Vector128<float> xyOfCD = Sse.UnpackLow(c, d);
+            x[group] = Sse.MoveLowToHigh(xyOfAB, xyOfCD);
+            y[group] = Sse.MoveHighToLow(xyOfCD, xyOfAB);
+            z[group] = Sse.MoveLowToHigh(Sse.UnpackHigh(a, b), Sse.UnpackHigh(c, d));
+        }
+
+        return 4 * groups;
     }
 
     private static PointField? Find(PointCloud2 cloud, string name)
