@@ -73,7 +73,7 @@ internal sealed class BaseMemory
 
         SensingSettings settings = Settings;
         SensorMemory own = Sensors[sensor];
-        own.Observe(scan, settings.Sensors[sensor], settings, Odometry, Footprint);
+        own.Observe(scan, settings.Sensors[sensor], settings, Odometry, Footprint, Sensors);
 
         // Other kinds of sensor see other things, such as a table top or glass, so only lasers clear each other.
         for (int other = 0; other < Sensors.Length; other++)

@@ -44,6 +44,9 @@ internal struct RememberedReturn
     /// <summary>Whether it says too little of where the obstacle is to outlast its reading.</summary>
     public bool IsVague;
 
+    /// <summary>For a camera's point that a laser sees too. See <see cref="LaserAnchor"/>.</summary>
+    public AnchorOffset? Anchor;
+
     private int _passes;
     private double _firstPass;
 

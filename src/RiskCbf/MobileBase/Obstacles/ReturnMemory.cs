@@ -143,6 +143,16 @@ internal sealed class ReturnMemory(int size, int maxBeams)
         return cleared > 0;
     }
 
+    /// <summary>Lets a laser correct the places of the earlier returns, which must be a camera's.</summary>
+    public void CorrectBy(in LaserAnchor laser, SensorSet set, double time)
+    {
+        double rangeVariance = set.Variance(noiseShare: 1);
+        foreach (ref RememberedReturn each in _returns.AsSpan(0, _newestStart))
+        {
+            laser.Correct(ref each, ToleranceOf(each, rangeVariance), time);
+        }
+    }
+
     /// <summary>Adds the returns that count as obstacles to a list.</summary>
     public void WriteTo(Returns target, SensorSet set, int minReturns)
     {

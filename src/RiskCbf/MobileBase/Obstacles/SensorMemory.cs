@@ -11,6 +11,9 @@ internal sealed class SensorMemory(SensorSet sensor)
     private const double OwnPlaneTolerance = 0.1;
     private const double OtherPlaneTolerance = 0.02;
 
+    // In seconds. An older scan says too little about odometry's drift to correct a camera's points.
+    private const double MaxLaserAge = 0.5;
+
     private readonly PlacedScan _scan = new(sensor.MaxBeams);
     private readonly ScanReturns _newest = new(sensor.MaxBeams);
     private readonly ReturnMemory _memory = new(sensor.MemorySize, sensor.MaxBeams);
@@ -40,8 +43,14 @@ internal sealed class SensorMemory(SensorSet sensor)
         Tracker.Clear();
     }
 
+    /// <summary>Takes a reading in. The memories of all sensors are given, since lasers help a camera's.</summary>
     public void Observe(
-        in Scan scan, SensorSet set, SensingSettings settings, OdometryTrack odometry, Footprint footprint)
+        in Scan scan,
+        SensorSet set,
+        SensingSettings settings,
+        OdometryTrack odometry,
+        Footprint footprint,
+        SensorMemory[] all)
     {
         IsLaser = scan.Depth is null && !scan.IsCone;
         _scan.Load(scan, odometry);
@@ -65,6 +74,11 @@ internal sealed class SensorMemory(SensorSet sensor)
 
         var reading = new NewReading(ViewOf(scan), _scan, Tracker, footprint);
         _memory.Update(reading, _newest, scan.IsCone, set, settings.Obstacles.Memory);
+        if (scan.Depth is not null)
+        {
+            CorrectByLasers(all, set, settings, time);
+        }
+
         WriteReturns(set, settings, Math.Max(time, previous));
     }
 
@@ -76,6 +90,22 @@ internal sealed class SensorMemory(SensorSet sensor)
         if (Returns.Stamp is { } stamp && _memory.ClearBy(reading, set))
         {
             WriteReturns(set, settings, stamp);
+        }
+    }
+
+    private void CorrectByLasers(SensorMemory[] all, SensorSet set, SensingSettings settings, double time)
+    {
+        for (int index = 0; index < all.Length; index++)
+        {
+            SensorMemory laser = all[index];
+
+            // The stamp is null after a jump of odometry, until the laser's next scan.
+            if (laser.IsLaser && time - laser.Returns.Stamp <= MaxLaserAge)
+            {
+                laser._scan.PlaneTolerance = OwnPlaneTolerance;
+                var anchor = new LaserAnchor(laser._scan, settings.Sensors[index].Variance(noiseShare: 1));
+                _memory.CorrectBy(anchor, set, time);
+            }
         }
     }
 

@@ -102,6 +102,30 @@ public class OtherSensorTests
     }
 
     [Theory]
+    [InlineData(true, 0, 0.06)]
+    [InlineData(false, 0.08, 1)]
+    public void The_margin_of_a_ledge_behind_the_camera_stays_small_only_if_the_laser_sees_its_post(
+        bool hasPost, double leastMargin, double mostMargin)
+    {
+        // The base drives past a ledge that sticks out 14 mm from its post, and reverses until it is beside it again.
+        const double LedgeX = 0.96, LedgeY = 0.5;
+        var robot = new RecordedBase(Camera)
+        {
+            World = _ => hasPost ? [new(1, 0.55, 0.05), RecordedBase.WallAt(9)] : [],
+            Course = time => new(time switch { < 4 => 0.5, < 6 => -0.5, _ => 0 }, 0, 0),
+        };
+        robot.SendOthers = () =>
+        {
+            var ledge = Enumerable.Repeat((LedgeX - robot.Pose.X, LedgeY, 0.1), robot.Time < 0.9 ? 2 : 0);
+            robot.Rig.Send("points", Cloud(robot, [.. ledge, .. Backdrop(robot, maxSlope: 0.1)]));
+        };
+        FilterResult result = robot.RunUntil(7).Last.Result;
+        Assert.Equal("camera", result.Barrier);
+        Assert.InRange(result.Margin, leastMargin, mostMargin);
+        Assert.Equal(LedgeY - RecordedBase.Radius, result.H + result.Margin, 0.02);
+    }
+
+    [Theory]
     [InlineData(true, 1.8)]
     [InlineData(false, 3.3)]
     public void What_the_camera_sees_go_is_cleared_and_sooner_if_it_sees_behind_it(bool hasBackdrop, double freeFrom)
