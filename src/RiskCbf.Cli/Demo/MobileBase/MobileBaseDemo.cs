@@ -160,9 +160,9 @@ internal sealed class MobileBaseDemo(Config config, DemoGraph graph, Terminal te
             new Curve($"with the filter: {_filtered[^1].Contacts} contacts", _filtered.Path, Charts.Filtered),
         ]);
 
-    /// <summary>A person's outline where they start, and the line that they walk.</summary>
+    /// <summary>A person's outline where they start, and the line that they walk. NaN parts the two.</summary>
     private static List<(double, double)> Way(Person person) =>
-        [.. RoomPlan.Outline(person.After(0)), person.From, person.To];
+        [.. RoomPlan.Outline(person.After(0)), (double.NaN, double.NaN), person.From, person.To];
 
     private IEnumerable<Contact> Contacts(Track track)
     {
