@@ -78,9 +78,7 @@ internal sealed class SafetyFilterNode
     public static void Run(Node node)
     {
         var filter = new SafetyFilterNode(node);
-
-        // What start-up left is collected now, so that no later pause has to deal with it.
-        GC.Collect();
+        ReleaseGarbage();
         try
         {
             while (!node.StopRequested)
@@ -149,6 +147,13 @@ internal sealed class SafetyFilterNode
         }
     }
 
+    /// <summary>
+    /// Collects what loading has left, so that no later pause has to deal with it. An ordinary collection would keep
+    /// the pages, which after detailed meshes are most of the process.
+    /// </summary>
+    private static void ReleaseGarbage() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
     private DisturbanceMonitor StartMonitor()
     {
         var monitor = new DisturbanceMonitor(() => _parameters.Current);
@@ -213,6 +218,7 @@ internal sealed class SafetyFilterNode
         try
         {
             _parameters.Rebuild();
+            ReleaseGarbage();
 
             // Meshes take seconds, in which nothing was logged. What happened then must not seem to come after this.
             _log.Write();
