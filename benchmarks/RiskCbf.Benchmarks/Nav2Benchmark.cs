@@ -101,14 +101,18 @@ internal static class Nav2Benchmark
             $"{Timing.Micro(ourCpu)} against {Timing.Micro(theirCpu)} for each command");
     }
 
+    /// <summary>
+    /// The two never get their messages together. The second would find the processor awake and DDS in its caches.
+    /// </summary>
     private static void Drive(Graph graph, Contender ours, Contender theirs, int periods)
     {
+        const double SlotLength = Contender.Period / Contender.Slots;
         long start = Stopwatch.GetTimestamp();
         for (int slot = 0; slot < periods * Contender.Slots; slot++)
         {
-            double due = slot * Contender.Period / Contender.Slots;
-            graph.SpinUntil(() => false, due - Timing.SecondsSince(start));
+            graph.SpinUntil(() => false, slot * SlotLength - Timing.SecondsSince(start));
             ours.RunSlot(slot);
+            graph.SpinUntil(() => false, (slot + 0.5) * SlotLength - Timing.SecondsSince(start));
             theirs.RunSlot(slot + Contender.Slots / 2);
         }
     }
