@@ -32,15 +32,18 @@ internal sealed class ArmWorkload() : Workload("7 joints", "benchmarks/seven_joi
     public override StepStatus Step() =>
         Setup.Robot.OneStepFilter!.Step(_state.Position.Span, _nominal.Data.Span, _command).Status;
 
+    /// <summary>A node would not believe an arm that leaps, so this one stands near a limit and the table.</summary>
     public override Action Connect(Node node)
     {
+        var standing = new JointState { Position = { 1.95, -0.1, 0, 0, 0, 0, 0 } };
+        standing.Name.Set(_state.Name.Span);
         Publisher<JointState> states = node.CreatePublisher<JointState>(TopicNames.State);
         Publisher<Float64MultiArray> nominals = node.CreatePublisher<Float64MultiArray>(TopicNames.Nominal);
         node.CreateSubscription<Float64MultiArray>(TopicNames.Command, _ => { });
         return () =>
         {
-            _state.Header.Stamp.Nanoseconds = node.Clock.Now;
-            states.Publish(_state);
+            standing.Header.Stamp.Nanoseconds = node.Clock.Now;
+            states.Publish(standing);
             nominals.Publish(_nominal);
         };
     }
