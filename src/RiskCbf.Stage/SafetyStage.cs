@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RiskCbf.Numerics;
 using RiskCbf.Stage.Adapters;
 using RiskCbf.Stage.Inputs;
@@ -66,6 +67,11 @@ internal sealed class SafetyStage
         _topics.Nominal.Subscribe(Nominal, Qos.BestEffort(paired ? 4 : 1), ReceiveNominal);
         _sensors = [State, .. Memory.Sensors];
         _inputs = [.. _sensors, Nominal];
+
+        // Otherwise the first step that needs one of these texts would allocate them.
+        RuntimeHelpers.RunClassConstructor(typeof(Reason).TypeHandle);
+        RuntimeHelpers.RunClassConstructor(typeof(FallbackReason).TypeHandle);
+        RuntimeHelpers.RunClassConstructor(typeof(MessageFault).TypeHandle);
     }
 
     /// <summary>Raised for each state that is accepted, before any command is published for it.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using RiskCbf.Arm.Collision;
 using RiskCbf.Arm.Conditions;
@@ -60,6 +61,9 @@ internal sealed class ArmFilter
         _solver = new VelocitySolver(Path, arm.Braking, arm.Correction, arm.SpeedLimits, options.Weights());
         _velocity = new double[joints];
         _candidate = new double[joints];
+
+        // Otherwise the first step that gives one of these reasons would allocate them.
+        RuntimeHelpers.RunClassConstructor(typeof(ArmReason).TypeHandle);
     }
 
     /// <summary>The path of the last step's velocity.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RiskCbf.Barriers;
 using RiskCbf.Solvers;
 
@@ -71,6 +72,10 @@ internal sealed class MobileBaseFilter
         _search = new CommandSearch(Model, _condition, Model.ToVelocity(options.Weights()), keepsArc);
         _steering = correction == Correction.Steer ? new(Model, _kappa) : null;
         _scratch = new double[_condition.Capacity];
+
+        // Otherwise the first step that gives one of these reasons would allocate them.
+        RuntimeHelpers.RunClassConstructor(typeof(BaseReason).TypeHandle);
+        RuntimeHelpers.RunClassConstructor(typeof(OdometryReason).TypeHandle);
     }
 
     /// <summary>If the margins adapt, its latency and braking are those in force at the last step.</summary>
