@@ -69,6 +69,9 @@ internal sealed class ReturnMemory(int size, int maxBeams)
         {
             var (forward, left) = from.Locate(each.X, each.Y);
             (each.X, each.Y) = to.Place(forward, left);
+
+            // Its offset is along the axes from before the jump.
+            each.Anchor = null;
         }
     }
 
