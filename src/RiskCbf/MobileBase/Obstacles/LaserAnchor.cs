@@ -46,16 +46,8 @@ internal readonly struct LaserAnchor(PlacedScan scan, double rangeVariance)
         point.X = x - anchor.X;
         point.Y = y - anchor.Y;
         point.DriftVariance = anchor.Variance;
-        if (scan.Timing.Doubt > 0)
-        {
-            var (forward, left) = scan.BaseAt(beam).Locate(x, y);
-            point.IfEarliest = Offset(scan.Earliest.Place(forward, left), x, y);
-            point.IfLatest = Offset(scan.Latest.Place(forward, left), x, y);
-        }
+        point.AllowForTiming(scan, inBase: scan.BaseAt(beam).Locate(x, y), inOdometry: (x, y));
     }
-
-    private static (float X, float Y) Offset((double X, double Y) place, double x, double y) =>
-        ((float)(place.X - x), (float)(place.Y - y));
 
     /// <summary>The laser's return near a place, in odometry's frame, or null.</summary>
     private (double X, double Y)? Find(double x, double y, double tolerance, out int beam)

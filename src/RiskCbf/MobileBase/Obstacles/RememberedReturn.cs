@@ -58,6 +58,25 @@ internal struct RememberedReturn
 
     public readonly bool IsUnconfirmedAt(double time) => IsLone && time - Seen > LoneLifetime;
 
+    /// <summary>Sets <see cref="IfEarliest"/> and <see cref="IfLatest"/>, if the scan's time is in doubt.</summary>
+    /// <param name="scan">The scan that gave it its place.</param>
+    /// <param name="inBase">That scan's return, in the base's frame.</param>
+    /// <param name="inOdometry">The same return, in odometry's frame.</param>
+    public void AllowForTiming(PlacedScan scan, (double X, double Y) inBase, (double X, double Y) inOdometry)
+    {
+        if (scan.Timing.Doubt > 0)
+        {
+            IfEarliest = OffsetIfSeenFrom(scan.Earliest);
+            IfLatest = OffsetIfSeenFrom(scan.Latest);
+        }
+
+        (float X, float Y) OffsetIfSeenFrom(in PlanarFrame baseFrame)
+        {
+            var (x, y) = baseFrame.Place(inBase.X, inBase.Y);
+            return ((float)(x - inOdometry.X), (float)(y - inOdometry.Y));
+        }
+    }
+
     /// <summary>Counts a reading that shows its place to be free or empty. Returns whether that clears it.</summary>
     public bool CountPass(Sighting sighting, double time)
     {

@@ -325,17 +325,7 @@ internal sealed class ReturnMemory(int size, int maxBeams)
                 Support = Math.Min(each.Support + inherited, MaxSupport),
                 IsVague = isCone && each.Range * scan.BeamSpacing * scan.Count > MaxRememberedArc,
             };
-            if (scan.Timing.Doubt > 0)
-            {
-                added.IfEarliest = OffsetIfSeenFrom(scan.Earliest, each);
-                added.IfLatest = OffsetIfSeenFrom(scan.Latest, each);
-            }
+            added.AllowForTiming(scan, each.InBase, each.InOdometry);
         }
-    }
-
-    private static (float X, float Y) OffsetIfSeenFrom(in PlanarFrame baseFrame, in ScanReturn each)
-    {
-        var (x, y) = baseFrame.Place(each.InBase.X, each.InBase.Y);
-        return ((float)(x - each.InOdometry.X), (float)(y - each.InOdometry.Y));
     }
 }
