@@ -31,8 +31,13 @@ internal readonly record struct Bounds(Vector3D Min, Vector3D Max)
     public Bounds Including(in Bounds other) => new(Vector3D.Min(Min, other.Min), Vector3D.Max(Max, other.Max));
 
     /// <summary>One of the eight corners. Each bit of the index chooses a side.</summary>
-    public Vector3D Corner(int index) => new(
-        (index & 1) == 0 ? Min.X : Max.X, (index & 2) == 0 ? Min.Y : Max.Y, (index & 4) == 0 ? Min.Z : Max.Z);
+    public Vector3D Corner(int index)
+    {
+        double x = (index & 1) == 0 ? Min.X : Max.X;
+        double y = (index & 2) == 0 ? Min.Y : Max.Y;
+        double z = (index & 4) == 0 ? Min.Z : Max.Z;
+        return new(x, y, z);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double DistanceSquared(Vector3D point) =>
